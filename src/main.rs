@@ -1,0 +1,7 @@
+//! The `viager` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

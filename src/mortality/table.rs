@@ -1,0 +1,45 @@
+//! A life table, from whatever source.
+
+use super::choice::choose;
+use super::{Listed, Makeham, Selection, columns};
+use crate::input::Sheet;
+use crate::{Error, Input};
+
+/// The mortality of one kind of life, by age.
+#[derive(Clone, Debug)]
+pub struct LifeTable {
+    pub(crate) name: String,
+    pub(crate) mortality: Mortality,
+    pub(crate) notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Mortality {
+    Listed(Listed),
+    Makeham(Makeham),
+}
+
+impl LifeTable {
+    /// The Standard Ultimate Life Table of Dickson, Hardy and Waters.
+    pub fn sult() -> Self {
+        Self { name: "sult".to_owned(), mortality: Mortality::Makeham(Makeham::sult()), notes: Vec::new() }
+    }
+
+    /// Reads a table file. Where it holds several tables, `selection` must leave one.
+    pub fn read(input: Input, selection: &Selection) -> Result<Self, Error> {
+        let file = input.name.clone();
+        let sheet = Sheet::from_text(input)?;
+        let rows = sheet.rows()?;
+        let candidate = choose(&file, columns::candidates(&sheet, &rows)?, selection)?;
+        let mut notes = Vec::new();
+        let listed = (candidate.read)(&mut notes)?;
+        notes.extend(listed.closing_note());
+        let notes = notes.into_iter().map(|note| format!("{file}: {note}")).collect();
+        Ok(Self { name: candidate.label.describe(&file), mortality: Mortality::Listed(listed), notes })
+    }
+
+    /// What was assumed in reading the table, for the user to see.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}

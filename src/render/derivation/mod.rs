@@ -1,0 +1,70 @@
+//! A derivation in words and formulas.
+
+mod json;
+mod notation;
+mod result;
+mod steps;
+
+use std::io::{self, Write};
+
+use super::Format;
+use super::latex::LatexPage;
+use super::page::{Page, TextPage};
+use crate::{Annuity, Derivation, Error, Valuation};
+use notation::Notation;
+
+/// A derivation together with what to show of it.
+#[derive(Clone, Copy, Debug)]
+pub struct DerivationReport<'a> {
+    derivation: &'a Derivation,
+    annuity: Annuity,
+    valuation: Option<&'a Valuation>,
+    steps: bool,
+}
+
+impl Derivation {
+    /// The formula, written for this kind of annuity.
+    pub fn report(&self, annuity: Annuity) -> DerivationReport<'_> {
+        DerivationReport { derivation: self, annuity, valuation: None, steps: false }
+    }
+}
+
+impl<'a> DerivationReport<'a> {
+    /// Shows the value too.
+    pub fn with_value(self, valuation: &'a Valuation) -> Self {
+        Self { valuation: Some(valuation), ..self }
+    }
+
+    /// Shows the system, the substitutions, the matrix and the minors too.
+    pub fn with_steps(self) -> Result<Self, Error> {
+        let most = if self.derivation.benefits.by_count { 30 } else { 8 };
+        if self.derivation.solved_lives().len() > most {
+            return Err(Error::Limit(format!("--steps has a limit of {most} lives here; --factor shows one part")));
+        }
+        Ok(Self { steps: true, ..self })
+    }
+
+    /// Writes the report.
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Text => self.fill(&mut TextPage::new(out)),
+            Format::Json => json::write(self, out),
+            Format::Latex => {
+                let mut page = LatexPage::begin(out)?;
+                self.fill(&mut page)?;
+                page.end()
+            }
+        }
+    }
+
+    fn fill(&self, page: &mut dyn Page) -> io::Result<()> {
+        let notation = Notation::new(self.derivation, self.annuity, page.style());
+        page.paragraph(&result::introduction(self.derivation))?;
+        if self.steps {
+            steps::write(self.derivation, &notation, page)?;
+            page.heading("Result")?;
+        }
+        result::formula(self.derivation, &notation, page)?;
+        self.valuation.map_or(Ok(()), |valuation| result::value(self, valuation, &notation, page))
+    }
+}

@@ -1,0 +1,153 @@
+//! The formula and its value.
+
+use std::io;
+
+use itertools::Itertools;
+
+use super::{DerivationReport, Notation};
+use crate::algebra::Rational;
+use crate::error::counted;
+use crate::render::chain::Chain;
+use crate::render::page::Page;
+use crate::render::style::Algebra;
+use crate::survivors::{Amounts, Coefficient, Group};
+use crate::valuation::Figures;
+use crate::{Annuity, Class, Derivation, Valuation};
+
+/// Past this many lives, a symmetric formula is given in Z alone.
+const MOST_SYMMETRIC_LISTED: usize = 5;
+
+pub(super) fn introduction(derivation: &Derivation) -> String {
+    let lives = derivation.lives();
+    let names = if lives.len() > 22 { format!("1 to {}", lives.len()) } else { lives.join(", ") };
+    let class = match derivation.class {
+        Class::ByComposition => "by composition (it depends on who is alive)",
+        Class::ByCount => "by count (it depends on how many are alive)",
+        Class::Constant => "constant until the last death",
+    };
+    format!("{}: {names}. The benefit is {class}.", counted(lives.len(), "life", "lives"))
+}
+
+pub(super) fn formula(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+    let (factors, lives) = (derivation.factors(), notation.lives.len());
+    if derivation.only.is_some() {
+        let mut chain = Chain::defining(&notation.on("f", 0..lives));
+        notation.algebra.alone(&mut chain, &factors.get(factors.len() - 1));
+        return page.equation(&chain);
+    }
+    if derivation.by_count.is_none() || lives <= MOST_SYMMETRIC_LISTED {
+        by_group(derivation, notation, page)?;
+    }
+    match &derivation.by_count {
+        Some((benefits, factors)) if lives > 1 => by_count(derivation.class, benefits, factors, notation, page),
+        _ => Ok(()),
+    }
+}
+
+fn by_group(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+    let terms = || {
+        let all = Group::all(notation.lives.len()).map(|group| (group, derivation.factor(group)));
+        all.filter(|(_, factor)| !factor.is_zero())
+    };
+    let is_long = |factor: &Coefficient| matches!(factor, Coefficient::Polynomial(sum) if sum.terms().len() > 4);
+    let mut chain = Chain::defining("R");
+    if derivation.factors().has_symbols() && terms().any(|(_, factor)| is_long(&factor)) {
+        chain.word(notation.style.pick("Σ f_S ", "\\sum_S f_S\\,"));
+        chain.word(&notation.any_annuity());
+        page.equation(&chain)?;
+        page.paragraph("The sum runs over the groups S of lives, with these factors:")?;
+        return terms().try_for_each(|(group, factor)| {
+            let mut chain = Chain::defining(&notation.on("f", group.members()));
+            notation.algebra.alone(&mut chain, &factor);
+            page.equation(&chain)
+        });
+    }
+    let mut annuity = String::new();
+    for (group, factor) in terms() {
+        notation.annuity(group, &mut annuity);
+        notation.algebra.multiple(&mut chain, false, &factor, &annuity);
+    }
+    chain.end_sum();
+    page.equation(&chain)
+}
+
+/// `R` as the sum of each amount of a column by size, times its sign.
+fn sum_by_size(amounts: &Amounts, algebra: &Algebra, sign: impl Fn(usize) -> String) -> Chain {
+    let mut chain = Chain::defining("R");
+    for (size, amount) in (1..amounts.len()).map(|size| (size, amounts.get(size))).filter(|term| !term.1.is_zero()) {
+        algebra.multiple(&mut chain, false, &amount, &sign(size));
+    }
+    chain.end_sum();
+    chain
+}
+
+fn by_count(class: Class, benefits: &Amounts, factors: &Amounts, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+    page.paragraph(
+        "With Z(n) for the sum over all groups of n lives, and C(j) for the benefit while j are alive, \
+         the factors have a binomial closed form:",
+    )?;
+    let mut closed_form = Chain::defining(notation.style.pick("f_(n)", "f_{(n)}"));
+    closed_form.word(notation.style.pick(
+        "Σ_{j=1..n} (−1)^(n−j) binomial(n, j) C_(j)",
+        "\\sum_{j=1}^{n} (-1)^{n-j} \\binom{n}{j} C_{(j)}",
+    ));
+    page.equation(&closed_form)?;
+    page.equation(&sum_by_size(factors, &notation.algebra, |size| notation.z(size)))?;
+    page.paragraph("As a Z-formula, which is expanded in powers of Z and the n-th power then read as Z(n):")?;
+    page.equation(&match class {
+        Class::Constant => sum_by_size(&benefits.select(0..2), &notation.algebra, |_| notation.z_quotient(1, 1)),
+        _ => sum_by_size(benefits, &notation.algebra, |alive| notation.z_quotient(alive, alive + 1)),
+    })
+}
+
+/// A value, which is a polynomial where the benefits have symbols.
+pub(super) fn write_figures(chain: &mut Chain, figures: &Figures, amounts: &Amounts, algebra: &Algebra) {
+    if amounts.divisor().is_some() {
+        chain.open("(");
+    }
+    for (monomial, figure) in figures {
+        chain.term(figure.starts_with('-'), algebra.style.minus());
+        chain.word(figure.trim_start_matches('-'));
+        algebra.monomial(monomial, true, &mut chain.text);
+    }
+    if let Some(divisor) = amounts.divisor() {
+        chain.word(")");
+        algebra.divisors(chain, divisor);
+    }
+}
+
+pub(super) fn plain_number(number: &Rational) -> String {
+    number.decimal_places().map_or_else(|| number.to_string(), |places| number.to_decimal(places))
+}
+
+pub(super) fn describe(annuity: Annuity) -> String {
+    let years = |count: u32| counted(count as usize, "year", "years");
+    if annuity.is_endowment {
+        return format!("pure endowments after {}", years(annuity.deferral));
+    }
+    let kind = if annuity.in_arrear { "immediate annuities" } else { "annuities-due" };
+    let deferral = (annuity.deferral > 0).then(|| format!("deferred {}", years(annuity.deferral)));
+    let term = annuity.term.map(|term| format!("for at most {}", years(term)));
+    [kind.to_owned()].into_iter().chain(deferral).chain(term).join(", ")
+}
+
+pub(super) fn value(report: &DerivationReport, valuation: &Valuation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+    let one_table = valuation.lives.iter().map(|life| &life.1).all_equal();
+    let mut lives = report.derivation.lives().iter().zip(&valuation.lives).map(|(name, (age, table))| {
+        format!("{name} aged {}{}", plain_number(age), if one_table { String::new() } else { format!(" on {table}") })
+    });
+    let table = if one_table { format!(" on {}", valuation.lives[0].1) } else { String::new() };
+    let rate = plain_number(&(&valuation.rate * &100.into()));
+    page.paragraph(&format!("Valued as {} at {rate}%{table}, with {}:", describe(report.annuity), lives.join("; ")))?;
+    for (figures, way) in [
+        (&valuation.from_decomposition, "from the decomposition"),
+        (&valuation.from_groups, "as the expected payment over the groups of survivors"),
+    ] {
+        let mut chain = Chain::defining("R");
+        write_figures(&mut chain, figures, &report.derivation.benefits.amounts, &notation.algebra);
+        chain.may_break();
+        chain.word(&notation.style.pick(format!("  {way}"), format!("\\quad\\text{{{way}}}")));
+        page.equation(&chain)?;
+    }
+    Ok(())
+}

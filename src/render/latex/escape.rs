@@ -1,0 +1,68 @@
+//! Users' text and names, made safe for pdflatex.
+
+use itertools::Itertools;
+use unicode_normalization::UnicodeNormalization;
+
+#[rustfmt::skip]
+const GREEK: [(char, &str); 34] = [
+    ('α', "alpha"), ('β', "beta"), ('γ', "gamma"), ('δ', "delta"), ('ε', "epsilon"), ('ζ', "zeta"), ('η', "eta"),
+    ('θ', "theta"), ('ι', "iota"), ('κ', "kappa"), ('λ', "lambda"), ('μ', "mu"), ('ν', "nu"), ('ξ', "xi"),
+    ('π', "pi"), ('ρ', "rho"), ('σ', "sigma"), ('τ', "tau"), ('υ', "upsilon"), ('φ', "phi"), ('χ', "chi"),
+    ('ψ', "psi"), ('ω', "omega"), ('Γ', "Gamma"), ('Δ', "Delta"), ('Θ', "Theta"), ('Λ', "Lambda"), ('Ξ', "Xi"),
+    ('Π', "Pi"), ('Σ', "Sigma"), ('Υ', "Upsilon"), ('Φ', "Phi"), ('Ψ', "Psi"), ('Ω', "Omega"),
+];
+
+fn math_sign(c: char) -> Option<&'static str> {
+    #[rustfmt::skip]
+    const SIGNS: [(char, &str); 9] = [
+        ('≤', "le"), ('≥', "ge"), ('≈', "approx"), ('≠', "ne"), ('∞', "infty"), ('→', "to"), ('⊆', "subseteq"),
+        ('√', "surd"), ('∫', "int"),
+    ];
+    GREEK.iter().chain(&SIGNS).find(|sign| sign.0 == c).map(|sign| sign.1)
+}
+
+/// Text in which nothing is markup. A character that pdflatex has no glyph for shows as its code point.
+pub(crate) fn escape(text: &str) -> String {
+    let mut out = String::new();
+    for c in text.nfc() {
+        match c {
+            '&' | '%' | '$' | '#' | '_' | '{' | '}' => out.extend(['\\', c]),
+            '\\' => out.push_str("\\textbackslash{}"),
+            '^' => out.push_str("\\textasciicircum{}"),
+            '~' => out.push_str("\\textasciitilde{}"),
+            '"' => out.push_str("\\textquotedbl{}"),
+            '`' => out.push_str("\\textasciigrave{}"),
+            // Braces stop optional arguments and ligatures.
+            '[' | ']' | '<' | '>' => out.extend(['{', c, '}']),
+            '-' | ',' | '\'' if out.ends_with(c) => out.extend(['{', '}', c]),
+            '−' => out.push_str("\\textminus{}"),
+            _ if c.is_whitespace() || c.is_control() => out.push(' '),
+            'Ħ' | 'ħ' | 'ĸ' | 'Ŀ' | 'ŀ' | 'ŉ' | 'Ŧ' | 'ŧ' => out.push_str(&code_point(c)),
+            ' '..='ž' | '–' | '—' | '‘' | '’' | '“' | '”' | '„' | '…' | '€' | '‰' => out.push(c),
+            _ => out.push_str(&math_sign(c).map_or_else(|| code_point(c), |name| format!("\\ensuremath{{\\{name}}}"))),
+        }
+    }
+    out
+}
+
+fn code_point(c: char) -> String {
+    format!("{{[}}U+{:04X}{{]}}", c as u32)
+}
+
+/// A name in a formula: `B`, `C_12`, `R1`, `alpha` and `pension` each in their usual form.
+pub(crate) fn identifier(name: &str) -> String {
+    let word = |word: &str| match GREEK.iter().find(|(letter, spelled)| word == *spelled || word.chars().eq([*letter])) {
+        Some((_, spelled)) => format!("\\{spelled}{{}}"),
+        None if word.bytes().all(|byte| byte.is_ascii_digit()) || word.len() == 1 && word != "_" => word.to_owned(),
+        None if word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => format!("\\mathit{{{word}}}"),
+        None => format!("\\textit{{{}}}", escape(word)),
+    };
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    match name.split_once('_') {
+        Some((base, indices)) if !name.split('_').any(str::is_empty) => {
+            format!("{}_{{{}}}", word(base), indices.split('_').map(word).join(","))
+        }
+        None if !stem.is_empty() && stem.len() < name.len() => format!("{}_{{{}}}", word(stem), &name[stem.len()..]),
+        _ => word(name),
+    }
+}

@@ -1,0 +1,190 @@
+//! The value of a derivation, computed twice: from the decomposition, and from the benefits themselves.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use crate::algebra::{Monomial, Precision, Rational, Real};
+use crate::error::{counted, quoted};
+use crate::input::parse_number;
+use crate::mortality::Mortality;
+use crate::numeric::{GroupValues, Life, Timing};
+use crate::survivors::Amounts;
+use crate::{Derivation, Error, LifeTable, Progress};
+
+/// When the benefit is paid. The default is yearly in advance, for life.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Annuity {
+    pub(crate) in_arrear: bool,
+    pub(crate) deferral: u32,
+    pub(crate) term: Option<u32>,
+    pub(crate) is_endowment: bool,
+}
+
+impl Annuity {
+    /// Paid at the start of each year.
+    pub fn due() -> Self {
+        Self::default()
+    }
+
+    /// Paid at the end of each year.
+    pub fn immediate() -> Self {
+        Self { in_arrear: true, ..Self::default() }
+    }
+
+    /// Paid once, after this many years.
+    pub fn pure_endowment(years: u16) -> Self {
+        Self { deferral: years.into(), term: Some(1), is_endowment: true, in_arrear: false }
+    }
+
+    /// Starting this many years later.
+    pub fn deferred(self, years: u16) -> Self {
+        Self { deferral: self.deferral.saturating_add(years.into()).min(u32::MAX / 2), ..self }
+    }
+
+    /// Paid for at most this many years. A pure endowment stays as it is.
+    pub fn temporary(self, years: u16) -> Self {
+        if self.is_endowment { self } else { Self { term: Some(years.into()), ..self } }
+    }
+
+    fn timing(self) -> Timing {
+        Timing { first: self.deferral + u32::from(self.in_arrear), count: self.term }
+    }
+}
+
+/// The ages, life tables and rate of interest that a value is computed on.
+#[derive(Clone, Debug)]
+pub struct Basis {
+    ages: Vec<(Option<String>, Rational)>,
+    tables: Vec<LifeTable>,
+    pub(crate) rate: Rational,
+    decimals: u32,
+}
+
+/// Reads a rate of interest such as `5%` or `0.05`.
+pub(crate) fn parse_rate(text: &str) -> Result<Rational, Error> {
+    let fault = |cause: &str| Error::Request(format!("the rate of interest {} {cause}", quoted(text)));
+    let rate = parse_number(text).ok_or_else(|| fault("is not a number; write it as `2.5%` or `0.025`, with a point"))?;
+    if rate <= Rational::from(-1) {
+        return Err(fault("must be above -100%"));
+    }
+    if rate >= Rational::ONE && !text.contains('%') {
+        return Err(fault("would be 100% or more; write it with `%`"));
+    }
+    Ok(rate)
+}
+
+pub(crate) fn checked_decimals(decimals: u32) -> Result<u32, Error> {
+    let refusal = || Error::Limit(format!("the limit is 1,000 decimals, not {decimals}"));
+    (decimals <= 1000).then_some(decimals).ok_or_else(refusal)
+}
+
+impl Basis {
+    /// Ages are `65` in the order of the lives, or `Anna=65` in any order. There is one table for
+    /// all lives, or one for each age. The rate is written `5%` or `0.05`.
+    pub fn new(ages: &[impl AsRef<str>], tables: Vec<LifeTable>, interest: &str) -> Result<Self, Error> {
+        let age = |text: &str| {
+            let (name, age) = text.rsplit_once('=').map_or((None, text), |(name, age)| (Some(name.trim().to_owned()), age));
+            let age = Rational::parse_decimal(age.trim()).filter(|age| !age.is_negative() && *age <= 2000.into());
+            age.map(|age| (name, age)).ok_or_else(|| Error::Request(format!("{} is not an age", quoted(text))))
+        };
+        if tables.len() != 1 && tables.len() != ages.len() {
+            let (tables, ages) = (counted(tables.len(), "table", "tables"), counted(ages.len(), "age", "ages"));
+            return Err(Error::Request(format!("{tables} for {ages}; give --table once, or once for each life")));
+        }
+        let ages = ages.iter().map(|text| age(text.as_ref())).collect::<Result<_, _>>()?;
+        Ok(Self { ages, tables, rate: parse_rate(interest)?, decimals: 6 })
+    }
+
+    /// Gives the value to this many decimals, and not to six.
+    pub fn with_decimals(self, decimals: u32) -> Result<Self, Error> {
+        Ok(Self { decimals: checked_decimals(decimals)?, ..self })
+    }
+
+    /// The age and table of each life, in the order of the lives.
+    fn assign(&self, lives: &[String]) -> Result<Vec<(&Rational, &LifeTable)>, Error> {
+        if self.ages.len() != lives.len() {
+            let (ages, count) = (counted(self.ages.len(), "age", "ages"), counted(lives.len(), "life", "lives"));
+            return Err(Error::Request(format!("--ages has {ages} for {count}: {}", lives.iter().take(22).join(", "))));
+        }
+        let by_name = self.ages.iter().any(|age| age.0.is_some());
+        let assigned = lives.iter().enumerate().map(|(place, life)| {
+            let named = || self.ages.iter().position(|age| age.0.as_ref() == Some(life));
+            let missing = || Error::Request(format!("--ages names some lives, but not {}", quoted(life)));
+            let place = if by_name { named().ok_or_else(missing)? } else { place };
+            let (age, table) = (&self.ages[place].1, &self.tables[place % self.tables.len()]);
+            check_age(age, table).map_err(|cause| Error::Request(format!("the age of {} {cause}", quoted(life))))?;
+            Ok((age, table))
+        });
+        assigned.collect()
+    }
+}
+
+fn check_age(age: &Rational, table: &LifeTable) -> Result<(), String> {
+    let Mortality::Listed(listed) = &table.mortality else { return Ok(()) };
+    match age.to_i64() {
+        None => Err(format!("is not whole, and {} lists whole ages only", table.name)),
+        Some(age) if age < listed.first_age => {
+            Err(format!("is {age}, below the first age of {}, {}", table.name, listed.first_age))
+        }
+        Some(age) if age > listed.last_age() => {
+            Err(format!("is {age}, but no one in {} lives past {}", table.name, listed.last_age()))
+        }
+        Some(_) => Ok(()),
+    }
+}
+
+/// Settled decimals for each monomial in the symbols of the benefits.
+pub(crate) type Figures = Vec<(Monomial, String)>;
+
+/// What the benefits are worth. Every digit is settled, and the two ways agree.
+#[derive(Clone, Debug)]
+pub struct Valuation {
+    /// The age and the name of the table of each life.
+    pub(crate) lives: Vec<(Rational, String)>,
+    pub(crate) rate: Rational,
+    pub(crate) from_decomposition: Figures,
+    pub(crate) from_groups: Figures,
+}
+
+impl Derivation {
+    /// Values the benefits from the joint-life annuities, and again as the expected payment over the groups.
+    pub fn value(&self, annuity: Annuity, basis: &Basis, progress: &dyn Progress) -> Result<Valuation, Error> {
+        if self.only.is_some() {
+            return Err(Error::Request("one factor alone has no value; leave out --factor or --ages".into()));
+        }
+        let assigned = basis.assign(self.lives())?;
+        let lives = assigned.iter().map(|(age, table)| Life { mortality: &table.mortality, age }).collect_vec();
+        let settle = |amounts: &Amounts, values: &dyn Fn(&GroupValues) -> Vec<Real>| {
+            // Large factors of both signs cancel, and precisions that cannot survive that are skipped.
+            let lost = amounts.multiples().map(|term| term.2.numerator().bits().saturating_sub(term.2.denominator().bits())).max();
+            let hopeful = Precision::LADDER.into_iter().filter(|precision| precision.bits() as u64 > lost.unwrap_or(0).min(4000));
+            // Only an exact tie needs fractions, which are slow.
+            let attempts = hopeful.map(|precision| (precision, precision.bits() > 128 && lives.len() <= 12));
+            attempts
+                .filter_map(|(precision, exact)| GroupValues::new(&lives, &basis.rate, annuity.timing(), precision, exact))
+                .find_map(|groups| figures(amounts, &values(&groups), basis.decimals))
+                .ok_or_else(|| Error::Limit("the digits of the value do not settle within the limit of 5,000 bits".into()))
+        };
+        let by_size = self.benefits.by_count;
+        let from_decomposition = settle(self.factors(), &|groups| groups.joint(by_size, progress))?;
+        let from_groups = settle(&self.benefits.amounts, &|groups| groups.alone(by_size, progress))?;
+        if from_decomposition != from_groups {
+            return Err(Error::Internal("the two ways of valuing the benefits differ".into()));
+        }
+        let lives = assigned.into_iter().map(|(age, table)| (age.clone(), table.name.clone())).collect();
+        Ok(Valuation { lives, rate: basis.rate.clone(), from_decomposition, from_groups })
+    }
+}
+
+fn figures(amounts: &Amounts, values: &[Real], decimals: u32) -> Option<Figures> {
+    let mut totals = BTreeMap::new();
+    for (index, monomial, multiple) in amounts.multiples().filter(|term| !term.2.is_zero()) {
+        let total = totals.entry(monomial).or_insert(Real::ZERO);
+        *total = &*total + &values[index].scaled(&multiple);
+    }
+    if totals.is_empty() {
+        totals.insert(Monomial::one(), Real::ZERO);
+    }
+    totals.into_iter().map(|(monomial, total)| Some((monomial, total.settled(decimals)?))).collect()
+}
