@@ -64,7 +64,8 @@ pub struct Basis {
 /// Reads a rate of interest such as `5%` or `0.05`.
 pub(crate) fn parse_rate(text: &str) -> Result<Rational, Error> {
     let fault = |cause: &str| Error::Request(format!("the rate of interest {} {cause}", quoted(text)));
-    let rate = parse_number(text).ok_or_else(|| fault("is not a number; write it as `2.5%` or `0.025`, with a point"))?;
+    let rate =
+        parse_number(text).ok_or_else(|| fault("is not a number; write it as `2.5%` or `0.025`, with a point"))?;
     if rate <= Rational::from(-1) {
         return Err(fault("must be above -100%"));
     }
@@ -84,7 +85,8 @@ impl Basis {
     /// all lives, or one for each age. The rate is written `5%` or `0.05`.
     pub fn new(ages: &[impl AsRef<str>], tables: Vec<LifeTable>, interest: &str) -> Result<Self, Error> {
         let age = |text: &str| {
-            let (name, age) = text.rsplit_once('=').map_or((None, text), |(name, age)| (Some(name.trim().to_owned()), age));
+            let (name, age) =
+                text.rsplit_once('=').map_or((None, text), |(name, age)| (Some(name.trim().to_owned()), age));
             let age = Rational::parse_decimal(age.trim()).filter(|age| !age.is_negative() && *age <= 2000.into());
             age.map(|age| (name, age)).ok_or_else(|| Error::Request(format!("{} is not an age", quoted(text))))
         };
@@ -155,20 +157,28 @@ impl Derivation {
         }
         let assigned = basis.assign(self.lives())?;
         let lives = assigned.iter().map(|(age, table)| Life { mortality: &table.mortality, age }).collect_vec();
-        let settle = |amounts: &Amounts, values: &dyn Fn(&GroupValues) -> Vec<Real>| {
-            // Large factors of both signs cancel, and precisions that cannot survive that are skipped.
-            let lost = amounts.multiples().map(|term| term.2.numerator().bits().saturating_sub(term.2.denominator().bits())).max();
-            let hopeful = Precision::LADDER.into_iter().filter(|precision| precision.bits() as u64 > lost.unwrap_or(0).min(4000));
-            // Only an exact tie needs fractions, which are slow.
-            let attempts = hopeful.map(|precision| (precision, precision.bits() > 128 && lives.len() <= 12));
-            attempts
-                .filter_map(|(precision, exact)| GroupValues::new(&lives, &basis.rate, annuity.timing(), precision, exact))
-                .find_map(|groups| figures(amounts, &values(&groups), basis.decimals))
-                .ok_or_else(|| Error::Limit("the digits of the value do not settle within the limit of 5,000 bits".into()))
-        };
         let by_size = self.benefits.by_count;
-        let from_decomposition = settle(self.factors(), &|groups| groups.joint(by_size, progress))?;
-        let from_groups = settle(&self.benefits.amounts, &|groups| groups.alone(by_size, progress))?;
+        let settle = |amounts: &Amounts, lost: u64, values: &dyn Fn(&GroupValues) -> Option<Vec<Real>>| {
+            let size = |number: &Rational| number.numerator().bits().saturating_sub(number.denominator().bits());
+            let largest = amounts.multiples().map(|term| size(&term.2)).max().unwrap_or(0);
+            let needed = (lost + largest) as usize + 4 * basis.decimals as usize;
+            let machine = (needed < 53).then_some((Precision::Machine, false));
+            // Only an exact tie needs fractions, which are slow.
+            let wide =
+                [(64, false), (256, false), (256, true)].map(|(spare, exact)| (Precision::Bits(needed + spare), exact));
+            let attempts = machine.into_iter().chain(wide).filter(|_| needed < 8000);
+            attempts
+                .filter_map(|(precision, exact)| {
+                    GroupValues::new(&lives, &basis.rate, annuity.timing(), precision, exact)
+                })
+                .find_map(|groups| figures(amounts, &values(&groups)?, basis.decimals))
+                .ok_or_else(|| {
+                    Error::Limit("the digits of the value do not settle within the limit of 8,000 bits".into())
+                })
+        };
+        // The terms of the decomposition have both signs, and cancel.
+        let from_decomposition = settle(self.factors(), lives.len() as u64, &|groups| groups.joint(by_size, progress))?;
+        let from_groups = settle(&self.benefits.amounts, 0, &|groups| Some(groups.alone(by_size, progress)))?;
         if from_decomposition != from_groups {
             return Err(Error::Internal("the two ways of valuing the benefits differ".into()));
         }

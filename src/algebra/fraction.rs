@@ -181,9 +181,9 @@ impl Fraction {
         if exponent == 0 {
             return Ok(Self::one());
         }
-        let raised = self.denominator().map(|(factor, power)| {
-            power.checked_mul(exponent).map(|power| (factor.clone(), power)).ok_or(OverBudget)
-        });
+        let raised = self
+            .denominator()
+            .map(|(factor, power)| power.checked_mul(exponent).map(|power| (factor.clone(), power)).ok_or(OverBudget));
         Ok(Self { denominator: raised.collect::<Result<_, _>>()?, numerator: self.numerator.pow(exponent, budget)? })
     }
 }

@@ -40,7 +40,7 @@ impl Rational {
         if let (Ok(top), Ok(bottom)) = (i64::try_from(numerator * sign), i64::try_from(denominator * sign))
             && top != i64::MIN
         {
-            let common = top.gcd(&bottom);
+            let common = word_gcd(top.unsigned_abs(), bottom.unsigned_abs()) as i64;
             return Self(Repr::Small(top / common, NonZeroI64::new(bottom / common).unwrap_or(UNIT)));
         }
         let common = numerator.gcd(&denominator) * sign;
@@ -259,6 +259,21 @@ pub(super) fn place_point(negative: bool, units: &str, decimals: usize) -> Strin
     let digits = "0".repeat((decimals + 1).saturating_sub(units.len())) + units;
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
     [if negative { "-" } else { "" }, whole, if decimals == 0 { "" } else { "." }, fraction].concat()
+}
+
+/// Stein's method without an unpredictable branch, which num-integer's has. `b` is not zero.
+fn word_gcd(a: u64, b: u64) -> u64 {
+    let a = a % b;
+    if a == 0 {
+        return b;
+    }
+    let twos = (a | b).trailing_zeros();
+    let (mut a, mut b) = (a >> a.trailing_zeros(), b >> b.trailing_zeros());
+    while a != b {
+        let gap = a.abs_diff(b);
+        (a, b) = (a.min(b), gap >> gap.trailing_zeros());
+    }
+    a << twos
 }
 
 /// num-bigint's own gcd is binary, and dominated every profile of long exact sums; dashu's is Lehmer's.

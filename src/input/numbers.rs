@@ -26,7 +26,8 @@ pub(crate) fn parse_number(text: &str) -> Option<Rational> {
 }
 
 fn strip_scale(text: &str) -> (&str, i64) {
-    let scaled = [('%', 100), ('‰', 1000)].into_iter().find_map(|(sign, scale)| Some((text.strip_suffix(sign)?, scale)));
+    let scaled =
+        [('%', 100), ('‰', 1000)].into_iter().find_map(|(sign, scale)| Some((text.strip_suffix(sign)?, scale)));
     scaled.map_or((text, 1), |(rest, scale)| (rest.trim_end(), scale))
 }
 

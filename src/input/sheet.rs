@@ -53,9 +53,10 @@ impl Row {
 #[inline]
 fn clean(cell: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_alphanumeric);
-    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
-        return cell;
-    }
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) { cell } else { unwrapped(cell) }
+}
+
+fn unwrapped(cell: &str) -> &str {
     let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}');
     let cell = cell.trim_matches(is_padding);
     // `="2/3"` and `'2/3` are how people stop a spreadsheet from seeing a date.

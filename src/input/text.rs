@@ -62,6 +62,10 @@ impl Input {
                 .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
                 .ok_or_else(|| Error::in_file(&name, format!("it starts as {} but is damaged", encoding.name())))?
                 .into_owned(),
+            None if is_mixed(&bytes) => {
+                let line = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().matches('\n').count()) + 1;
+                return Err(Error::in_row(&name, line, "the file is UTF-8 except for a byte here; save it again as UTF-8"));
+            }
             None => String::from_utf8(bytes).unwrap_or_else(|error| {
                 note = Some(format!("{name} is not UTF-8 and was read as Windows-1252"));
                 WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
@@ -85,6 +89,12 @@ impl Input {
 fn unreadable(name: &str, error: &std::io::Error) -> Error {
     let cause = error.to_string();
     Error::in_file(name, format!("cannot read it: {}", cause.split(" (os error").next().unwrap_or_default()))
+}
+
+/// Read as Windows-1252, such a file would have two spellings of one name.
+fn is_mixed(bytes: &[u8]) -> bool {
+    std::str::from_utf8(bytes).is_err()
+        && bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).any(|c| matches!(c, 'À'..='ÿ' | '‐'..='⋿'))
 }
 
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.

@@ -49,7 +49,10 @@ pub(super) enum Standing {
 impl Label {
     pub(super) fn describe(&self, file: &str) -> String {
         let column = (!self.column.is_empty()).then_some(&self.column);
-        [file].into_iter().chain([self.sheet.as_ref(), self.year.as_ref(), column].into_iter().flatten().map(String::as_str)).join(", ")
+        [file]
+            .into_iter()
+            .chain([self.sheet.as_ref(), self.year.as_ref(), column].into_iter().flatten().map(String::as_str))
+            .join(", ")
     }
 }
 
@@ -58,8 +61,11 @@ fn words(text: &str) -> Vec<String> {
 }
 
 type Facet = (&'static str, fn(&Label) -> Option<&String>);
-const FACETS: [Facet; 3] =
-    [("sheet", |label| label.sheet.as_ref()), ("year", |label| label.year.as_ref()), ("column", |label| Some(&label.column))];
+const FACETS: [Facet; 3] = [
+    ("sheet", |label| label.sheet.as_ref()),
+    ("year", |label| label.year.as_ref()),
+    ("column", |label| Some(&label.column)),
+];
 
 fn choices(candidates: &[&Candidate], (name, facet): Facet) -> Option<String> {
     const MOST_LISTED: usize = 60;
@@ -69,20 +75,26 @@ fn choices(candidates: &[&Candidate], (name, facet): Facet) -> Option<String> {
     (!values.is_empty()).then(|| format!("--{name} {listed}{}", rest.unwrap_or_default()))
 }
 
-pub(super) fn choose<'a>(file: &str, mut left: Vec<Candidate<'a>>, selection: &Selection) -> Result<Candidate<'a>, Error> {
+pub(super) fn choose<'a>(
+    file: &str,
+    mut left: Vec<Candidate<'a>>,
+    selection: &Selection,
+) -> Result<Candidate<'a>, Error> {
     for (wanted, (name, facet)) in [&selection.sheet, &selection.year, &selection.column].into_iter().zip(FACETS) {
         let Some(wanted) = wanted else { continue };
         let wanted_words = words(wanted);
-        let tests: [&dyn Fn(&String) -> bool; 3] = [
-            &|value| value == wanted,
-            &|value| words(value) == wanted_words,
-            &|value| !wanted_words.is_empty() && wanted_words.iter().all(|word| words(value).contains(word)),
-        ];
+        let tests: [&dyn Fn(&String) -> bool; 3] =
+            [&|value| value == wanted, &|value| words(value) == wanted_words, &|value| {
+                !wanted_words.is_empty() && wanted_words.iter().all(|word| words(value).contains(word))
+            }];
         let passes = |candidate: &Candidate, test: &dyn Fn(&String) -> bool| facet(&candidate.label).is_some_and(test);
         let Some(test) = tests.into_iter().find(|test| left.iter().any(|candidate| passes(candidate, test))) else {
             let known = choices(&left.iter().collect_vec(), (name, facet));
             let advice = known.map_or(format!("it has no {name}s"), |known| format!("the choices are {known}"));
-            return Err(Error::in_file(file, format!("there is no table with the {name} {}; {advice}", quoted(wanted))));
+            return Err(Error::in_file(
+                file,
+                format!("there is no table with the {name} {}; {advice}", quoted(wanted)),
+            ));
         };
         left.retain(|candidate| passes(candidate, test));
     }
@@ -93,10 +105,13 @@ pub(super) fn choose<'a>(file: &str, mut left: Vec<Candidate<'a>>, selection: &S
         return Ok(left.remove(0));
     }
     let all = left.iter().collect_vec();
-    let differs = |(name, facet): &Facet| (unnamed && *name == "column") || !all.iter().map(|c| facet(&c.label)).all_equal();
+    let differs =
+        |(name, facet): &Facet| (unnamed && *name == "column") || !all.iter().map(|c| facet(&c.label)).all_equal();
     let advice = FACETS.into_iter().filter(differs).filter_map(|facet| choices(&all, facet)).join("\n  ");
     let cause = match left.len() {
-        0 => "no life table found; it needs a column of ages and one of q or l, headed `age` and `qx` or `lx`".to_owned(),
+        0 => {
+            "no life table found; it needs a column of ages and one of q or l, headed `age` and `qx` or `lx`".to_owned()
+        }
         _ if unnamed => format!("no column is headed q or l; if one holds them, choose it with\n  {advice}"),
         count => format!("it holds {count} tables; choose one with\n  {advice}"),
     };

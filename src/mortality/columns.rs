@@ -71,17 +71,21 @@ fn blocks(rows: &[Row]) -> Vec<Block<'_>> {
         };
         let above = (at > free).then(|| &rows[at - 1]);
         let groups_columns = |row: &Row| {
-            row.number + 1 == rows[at].number && row.filled().all(|(column, _)| column > ages) && row.filled().all(|(_, cell)| cell.chars().count() > 2)
+            row.number + 1 == rows[at].number
+                && row.filled().all(|(column, _)| column > ages)
+                && row.filled().all(|(_, cell)| cell.chars().count() > 2)
                 && (row.filled().count() > 1 || row.filled().all(|(_, cell)| headings::names_a_sex(cell)))
                 && row.filled().any(|(_, cell)| cell.contains(char::is_alphabetic))
         };
         let top = if above.is_some_and(groups_columns) { at - 1 } else { at };
-        let starts_another = |row: &Row| age_column(row).is_some() && row.filled().count() > 1 && age_in(row.cell(ages)).is_none();
+        let starts_another =
+            |row: &Row| age_column(row).is_some() && row.filled().count() > 1 && age_in(row.cell(ages)).is_none();
         let next = (first..rows.len()).find(|row| starts_another(&rows[*row])).unwrap_or(rows.len());
         let holds_data = |row: &Row| {
             let is_total = folded(row.cell(ages)).starts_with("total");
             let numbers = row.filled().filter(|(_, cell)| Numbers::is_number(cell)).count();
-            (age_in(row.cell(ages)).is_some() && row.cell(ages).len() < 24) || (numbers > 0 && row.filled().count() > 1 && !is_total)
+            (age_in(row.cell(ages)).is_some() && row.cell(ages).len() < 24)
+                || (numbers > 0 && row.filled().count() > 1 && !is_total)
         };
         let end = (first..next).rfind(|row| holds_data(&rows[*row])).unwrap_or(first) + 1;
         let width = rows[top..first].iter().filter_map(|row| row.filled().last()).map(|cell| cell.0 + 1).max();
@@ -89,7 +93,8 @@ fn blocks(rows: &[Row]) -> Vec<Block<'_>> {
         blocks.push(Block { titles: &rows[free..top], columns, rows: &rows[first..end] });
         (at, free) = (end, end);
     }
-    let is_bare = |row: &Row| row.filled().count() == 2 && age_in(row.cell(0)).is_some() && Numbers::is_number(row.cell(1));
+    let is_bare =
+        |row: &Row| row.filled().count() == 2 && age_in(row.cell(0)).is_some() && Numbers::is_number(row.cell(1));
     if blocks.is_empty() && rows.first().is_some_and(is_bare) {
         let column = |index, role| Column { index, headings: Vec::new(), role };
         blocks.push(Block { titles: &[], columns: vec![column(0, Role::Age), column(1, Role::Unknown)], rows });
@@ -131,7 +136,8 @@ pub(super) fn candidates<'a>(sheet: &'a Sheet, rows: &'a [Row]) -> Result<Vec<Ca
         };
         let mut parts = rows.iter().copied().into_group_map_by(keys).into_iter().collect_vec();
         parts.sort_by_key(|(_, rows)| rows[0].number);
-        let title = block.titles.last().filter(|_| tables.len() > 1).map(|row| row.filled().map(|cell| cell.1).join(" "));
+        let title =
+            block.titles.last().filter(|_| tables.len() > 1).map(|row| row.filled().map(|cell| cell.1).join(" "));
         let title = title.or((tables.len() > 1).then(|| format!("from row {}", block.rows[0].number)));
         for ((year, keys), rows) in parts {
             let rows = Rc::new(rows);
@@ -160,17 +166,26 @@ fn ages_of(column: &Column, block: &Block) -> Option<usize> {
 
 fn standing(column: &Column, block: &Block) -> Option<Standing> {
     let any = |test: &dyn Fn(&Column) -> bool| block.columns.iter().any(test);
-    let is_person_years = |column: &Column| column.headings.last().is_some_and(|text| text.starts_with('L') && text.contains('x'));
+    let is_person_years =
+        |column: &Column| column.headings.last().is_some_and(|text| text.starts_with('L') && text.contains('x'));
     let has = |measure| any(&|other| other.role == Role::Values(measure));
     match column.role {
         // Beside `lx`, `Lx` is the years lived.
-        Role::Values(Measure::L) if is_person_years(column) && any(&|other| other.role == column.role && !is_person_years(other)) => None,
+        Role::Values(Measure::L)
+            if is_person_years(column) && any(&|other| other.role == column.role && !is_person_years(other)) =>
+        {
+            None
+        }
         Role::Values(Measure::Q) => Some(Standing::Usual),
         Role::Values(Measure::P) if has(Measure::Q) => Some(Standing::Second),
         Role::Values(Measure::L) if has(Measure::Q) || has(Measure::P) => Some(Standing::Second),
         Role::Values(_) => Some(Standing::Usual),
         Role::Unknown if column.headings.is_empty() => (block.columns.len() == 2).then_some(Standing::Usual),
-        Role::Unknown if column.headings.iter().all(|text| headings::names_a_sex(text)) && !has(Measure::Q) && !has(Measure::L) => {
+        Role::Unknown
+            if column.headings.iter().all(|text| headings::names_a_sex(text))
+                && !has(Measure::Q)
+                && !has(Measure::L) =>
+        {
             Some(Standing::Usual)
         }
         Role::Unknown => Some(Standing::OnRequest),
@@ -213,7 +228,9 @@ impl<'a> ColumnReader<'a> {
             let fault = |cause: String| self.sheet.error(row.number, cause);
             let (age, text) = (row.cell(self.ages), row.cell(self.values));
             if self.sheet.delimiter() == Some(b',') && Numbers::is_number(row.cell(self.width)) {
-                return Err(fault("it has more cells than the header; a decimal comma needs semicolons between the columns".into()));
+                return Err(fault(
+                    "it has more cells than the header; a decimal comma needs semicolons between the columns".into(),
+                ));
             }
             if self.sheet.delimiter().is_none() && row.width() != self.width {
                 return Err(fault(format!("it has {} columns where the header has {}", row.width(), self.width)));
@@ -239,13 +256,17 @@ impl<'a> ColumnReader<'a> {
         let above_one = entries.iter().any(|entry| entry.value > Rational::ONE);
         let measure = self.measure.unwrap_or_else(|| {
             let is_l = falls && entries.len() > 1 && entries[0].value >= Rational::ONE;
-            notes.push(format!("no heading says what the values are; they are taken as {}", if is_l { "l" } else { "q" }));
+            notes.push(format!(
+                "no heading says what the values are; they are taken as {}",
+                if is_l { "l" } else { "q" }
+            ));
             if is_l { Measure::L } else { Measure::Q }
         });
         let scale = match (self.scale_in_heading, self.scale_in_title) {
             _ if measure == Measure::L || scaled => None,
             (None, Some(_)) if !above_one && entries.iter().all(|entry| !entry.value.is_one()) => {
-                let cause = "the title says per mille, but no value is above 1; head the column `1000 q`, or drop the title";
+                let cause =
+                    "the title says per mille, but no value is above 1; head the column `1000 q`, or drop the title";
                 return Err(self.sheet.error(first_row, cause));
             }
             (heading, title) => heading.or(title.filter(|_| above_one)),

@@ -32,7 +32,9 @@ fn words(heading: &str) -> Vec<String> {
     // `q(x)` and `q_x` are one word.
     let text = folded(heading).replace("(x)", "x").replace("_x", "x").replace("(y)", "y").replace("[x]", "x");
     let parts = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    parts.map(|word| word.strip_prefix("1000").filter(|rest| rest.starts_with('q')).unwrap_or(word).to_owned()).collect()
+    parts
+        .map(|word| word.strip_prefix("1000").filter(|rest| rest.starts_with('q')).unwrap_or(word).to_owned())
+        .collect()
 }
 
 fn listed(list: &str, word: &str) -> bool {

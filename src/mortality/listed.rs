@@ -51,7 +51,9 @@ impl Listed {
                     format!("l rises from age {} to age {}", before.age, entry.age)
                 }
                 1 => continue,
-                _ => format!("there is a gap in the ages, from {} to {}; every age needs a value", before.age, entry.age),
+                _ => {
+                    format!("there is a gap in the ages, from {} to {}; every age needs a value", before.age, entry.age)
+                }
             };
             return Err((entry.place, cause));
         }
@@ -90,6 +92,7 @@ impl Listed {
 
     pub(crate) fn closing_note(&self) -> Option<String> {
         let age = self.last_age();
-        self.closed.then(|| format!("the table is closed with q({age}) = 1: whoever reaches {age} dies within the year"))
+        self.closed
+            .then(|| format!("the table is closed with q({age}) = 1: whoever reaches {age} dies within the year"))
     }
 }

@@ -1,5 +1,7 @@
 //! The value of a payment to every group of some independent lives, all groups at once.
 
+use num_bigint::BigInt;
+
 use crate::Progress;
 use crate::algebra::{Precision, Rational, Real};
 use crate::mortality::Mortality;
@@ -25,6 +27,7 @@ pub(crate) struct GroupValues {
     /// Bounds what the payments that were left out are worth to any one life or group.
     tail: Real,
     precision: Precision,
+    exact: bool,
 }
 
 impl Life<'_> {
@@ -42,18 +45,29 @@ impl Life<'_> {
 
 impl GroupValues {
     /// With `exact`, rational inputs stay fractions. `None` if the precision is too low.
-    pub(crate) fn new(lives: &[Life], rate: &Rational, timing: Timing, precision: Precision, exact: bool) -> Option<Self> {
+    pub(crate) fn new(
+        lives: &[Life],
+        rate: &Rational,
+        timing: Timing,
+        precision: Precision,
+        exact: bool,
+    ) -> Option<Self> {
         const MOST_YEARS: u32 = 5000;
         let input = |value: Real| if exact || value.is_exactly_zero() { value } else { value.inexact(precision) };
         let v = input(Real::ONE.over(&(rate + &Rational::ONE).into())?);
         let (mut discount, mut alive) = (Real::ONE, vec![Real::ONE; lives.len()]);
         // A payment of nothing gives the columns their length when no real one falls due.
         let mut payments = vec![(Real::ZERO, alive.clone())];
+        let mut known_years = std::collections::HashMap::new();
         for time in 0..MOST_YEARS {
             if timing.count.is_some_and(|count| time >= timing.first + count) {
-                return Some(Self { payments, tail: Real::ZERO, precision });
+                return Some(Self { payments, tail: Real::ZERO, precision, exact });
             }
-            let years: Vec<Real> = lives.iter().map(|life| life.survives_year(time, precision)).collect::<Option<_>>()?;
+            let mut year = |life: &Life| {
+                let key = (std::ptr::from_ref(life.mortality), life.age + &i64::from(time).into());
+                known_years.entry(key).or_insert_with(|| life.survives_year(time, precision)).clone()
+            };
+            let years: Vec<Real> = lives.iter().map(&mut year).collect::<Option<_>>()?;
             // Under a law the force rises, so from here on each life's terms fall at least geometrically.
             let rest = |((life, alive), year): ((&Life, &Real), &Real)| match life.mortality {
                 _ if alive.is_exactly_zero() => Some(Real::ZERO),
@@ -65,7 +79,7 @@ impl GroupValues {
             };
             let tail: Option<Real> = lives.iter().zip(&alive).zip(&years).map(rest).sum();
             if let Some(tail) = tail.filter(|tail| tail.log2_size() < -(precision.bits() as f64)) {
-                return Some(Self { payments, tail, precision });
+                return Some(Self { payments, tail, precision, exact });
             }
             if time >= timing.first {
                 payments.push((discount.clone(), alive.clone()));
@@ -77,12 +91,18 @@ impl GroupValues {
     }
 
     /// By group, or summed by size: the value of the payments while all of the group live.
-    pub(crate) fn joint(&self, by_size: bool, progress: &dyn Progress) -> Vec<Real> {
+    pub(crate) fn joint(&self, by_size: bool, progress: &dyn Progress) -> Option<Vec<Real>> {
         let report = |done| progress.report("valuing the annuities", done, self.payments.len());
-        let mut values = self.accumulate(by_size, &report, |weights, alive, step| {
-            let grown: Vec<Real> = weights.iter().map(|weight| weight * alive).collect();
-            add_from(weights, step, grown);
-        });
+        let mut values = match self.precision {
+            Precision::Bits(bits) if !self.exact => self.joint_in_fixed_point(bits, by_size, &report)?,
+            _ => accumulate(
+                &self.payments,
+                by_size,
+                &report,
+                |total, part| *total = &*total + part,
+                |weights, alive| weights.iter().map(|weight| weight * alive).collect(),
+            ),
+        };
         let lives = values.len() - 1;
         let mut groups = Rational::ONE;
         for (size, value) in values.iter_mut().enumerate().skip(1) {
@@ -91,42 +111,84 @@ impl GroupValues {
             }
             *value = value.hull(&(&*value + &self.tail.scaled(&groups)), self.precision);
         }
-        values
+        Some(values)
+    }
+
+    /// The same sums from rounded-down whole numbers, with one bound on the error of them all.
+    /// Large factors of both signs need many bits, and wide intervals are several times slower.
+    fn joint_in_fixed_point(&self, bits: usize, by_size: bool, report: &dyn Fn(usize)) -> Option<Vec<Real>> {
+        let one = Rational::from(BigInt::from(1) << bits);
+        let (mut input_error, mut largest) = (Rational::ZERO, Rational::ONE);
+        let mut fixed = |value: &Real| {
+            let (low, high) = value.bounds()?;
+            let units = (&low * &one).floor().max(Rational::ZERO);
+            input_error = (&(&high * &one).ceil() - &units).max(input_error.clone());
+            largest = high.ceil().max(largest.clone());
+            Some(units.numerator())
+        };
+        let payments = self.payments.iter().map(|(discount, alive)| {
+            Some((fixed(discount)?, alive.iter().map(&mut fixed).collect::<Option<Vec<_>>>()?))
+        });
+        let payments: Vec<_> = payments.collect::<Option<_>>()?;
+        let totals = accumulate(
+            &payments,
+            by_size,
+            report,
+            |total, part| *total += part,
+            |weights, alive| weights.iter().map(|weight| (weight * alive) >> bits).collect(),
+        );
+        // Each factor of a product adds its own error and one rounding, and no later factor is above 1.
+        let lives = payments[0].1.len();
+        let factors = Rational::from((payments.len() * (lives + 1)) as i64);
+        let groups = Rational::from(BigInt::from(1) << if by_size { lives } else { 0 });
+        let error = &(&(&(&input_error * &largest) + &Rational::ONE) * &factors) * &groups;
+        let error = Real::ZERO.hull(&error.into(), self.precision);
+        let unit = Real::from(&Rational::ONE / &one).inexact(self.precision);
+        Some(totals.into_iter().map(|total| &(&Real::from(Rational::from(total)) + &error) * &unit).collect())
     }
 
     /// By group, or summed by size: the value of the payments while that group lives and no one else.
     pub(crate) fn alone(&self, by_size: bool, progress: &dyn Progress) -> Vec<Real> {
         let report = |done| progress.report("valuing the groups", done, self.payments.len());
-        let values = self.accumulate(by_size, &report, |chances, alive, step| {
-            let dead = &Real::ONE - alive;
-            let survives: Vec<Real> = chances.iter().map(|chance| chance * alive).collect();
-            chances.iter_mut().for_each(|chance| *chance = &*chance * &dead);
-            add_from(chances, step, survives);
-        });
+        let values = accumulate(
+            &self.payments,
+            by_size,
+            &report,
+            |total, part| *total = &*total + part,
+            |chances, alive| {
+                let dead = &Real::ONE - alive;
+                let survives = chances.iter().map(|chance| chance * alive).collect();
+                chances.iter_mut().for_each(|chance| *chance = &*chance * &dead);
+                survives
+            },
+        );
         values.iter().map(|value| value.hull(&(value + &self.tail), self.precision)).collect()
-    }
-
-    /// Sums over the payments. `add_life` extends a column by one life, which moves an index on by `step`.
-    fn accumulate(&self, by_size: bool, report: &dyn Fn(usize), add_life: impl Fn(&mut Vec<Real>, &Real, usize)) -> Vec<Real> {
-        let (mut totals, mut column) = (Vec::new(), Vec::new());
-        for (done, (discount, alive)) in self.payments.iter().enumerate() {
-            report(done);
-            column.clear();
-            column.push(discount.clone());
-            for chance in alive {
-                let step = if by_size { 1 } else { column.len() };
-                add_life(&mut column, chance, step);
-            }
-            totals.resize(column.len(), Real::ZERO);
-            totals.iter_mut().zip(&column).for_each(|(total, part)| *total = &*total + part);
-        }
-        totals
     }
 }
 
-/// Adds `parts` into the column from index `start` on, lengthening it as needed.
-fn add_from(column: &mut Vec<Real>, start: usize, parts: Vec<Real>) {
-    let mut parts = parts.into_iter();
-    column[start..].iter_mut().zip(&mut parts).for_each(|(total, part)| *total = &*total + &part);
-    column.extend(parts);
+/// Sums a column over the payments. The column grows by one life at a time: `add_life` updates the
+/// entries without that life, and returns those with it.
+fn accumulate<N: Clone>(
+    payments: &[(N, Vec<N>)],
+    by_size: bool,
+    report: &dyn Fn(usize),
+    add: impl Fn(&mut N, &N),
+    add_life: impl Fn(&mut [N], &N) -> Vec<N>,
+) -> Vec<N> {
+    let add_from = |column: &mut Vec<N>, start: usize, parts: Vec<N>| {
+        let mut parts = parts.into_iter();
+        column[start..].iter_mut().zip(&mut parts).for_each(|(total, part)| add(total, &part));
+        column.extend(parts);
+    };
+    let mut totals = Vec::new();
+    for (done, (discount, alive)) in payments.iter().enumerate() {
+        report(done);
+        let mut column = vec![discount.clone()];
+        for chance in alive {
+            let (start, with_life) = (if by_size { 1 } else { column.len() }, add_life(&mut column, chance));
+            add_from(&mut column, start, with_life);
+        }
+        add_from(&mut totals, 0, column);
+    }
+    totals
 }

@@ -22,6 +22,13 @@ impl Chain {
         chain
     }
 
+    /// Empties the chain and keeps its memory.
+    pub(super) fn clear(&mut self) {
+        self.text.clear();
+        self.starts.truncate(1);
+        self.fresh = true;
+    }
+
     pub(super) fn may_break(&mut self) {
         self.starts.push(self.text.len());
         self.text.push(' ');

@@ -89,7 +89,8 @@ impl Page for TextPage<'_> {
 
     fn determinant(&mut self, left: &str, rows: &[Vec<String>], right: &str) -> io::Result<()> {
         self.start_block(false)?;
-        let widths: Vec<_> = (0..rows.len()).map(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0)).collect();
+        let widths: Vec<_> =
+            (0..rows.len()).map(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0)).collect();
         for (index, row) in rows.iter().enumerate() {
             let middle = index == rows.len() / 2;
             let label = if middle { format!("{left} =") } else { " ".repeat(left.width() + 2) };
@@ -97,7 +98,11 @@ impl Page for TextPage<'_> {
             for (cell, width) in row.iter().zip(&widths) {
                 write!(self.out, " {}{cell}", " ".repeat(width - cell.width()))?;
             }
-            writeln!(self.out, " │{}", if middle && !right.is_empty() { format!(" = {right}") } else { String::new() })?;
+            writeln!(
+                self.out,
+                " │{}",
+                if middle && !right.is_empty() { format!(" = {right}") } else { String::new() }
+            )?;
         }
         Ok(())
     }

@@ -51,18 +51,25 @@ impl Algebra {
     /// The size of a number, without its sign.
     fn size(&self, number: &Rational, out: &mut String) {
         let size = number.abs();
+        let mut digits = itoa::Buffer::new();
         // Writing to a string cannot fail.
         let _ = match size.to_words() {
-            Some((whole, 1)) => write!(out, "{whole}"),
+            Some((whole, 1)) => out.write_str(digits.format(whole)),
             // Whole words keep a million decimal coefficients fast.
             Some((top, bottom)) if self.decimal && 10_i64.pow(18) % bottom == 0 => {
-                let result = write!(out, "{}.{:018}", top / bottom, top % bottom * (10_i64.pow(18) / bottom));
-                out.truncate(out.trim_end_matches('0').len());
-                result
+                out.extend([digits.format(top / bottom), "."]);
+                let decimals = 10_i64.pow(18) + top % bottom * (10_i64.pow(18) / bottom);
+                out.write_str(digits.format(decimals)[1..].trim_end_matches('0'))
             }
-            _ => match size.decimal_places().filter(|_| self.decimal || size.is_integer()) {
+            Some((top, bottom)) if !self.decimal && self.style != Style::Latex => {
+                out.extend([digits.format(top), "/"]);
+                out.write_str(digits.format(bottom))
+            }
+            _ => match (self.decimal || size.is_integer()).then(|| size.decimal_places()).flatten() {
                 Some(places) => write!(out, "{}", size.to_decimal(places)),
-                None if self.style == Style::Latex => write!(out, "\\tfrac{{{}}}{{{}}}", size.numerator(), size.denominator()),
+                None if self.style == Style::Latex => {
+                    write!(out, "\\tfrac{{{}}}{{{}}}", size.numerator(), size.denominator())
+                }
                 None => write!(out, "{size}"),
             },
         };

@@ -134,8 +134,8 @@ impl Amounts {
         if let Some(numbers) = fractions.iter().map(|fraction| fraction.as_constant()).collect() {
             return Self::from_numbers(numbers);
         }
-        let (numerators, unit) = Fraction::on_common_denominator(fractions, &Budget::new(20_000_000))
-            .map_err(|OverBudget| too_large())?;
+        let (numerators, unit) =
+            Fraction::on_common_denominator(fractions, &Budget::new(20_000_000)).map_err(|OverBudget| too_large())?;
         let unit = unit.as_constant().map_or(Unit::Formula(unit), Unit::Number);
         Ok(Self { numerators: Numerators::Formulas(numerators), unit })
     }
@@ -221,15 +221,26 @@ impl Amounts {
         }
     }
 
+    /// Scattered numbers are fetched in one tight loop first, so that their cache misses overlap.
+    pub(super) fn get_many(&self, indices: impl Iterator<Item = usize>) -> Vec<Coefficient<'_>> {
+        let (Numerators::Numbers(numbers), Unit::Number(unit)) = (&self.numerators, &self.unit) else {
+            return indices.map(|index| self.get(index)).collect();
+        };
+        let fetched: Vec<Rational> = indices.map(|index| numbers[index].clone()).collect();
+        fetched.iter().map(|number| Coefficient::Number(number * unit)).collect()
+    }
+
     /// Every amount as multiples of monomials, with its index. They stand over [`Self::divisor`].
     pub(crate) fn multiples(&self) -> Box<dyn Iterator<Item = (usize, Monomial, Rational)> + '_> {
         match (&self.numerators, &self.unit) {
             (Numerators::Numbers(numbers), Unit::Number(unit)) => {
                 Box::new(numbers.iter().enumerate().map(move |(index, number)| (index, Monomial::one(), number * unit)))
             }
-            (Numerators::Formulas(formulas), _) => Box::new(formulas.iter().enumerate().flat_map(|(index, formula)| {
-                formula.terms().iter().map(move |term| (index, term.0.clone(), term.1.clone()))
-            })),
+            (Numerators::Formulas(formulas), _) => {
+                Box::new(formulas.iter().enumerate().flat_map(|(index, formula)| {
+                    formula.terms().iter().map(move |term| (index, term.0.clone(), term.1.clone()))
+                }))
+            }
             (Numerators::Numbers(_), Unit::Formula(_)) => unreachable!("numbers have a numeric denominator"),
         }
     }

@@ -26,7 +26,10 @@ pub(super) fn parse(text: &str) -> Result<Node, String> {
         "is not an amount; write 0 if nothing is paid"
     } else if text.contains(['$', '€', '£', '¥']) {
         "has a currency sign; write the number alone"
-    } else if text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).is_some_and(crate::input::Numbers::is_number)
+    } else if text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+        .is_some_and(crate::input::Numbers::is_number)
     {
         "may be an accountant's negative number; write it with a minus or without the brackets"
     } else if text.contains('#') {

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::amounts::map_numerators;
-use super::{Amounts, Benefits, Group, by_count, by_group};
+use super::{Amounts, Benefits, Coefficient, Group, by_count, by_group};
 use crate::algebra::{Polynomial, SparseMatrix};
 use crate::{Error, Progress};
 
@@ -83,7 +83,9 @@ impl Benefits {
         match members {
             None => Cow::Borrowed(&self.amounts),
             Some(members) if self.by_count => Cow::Owned(self.amounts.select(0..=members.len())),
-            Some(members) => Cow::Owned(self.amounts.select(Group::of(members.iter().copied()).parts().map(Group::index))),
+            Some(members) => {
+                Cow::Owned(self.amounts.select(Group::of(members.iter().copied()).parts().map(Group::index)))
+            }
         }
     }
 
@@ -110,7 +112,9 @@ impl Solver<'_> {
         let inverted = || map_numerators!(benefits, |values| by_group::by_inversion(values, self.progress));
         let factors = match self.method {
             Method::Inversion => inverted(),
-            Method::Substitution => map_numerators!(benefits, |values| by_group::by_substitution(values, self.progress)),
+            Method::Substitution => {
+                map_numerators!(benefits, |values| by_group::by_substitution(values, self.progress))
+            }
             Method::Determinant => {
                 self.within_limit(MOST_BY_DETERMINANT)?;
                 self.by_cramers_rule(&by_group::system_matrix(self.lives), benefits, inverted)
@@ -124,7 +128,9 @@ impl Solver<'_> {
         let inverted = || map_numerators!(benefits, |values| by_count::by_inversion(values, self.progress));
         let factors = match self.method {
             Method::Inversion => inverted(),
-            Method::Substitution => map_numerators!(benefits, |values| by_count::by_substitution(values, self.progress)),
+            Method::Substitution => {
+                map_numerators!(benefits, |values| by_count::by_substitution(values, self.progress))
+            }
             Method::Determinant => {
                 self.within_limit(200)?;
                 self.by_cramers_rule(&by_count::system_matrix(self.lives), benefits, inverted)
@@ -194,8 +200,15 @@ impl Derivation {
         self.benefits.restricted(self.only.as_deref())
     }
 
-    pub(crate) fn factor(&self, group: Group) -> super::Coefficient<'_> {
-        self.factors().get(self.benefits.index_of(group))
+    /// The factors that are not zero, by size of group and then in dictionary order.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = (Group, Coefficient<'_>)> {
+        let mut groups = Group::all(self.lives().len());
+        let batches = std::iter::from_fn(move || {
+            let batch: Vec<Group> = groups.by_ref().take(256).collect();
+            let factors = self.factors().get_many(batch.iter().map(|group| self.benefits.index_of(*group)));
+            (!batch.is_empty()).then(|| batch.into_iter().zip(factors))
+        });
+        batches.flatten().filter(|(_, factor)| !factor.is_zero())
     }
 
     /// The factors in the form that the benefits were given in.

@@ -127,13 +127,29 @@ pub(super) struct Listing {
     lives: Vec<String>,
     /// Also under the spellings that normalise to a name, which saves normalising every cell.
     life_by_name: FxHashMap<String, usize>,
+    /// The same for short names, packed in a word: a table of twenty lives names ten million.
+    life_by_word: FxHashMap<u64, usize>,
     entries: Vec<(Group, u32, Benefit)>,
     pub(super) formulas: Formulas,
     pub(super) notes: Vec<String>,
 }
 
 impl Listing {
+    #[inline]
     pub(super) fn life(&mut self, name: &str) -> Result<usize, String> {
+        if name.len() >= 8 {
+            return self.look_up(name);
+        }
+        let word = name.bytes().fold(1, |word, byte| word << 8 | u64::from(byte));
+        if let Some(life) = self.life_by_word.get(&word) {
+            return Ok(*life);
+        }
+        let life = self.look_up(name)?;
+        self.life_by_word.insert(word, life);
+        Ok(life)
+    }
+
+    fn look_up(&mut self, name: &str) -> Result<usize, String> {
         if let Some(life) = self.life_by_name.get(name) {
             return Ok(*life);
         }
@@ -153,7 +169,12 @@ impl Listing {
     }
 
     /// Calls `member` with each life that a cell names, in order.
-    pub(super) fn each_life(&mut self, text: &str, spelling: &Spelling, mut member: impl FnMut(usize)) -> Result<(), String> {
+    pub(super) fn each_life(
+        &mut self,
+        text: &str,
+        spelling: &Spelling,
+        mut member: impl FnMut(usize),
+    ) -> Result<(), String> {
         let mut seen = 0_u32;
         let mut add = |listing: &mut Self, name: &str| {
             let life = listing.life(name)?;
@@ -238,7 +259,8 @@ impl Listing {
                 name.chars().nth(1).is_some() && name.chars().any(|c| self.lives.contains(&c.to_string()))
             };
             if let Some(name) = self.lives.iter().filter(|name| name.len() <= 4).find(starts_like_a_group) {
-                self.notes.push(format!("{} is taken as one life; if it is several, put `:` between them", quoted(name)));
+                self.notes
+                    .push(format!("{} is taken as one life; if it is several, put `:` between them", quoted(name)));
             }
         }
         Benefits::new(self.lives, symbols, Benefit::column(column, &formulas)?, false, self.notes)

@@ -9,10 +9,29 @@ use crate::input::{Numbers, Row, Sheet, heading};
 use crate::{Error, Input, Progress};
 
 const BENEFIT: &[&str] = &[
-    "benefit", "benefits", "amount", "payment", "pension", "pay", "leistung", "rente", "betrag", "prestation", "montant",
+    "benefit",
+    "benefits",
+    "amount",
+    "payment",
+    "pension",
+    "pay",
+    "leistung",
+    "rente",
+    "betrag",
+    "prestation",
+    "montant",
 ];
 const SURVIVORS: &[&str] = &[
-    "survivors", "survivor", "group", "alive", "lives", "uberlebende", "ueberlebende", "gruppe", "survivants", "groupe",
+    "survivors",
+    "survivor",
+    "group",
+    "alive",
+    "lives",
+    "uberlebende",
+    "ueberlebende",
+    "gruppe",
+    "survivants",
+    "groupe",
 ];
 const REMARKS: &[&str] = &["note", "notes", "comment", "comments", "remark", "remarks", "bemerkung", "remarque"];
 
@@ -40,7 +59,8 @@ impl Header {
             let bare = width == 2 && !row.cell(0).is_empty() && Numbers::is_number(row.cell(1));
             return bare.then_some(Self { row: None, layout: Layout::Names(0), benefit: 1, width });
         };
-        let lives = row.filled().filter(|(column, cell)| *column != benefit && !REMARKS.contains(&heading(cell).as_str()));
+        let lives =
+            row.filled().filter(|(column, cell)| *column != benefit && !REMARKS.contains(&heading(cell).as_str()));
         let lives: Vec<usize> = lives.map(|(column, _)| column).collect();
         let layout = find(SURVIVORS).map(Layout::Names).or((!lives.is_empty()).then_some(Layout::Marks(lives)))?;
         Some(Self { row: Some(row.clone()), layout, benefit, width })
@@ -67,7 +87,10 @@ impl Header {
 
     fn holds_a_group(&self, row: &Row) -> bool {
         let is_comment = row.cell(0).starts_with('#') && row.filled().count() == 1;
-        let is_header = |header: &Row| row.number <= header.number || row.cell(self.benefit) == header.cell(self.benefit) && row.cells().eq(header.cells());
+        let is_header = |header: &Row| {
+            row.number <= header.number
+                || row.cell(self.benefit) == header.cell(self.benefit) && row.cells().eq(header.cells())
+        };
         !is_comment && !self.row.as_ref().is_some_and(is_header)
     }
 }
@@ -116,7 +139,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn add(&mut self, row: &Row) -> Result<(), String> {
-        if let Some(extra) = (self.header.width..row.width()).map(|column| row.cell(column)).find(|cell| !cell.is_empty()) {
+        if let Some(extra) =
+            (self.header.width..row.width()).map(|column| row.cell(column)).find(|cell| !cell.is_empty())
+        {
             return Err(format!(
                 "{} stands beyond the last column; a decimal comma needs quotes around the number, \
                  or semicolons between the columns",

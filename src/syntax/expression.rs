@@ -106,7 +106,9 @@ impl<'a> Parser<'a> {
         );
         match self.ahead(0) {
             Token::Sign(",") if is_decimal_comma(self.source, self.span().start) => decimal_comma(self.span()),
-            Token::Sign("[") if after_operand => self.expected(what).help("group with `(` and `)`, and multiply with `*`"),
+            Token::Sign("[") if after_operand => {
+                self.expected(what).help("group with `(` and `)`, and multiply with `*`")
+            }
             Token::Number(_) | Token::Name(_) | Token::Latex(_) | Token::Sign("(") if after_operand && self.at > 0 => {
                 self.span().error("a `*` is missing before this").help("write a product as `2*x`, not `2x` or `2 x`")
             }
@@ -316,5 +318,6 @@ pub(crate) fn is_decimal_comma(source: &str, at: usize) -> bool {
 }
 
 pub(crate) fn decimal_comma(span: Span) -> Diagnostic {
-    span.error("this looks like a decimal comma").help("write decimals with a point, as in `0.05`, and no thousands mark")
+    span.error("this looks like a decimal comma")
+        .help("write decimals with a point, as in `0.05`, and no thousands mark")
 }

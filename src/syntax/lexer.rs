@@ -70,9 +70,8 @@ fn token(rest: &str, first: char, at: usize) -> Result<(Token, usize), Diagnosti
     match first {
         '0'..='9' => number(rest, at),
         '.' if digit_follows => number(rest, at),
-        '"' | '“' | '”' | '„' | '«' | '‘' | '\'' => text(rest, first).ok_or_else(|| {
-            here.error("this text has no closing quote").help("end it with `\"` on the same line")
-        }),
+        '"' | '“' | '”' | '„' | '«' | '‘' | '\'' => text(rest, first)
+            .ok_or_else(|| here.error("this text has no closing quote").help("end it with `\"` on the same line")),
         '$' => {
             let fence = if rest.starts_with("$$") { "$$" } else { "$" };
             let length = rest[fence.len()..].find(fence).ok_or_else(|| here.error("this `$` is never closed"))?;

@@ -14,9 +14,19 @@ pub(crate) enum Kind {
     Number(Literal),
     Name(String),
     /// `name[states](arguments)`
-    Call { name: Word, states: Vec<Word>, arguments: Vec<Node> },
+    Call {
+        name: Word,
+        states: Vec<Word>,
+        arguments: Vec<Node>,
+    },
     /// `name(variable = from..to, body)`
-    Binder { name: Word, variable: Word, from: Box<Node>, to: Box<Node>, body: Box<Node> },
+    Binder {
+        name: Word,
+        variable: Word,
+        from: Box<Node>,
+        to: Box<Node>,
+        body: Box<Node>,
+    },
     /// Terms, each with whether it is subtracted. Flat, so that a long sum is not deep.
     Sum(Vec<(bool, Node)>),
     /// Factors, each with whether it divides.

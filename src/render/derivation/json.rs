@@ -9,7 +9,7 @@ use super::{DerivationReport, Notation, steps};
 use crate::render::chain::Chain;
 use crate::render::page::TextPage;
 use crate::render::style::{Algebra, Style};
-use crate::survivors::{Coefficient, Group};
+use crate::survivors::Coefficient;
 use crate::{Class, Method};
 
 /// Benefits given by count list their groups too, up to this many lives.
@@ -23,16 +23,24 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
     let derivation = report.derivation;
     let algebra = Algebra::new(Style::Typed, &derivation.benefits.symbols, false);
     write!(out, "{{\n  \"lives\": {}", json!(derivation.lives()))?;
-    key(out, "class", match derivation.class {
-        Class::ByComposition => "composition",
-        Class::ByCount => "count",
-        Class::Constant => "constant",
-    })?;
-    key(out, "method", match derivation.method {
-        Method::Inversion => "inversion",
-        Method::Substitution => "substitution",
-        Method::Determinant => "determinant",
-    })?;
+    key(
+        out,
+        "class",
+        match derivation.class {
+            Class::ByComposition => "composition",
+            Class::ByCount => "count",
+            Class::Constant => "constant",
+        },
+    )?;
+    key(
+        out,
+        "method",
+        match derivation.method {
+            Method::Inversion => "inversion",
+            Method::Substitution => "substitution",
+            Method::Determinant => "determinant",
+        },
+    )?;
     key(out, "annuity", describe(report.annuity))?;
     terms(report, &algebra, out)?;
     if let (Some((benefits, factors)), None) = (&derivation.by_count, &derivation.only) {
@@ -43,7 +51,11 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
     }
     if report.steps {
         let mut text = Vec::new();
-        steps::write(derivation, &Notation::new(derivation, report.annuity, Style::Text), &mut TextPage::new(&mut text))?;
+        steps::write(
+            derivation,
+            &Notation::new(derivation, report.annuity, Style::Text),
+            &mut TextPage::new(&mut text),
+        )?;
         key(out, "steps", String::from_utf8_lossy(&text).lines().collect::<Value>())?;
     }
     if let Some(valuation) = report.valuation {
@@ -66,24 +78,26 @@ fn terms(report: &DerivationReport, algebra: &Algebra, out: &mut dyn Write) -> i
         return Ok(());
     }
     write!(out, ",\n  \"terms\": [")?;
-    let (mut line, mut separator) = (String::new(), "");
+    let (mut line, mut separator) = (Chain::new(), "");
     let mut term = |members: &mut dyn Iterator<Item = usize>, factor: Coefficient| {
         if factor.is_zero() {
             return Ok(());
         }
         line.clear();
-        line.extend([std::mem::replace(&mut separator, ","), "\n    {\"lives\": ["]);
+        line.text.extend([std::mem::replace(&mut separator, ","), "\n    {\"lives\": ["]);
         for (place, life) in members.enumerate() {
-            line.extend([if place == 0 { "" } else { ", " }, &names[life]]);
+            line.text.extend([if place == 0 { "" } else { ", " }, &names[life]]);
         }
         // A coefficient is made of digits, letters and signs that JSON takes as they are.
-        line.extend(["], \"coefficient\": \"", &algebra.spelled(&factor), "\"}"]);
-        out.write_all(line.as_bytes())
+        line.open("], \"coefficient\": \"");
+        algebra.alone(&mut line, &factor);
+        line.word("\"}");
+        out.write_all(line.text.as_bytes())
     };
     if derivation.only.is_some() {
         term(&mut (0..names.len()), derivation.factors().get(derivation.factors().len() - 1))?;
     } else {
-        Group::all(names.len()).try_for_each(|group| term(&mut group.members(), derivation.factor(group)))?;
+        derivation.terms().try_for_each(|(group, factor)| term(&mut group.members(), factor))?;
     }
     write!(out, "\n  ]")
 }

@@ -48,7 +48,8 @@ impl Notation {
         let benefits = &derivation.benefits;
         let short = benefits.lives.iter().all(|name| name.chars().count() == 1);
         let spell = |name: &str| {
-            let is_math = name.len() == 1 && name.bytes().all(|b| b.is_ascii_alphabetic()) || name.bytes().all(|b| b.is_ascii_digit());
+            let is_math = name.len() == 1 && name.bytes().all(|b| b.is_ascii_alphabetic())
+                || name.bytes().all(|b| b.is_ascii_digit());
             if style == Style::Latex && !is_math { format!("\\text{{{}}}", escape(name)) } else { name.to_owned() }
         };
         Self {
@@ -83,7 +84,11 @@ impl Notation {
     pub(super) fn on(&self, letter: &str, members: impl Iterator<Item = usize>) -> String {
         let mut index = String::new();
         self.write_members(members, &mut index);
-        if self.style == Style::Latex || !self.separator.is_empty() { format!("{letter}_{{{index}}}") } else { format!("{letter}_{index}") }
+        if self.style == Style::Latex || !self.separator.is_empty() {
+            format!("{letter}_{{{index}}}")
+        } else {
+            format!("{letter}_{index}")
+        }
     }
 
     /// `f_(2)`, for any group of that size.

@@ -10,7 +10,7 @@ use crate::error::counted;
 use crate::render::chain::Chain;
 use crate::render::page::Page;
 use crate::render::style::Algebra;
-use crate::survivors::{Amounts, Coefficient, Group};
+use crate::survivors::{Amounts, Coefficient};
 use crate::valuation::Figures;
 use crate::{Annuity, Class, Derivation, Valuation};
 
@@ -45,25 +45,21 @@ pub(super) fn formula(derivation: &Derivation, notation: &Notation, page: &mut d
 }
 
 fn by_group(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
-    let terms = || {
-        let all = Group::all(notation.lives.len()).map(|group| (group, derivation.factor(group)));
-        all.filter(|(_, factor)| !factor.is_zero())
-    };
     let is_long = |factor: &Coefficient| matches!(factor, Coefficient::Polynomial(sum) if sum.terms().len() > 4);
     let mut chain = Chain::defining("R");
-    if derivation.factors().has_symbols() && terms().any(|(_, factor)| is_long(&factor)) {
+    if derivation.factors().has_symbols() && derivation.terms().any(|(_, factor)| is_long(&factor)) {
         chain.word(notation.style.pick("Σ f_S ", "\\sum_S f_S\\,"));
         chain.word(&notation.any_annuity());
         page.equation(&chain)?;
         page.paragraph("The sum runs over the groups S of lives, with these factors:")?;
-        return terms().try_for_each(|(group, factor)| {
+        return derivation.terms().try_for_each(|(group, factor)| {
             let mut chain = Chain::defining(&notation.on("f", group.members()));
             notation.algebra.alone(&mut chain, &factor);
             page.equation(&chain)
         });
     }
     let mut annuity = String::new();
-    for (group, factor) in terms() {
+    for (group, factor) in derivation.terms() {
         notation.annuity(group, &mut annuity);
         notation.algebra.multiple(&mut chain, false, &factor, &annuity);
     }
@@ -81,16 +77,23 @@ fn sum_by_size(amounts: &Amounts, algebra: &Algebra, sign: impl Fn(usize) -> Str
     chain
 }
 
-fn by_count(class: Class, benefits: &Amounts, factors: &Amounts, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+fn by_count(
+    class: Class,
+    benefits: &Amounts,
+    factors: &Amounts,
+    notation: &Notation,
+    page: &mut dyn Page,
+) -> io::Result<()> {
     page.paragraph(
         "With Z(n) for the sum over all groups of n lives, and C(j) for the benefit while j are alive, \
          the factors have a binomial closed form:",
     )?;
     let mut closed_form = Chain::defining(notation.style.pick("f_(n)", "f_{(n)}"));
-    closed_form.word(notation.style.pick(
-        "Σ_{j=1..n} (−1)^(n−j) binomial(n, j) C_(j)",
-        "\\sum_{j=1}^{n} (-1)^{n-j} \\binom{n}{j} C_{(j)}",
-    ));
+    closed_form.word(
+        notation
+            .style
+            .pick("Σ_{j=1..n} (−1)^(n−j) binomial(n, j) C_(j)", "\\sum_{j=1}^{n} (-1)^{n-j} \\binom{n}{j} C_{(j)}"),
+    );
     page.equation(&closed_form)?;
     page.equation(&sum_by_size(factors, &notation.algebra, |size| notation.z(size)))?;
     page.paragraph("As a Z-formula, which is expanded in powers of Z and the n-th power then read as Z(n):")?;
@@ -131,7 +134,12 @@ pub(super) fn describe(annuity: Annuity) -> String {
     [kind.to_owned()].into_iter().chain(deferral).chain(term).join(", ")
 }
 
-pub(super) fn value(report: &DerivationReport, valuation: &Valuation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+pub(super) fn value(
+    report: &DerivationReport,
+    valuation: &Valuation,
+    notation: &Notation,
+    page: &mut dyn Page,
+) -> io::Result<()> {
     let one_table = valuation.lives.iter().map(|life| &life.1).all_equal();
     let mut lives = report.derivation.lives().iter().zip(&valuation.lives).map(|(name, (age, table))| {
         format!("{name} aged {}{}", plain_number(age), if one_table { String::new() } else { format!(" on {table}") })

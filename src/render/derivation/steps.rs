@@ -69,7 +69,8 @@ impl<'a> Working<'a> {
     fn add_known(&self, chain: &mut Chain, negative: bool, weight: &Rational, amount: &Coefficient) {
         let is_plain = matches!(amount, Coefficient::Number(number) if !number.is_negative());
         let is_unit = weight.abs().is_one();
-        let is_symbol = matches!(amount, Coefficient::Polynomial(sum) if matches!(sum.terms(), [term] if term.1.is_positive()));
+        let is_symbol =
+            matches!(amount, Coefficient::Polynomial(sum) if matches!(sum.terms(), [term] if term.1.is_positive()));
         if is_unit && (is_plain || is_symbol) {
             return self.notation.algebra.multiple(chain, negative != weight.is_negative(), amount, "");
         }
@@ -91,10 +92,14 @@ impl<'a> Working<'a> {
 
     fn system(&self, page: &mut dyn Page) -> io::Result<()> {
         page.heading("The system")?;
-        page.paragraph("While a group is alive, the annuities on all its parts are paid. Their factors f add up to its benefit C:")?;
+        page.paragraph(
+            "While a group is alive, the annuities on all its parts are paid. Their factors f add up to its benefit C:",
+        )?;
         self.rows.iter().try_for_each(|row| {
             let mut chain = Chain::new();
-            self.weighted(&row.weights).iter().for_each(|(weight, part)| self.add(&mut chain, false, weight, &part.factor_sign));
+            self.weighted(&row.weights)
+                .iter()
+                .for_each(|(weight, part)| self.add(&mut chain, false, weight, &part.factor_sign));
             chain.relation("=");
             chain.word(&row.benefit_sign);
             self.conclude(chain, &row.benefit, page)
@@ -143,7 +148,9 @@ impl<'a> Working<'a> {
             cells.iter_mut().zip(&self.rows).for_each(|(cells, row)| cells[shown].clone_from(&row.benefit_sign));
             page.determinant(&self.rows[shown].factor_sign, &cells, "")?;
         }
-        page.paragraph("Expanded along the column of benefits, with the signed minors in brackets. All other minors are 0:")?;
+        page.paragraph(
+            "Expanded along the column of benefits, with the signed minors in brackets. All other minors are 0:",
+        )?;
         let column = |at: usize| self.rows.iter().map(move |row| Polynomial::from(row.weights[at].clone())).enumerate();
         let matrix = SparseMatrix::from_columns((0..self.rows.len()).map(column));
         self.rows.iter().enumerate().try_for_each(|(at, row)| {
@@ -152,7 +159,12 @@ impl<'a> Working<'a> {
             for (minor, part) in self.weighted(&minors) {
                 let sign = if minor.is_negative() { self.notation.style.minus() } else { "+" };
                 chain.term(false, "");
-                chain.word(&format!("({sign}{}){}{}", minor.abs(), self.notation.style.pick(" ", "\\,"), part.benefit_sign));
+                chain.word(&format!(
+                    "({sign}{}){}{}",
+                    minor.abs(),
+                    self.notation.style.pick(" ", "\\,"),
+                    part.benefit_sign
+                ));
             }
             self.conclude(chain, &row.factor, page)
         })

@@ -51,7 +51,8 @@ fn code_point(c: char) -> String {
 
 /// A name in a formula: `B`, `C_12`, `R1`, `alpha` and `pension` each in their usual form.
 pub(crate) fn identifier(name: &str) -> String {
-    let word = |word: &str| match GREEK.iter().find(|(letter, spelled)| word == *spelled || word.chars().eq([*letter])) {
+    let word = |word: &str| match GREEK.iter().find(|(letter, spelled)| word == *spelled || word.chars().eq([*letter]))
+    {
         Some((_, spelled)) => format!("\\{spelled}{{}}"),
         None if word.bytes().all(|byte| byte.is_ascii_digit()) || word.len() == 1 && word != "_" => word.to_owned(),
         None if word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => format!("\\mathit{{{word}}}"),

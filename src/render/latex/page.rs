@@ -52,7 +52,11 @@ impl<'a> LatexPage<'a> {
 
 /// Scales a formula down if it is too wide for the line.
 fn fitted(formula: &str, estimate: usize) -> String {
-    if estimate <= ROOM { formula.to_owned() } else { format!("\\resizebox{{0.9\\linewidth}}{{!}}{{$\\displaystyle {formula}$}}") }
+    if estimate <= ROOM {
+        formula.to_owned()
+    } else {
+        format!("\\resizebox{{0.9\\linewidth}}{{!}}{{$\\displaystyle {formula}$}}")
+    }
 }
 
 impl Page for LatexPage<'_> {
@@ -76,7 +80,12 @@ impl Page for LatexPage<'_> {
                 self.close_equations()?;
             }
             let before = if self.lines == 0 { "\\begin{align*}" } else { " \\\\" };
-            write!(self.out, "{before}\n&{}{}", if index == 0 { "" } else { "\\qquad{} " }, fitted(line, width(line) * 19 / 20))?;
+            write!(
+                self.out,
+                "{before}\n&{}{}",
+                if index == 0 { "" } else { "\\qquad{} " },
+                fitted(line, width(line) * 19 / 20)
+            )?;
             self.lines += 1;
         }
         Ok(())
