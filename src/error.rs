@@ -15,9 +15,15 @@ pub enum Error {
         /// What is wrong, and what to do.
         cause: String,
     },
+    /// A `.via` text has mistakes. The message shows each in its line.
+    #[error("{0}")]
+    Source(String),
     /// The arguments make no sense, or do not fit together.
     #[error("{0}")]
     Request(String),
+    /// No result was found that could be proved.
+    #[error("{0}")]
+    Undecided(String),
     /// The request is past one of the documented limits.
     #[error("{0}")]
     Limit(String),
@@ -46,4 +52,15 @@ pub(crate) fn quoted(text: &str) -> String {
 /// `1 life`, `2 lives`.
 pub(crate) fn counted(count: usize, one: &str, several: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { several })
+}
+
+/// The known name that a mistyped one most likely meant.
+pub(crate) fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let length = typed.chars().count();
+    let distance = |name: &str| {
+        let ignoring_case = strsim::damerau_levenshtein(&typed.to_lowercase(), &name.to_lowercase());
+        (ignoring_case, strsim::levenshtein(typed, name), name.len().abs_diff(typed.len()))
+    };
+    let best = known.into_iter().filter(|_| length < 100).map(|name| (distance(name), name)).min()?;
+    (best.0.0 <= length.div_ceil(3)).then_some(best.1)
 }

@@ -11,20 +11,25 @@
 //! ```
 
 mod algebra;
+mod check;
 mod error;
 mod input;
+mod model;
 mod mortality;
 mod numeric;
 mod progress;
+mod prove;
 mod render;
 mod survivors;
 mod syntax;
+mod topics;
 mod valuation;
 
+pub use check::{Calculation, Checker, Expansion, Numbers, Outcome, Report, Target, Verdict};
 pub use error::Error;
 pub use input::Input;
 pub use mortality::{LifeTable, Selection};
 pub use progress::Progress;
-pub use render::{DerivationReport, Format};
+pub use render::{DerivationReport, Format, Layout, Sheet};
 pub use survivors::{Benefits, Class, Derivation, Method};
 pub use valuation::{Annuity, Basis, Valuation};

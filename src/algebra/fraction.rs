@@ -68,6 +68,12 @@ impl Fraction {
         Self { numerator, denominator: self.denominator.clone() }.cancelled(budget)
     }
 
+    /// One over the factors of the denominator that pass the test, and one over the others.
+    pub(crate) fn split_denominator(&self, test: impl Fn(&Polynomial) -> bool) -> (Self, Self) {
+        let (passed, others) = self.denominator.clone().into_iter().partition(|(factor, _)| test(factor));
+        (Self { denominator: passed, ..Self::one() }, Self { denominator: others, ..Self::one() })
+    }
+
     fn cancelled(mut self, budget: &Budget) -> Result<Self, OverBudget> {
         if self.is_zero() {
             return Ok(Self::zero());

@@ -222,6 +222,14 @@ impl Rational {
         rest.is_one().then(|| u32::try_from(twos.max(fives)).ok()).flatten()
     }
 
+    /// With decimals where they end, and else as a fraction.
+    pub(crate) fn plain(&self) -> String {
+        match self.to_i64() {
+            Some(whole) => whole.to_string(),
+            None => self.decimal_places().map_or_else(|| self.to_string(), |places| self.to_decimal(places)),
+        }
+    }
+
     /// Reads `12`, `-0.25`, `.5` or `9E-05` exactly.
     pub(crate) fn parse_decimal(text: &str) -> Option<Self> {
         const LARGEST_EXPONENT: u32 = 20_000;

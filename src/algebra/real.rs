@@ -107,6 +107,20 @@ impl Real {
         }
     }
 
+    pub(crate) fn is_known(&self) -> bool {
+        !matches!(self.0, Known::Nothing)
+    }
+
+    /// A number in the middle of the interval, as a narrow interval of its own.
+    pub(crate) fn centre(&self, precision: Precision) -> Self {
+        self.bounds().map_or(Self::UNKNOWN, |(low, high)| precision.interval(&(&(&low + &high) / &2.into())))
+    }
+
+    /// A float, give or take an error.
+    pub(crate) fn about(value: f64, error: f64) -> Self {
+        Machine::between(value - error, value + error).into()
+    }
+
     pub(crate) fn is_exactly_zero(&self) -> bool {
         self.as_exact().is_some_and(Rational::is_zero)
     }

@@ -35,6 +35,9 @@ pub struct Arguments {
     /// The benefit of the groups that are not listed
     #[arg(long, conflicts_with_all = ["by_count", "lives"], allow_hyphen_values = true, value_name = "BENEFIT")]
     default: Option<String>,
+    /// The sheet that holds the benefits, in a workbook with several such
+    #[arg(long, requires = "file", value_name = "SHEET")]
+    benefit_sheet: Option<String>,
     /// How to solve the system
     #[arg(long, value_enum, default_value_t)]
     method: MethodName,
@@ -113,6 +116,9 @@ impl Payment {
 impl Arguments {
     fn benefits(&self, bar: &terminal::Bar) -> Result<Benefits, Error> {
         match (&self.file, self.lives) {
+            (Some(file), _) if let Some(sheet) = &self.benefit_sheet => {
+                Benefits::read_sheet(open(file)?, sheet, self.default.as_deref(), bar)
+            }
             (Some(file), _) => Benefits::read(open(file)?, self.default.as_deref(), bar),
             (_, Some(lives)) => Benefits::symbolic(lives),
             _ if self.pay.is_empty() => Benefits::by_count(&self.by_count),
@@ -127,7 +133,7 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let basis = arguments.basis()?;
     let bar = terminal::Bar::start();
     let benefits = arguments.benefits(&bar)?;

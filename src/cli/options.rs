@@ -48,6 +48,11 @@ impl Selectors {
     /// Loads the tables and prints their notes. One source with several selectors gives several tables.
     pub fn load(&self, sources: &[String]) -> Result<Vec<LifeTable>, Error> {
         let lists = [sources, &self.column, &self.year, &self.sheet];
+        if sources.is_empty() && lists.iter().any(|list| !list.is_empty()) {
+            return Err(Error::Request(
+                "--column, --year and --sheet choose in the file of --table, and there is none".into(),
+            ));
+        }
         let count = lists.iter().map(|list| list.len()).max().unwrap_or(0);
         if lists.iter().any(|list| list.len() > 1 && list.len() != count) {
             return Err(Error::Request("give --table, --column, --year and --sheet once, or equally often".into()));

@@ -12,6 +12,18 @@ pub fn say(kind: &str, message: &dyn Display) {
     let _ = writeln!(io::stderr(), "{kind}: {message}");
 }
 
+/// On a terminal, unless `NO_COLOR` says otherwise.
+pub fn wants_colour() -> bool {
+    anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
+}
+
+pub fn clear() {
+    if io::stdout().is_terminal() {
+        // A failure shows when the report is written.
+        let _ = print(|out| out.write_all(b"\x1b[2J\x1b[H"));
+    }
+}
+
 pub fn notes(notes: &[String]) {
     notes.iter().for_each(|note| say("note", note));
 }

@@ -70,7 +70,7 @@ impl<'a> Numbers<'a> {
     /// The number in a cell, `None` if it holds something else, or why it is ambiguous.
     pub(crate) fn read(&self, cell: &str) -> Result<Option<Rational>, String> {
         let may_be_grouped = cell.len() > 4 && cell.as_bytes()[cell.len() - 4] == b'.';
-        if (!may_be_grouped || self.sheet.delimiter() == Some(b','))
+        if (!may_be_grouped || self.sheet.delimiter() == Some(b',') || self.sheet.is_workbook())
             && let Some(number) = Rational::parse_decimal(cell)
         {
             return Ok(Some(number));

@@ -1,4 +1,4 @@
-//! Rows of cells, from delimited text.
+//! Rows of cells, from delimited text or from a workbook.
 
 use std::ops::ControlFlow;
 
@@ -6,13 +6,15 @@ use csv::StringRecord;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::Input;
+use super::{Input, workbook};
 use crate::Error;
 
 /// One table-like thing: a text file, or a sheet of a workbook.
 pub(crate) struct Sheet {
     /// The name for messages.
     pub(crate) file: String,
+    /// The name of a sheet of a workbook.
+    pub(crate) name: Option<String>,
     pub(crate) note: Option<String>,
     text: String,
     /// `None` for columns aligned by spaces.
@@ -77,7 +79,51 @@ pub(crate) fn heading(cell: &str) -> String {
 }
 
 impl Sheet {
-    pub(crate) fn from_text(input: Input) -> Result<Self, Error> {
+    /// The sheets of a workbook, or a text file as one sheet.
+    pub(crate) fn all(input: Input) -> Result<Vec<Self>, Error> {
+        if input.bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            return Err(Error::in_file(&input.name, "it is an old or a locked Excel file; save it as xlsx or CSV"));
+        }
+        if !input.bytes.starts_with(b"PK\x03\x04") {
+            return Ok(vec![Self::from_text(input)?]);
+        }
+        let sheets = workbook::sheets(&input.name, input.bytes)?.into_iter().filter(|sheet| !sheet.1.is_empty());
+        let sheet = |(name, text)| Self {
+            file: format!("{}, sheet {name}", input.name),
+            name: Some(name),
+            note: None,
+            text,
+            delimiter: Some(workbook::DELIMITER),
+        };
+        Ok(sheets.map(sheet).collect())
+    }
+
+    /// The sheet of that name, or else the only one that `is_usable`.
+    pub(crate) fn one(input: Input, name: Option<&str>, is_usable: impl Fn(&Self) -> bool) -> Result<Self, Error> {
+        let file = input.name.clone();
+        let mut sheets = Self::all(input)?;
+        let names = sheets
+            .iter()
+            .filter_map(|sheet| Some(format!("\"{}\"", sheet.name.as_ref()?)))
+            .collect::<Vec<_>>()
+            .join(", ");
+        match name {
+            Some(name) => sheets.retain(|sheet| sheet.name.as_ref().is_some_and(|own| folded(own) == folded(name))),
+            None if sheets.len() > 1 => sheets.retain(is_usable),
+            None => {}
+        }
+        match sheets.pop() {
+            Some(sheet) if sheets.is_empty() => Ok(sheet),
+            _ if names.is_empty() => Err(Error::in_file(&file, "it has no sheet with anything in it")),
+            _ => Err(Error::in_file(&file, format!("choose one of its sheets: {names}"))),
+        }
+    }
+
+    pub(super) fn is_workbook(&self) -> bool {
+        self.name.is_some()
+    }
+
+    fn from_text(input: Input) -> Result<Self, Error> {
         let file = input.name.clone();
         let mut text = input.into_text()?;
         let first_line = text.content.lines().next().unwrap_or_default();
@@ -88,7 +134,7 @@ impl Sheet {
             }
             _ => guess_delimiter(&text.content),
         };
-        Ok(Self { file, note: text.note, text: text.content, delimiter })
+        Ok(Self { file, name: None, note: text.note, text: text.content, delimiter })
     }
 
     pub(crate) fn delimiter(&self) -> Option<u8> {

@@ -64,7 +64,11 @@ impl Input {
                 .into_owned(),
             None if is_mixed(&bytes) => {
                 let line = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().matches('\n').count()) + 1;
-                return Err(Error::in_row(&name, line, "the file is UTF-8 except for a byte here; save it again as UTF-8"));
+                return Err(Error::in_row(
+                    &name,
+                    line,
+                    "the file is UTF-8 except for a byte here; save it again as UTF-8",
+                ));
             }
             None => String::from_utf8(bytes).unwrap_or_else(|error| {
                 note = Some(format!("{name} is not UTF-8 and was read as Windows-1252"));

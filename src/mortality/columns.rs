@@ -124,7 +124,7 @@ fn join_pages(blocks: Vec<Block<'_>>) -> Vec<(Block<'_>, Vec<&Row>)> {
     tables
 }
 
-pub(super) fn candidates<'a>(sheet: &'a Sheet, rows: &'a [Row]) -> Result<Vec<Candidate<'a>>, Error> {
+pub(super) fn candidates<'a>(sheet: &'a Sheet, rows: &'a [Row]) -> Vec<Candidate<'a>> {
     let tables = join_pages(blocks(rows));
     let mut candidates = Vec::new();
     for (block, rows) in &tables {
@@ -148,14 +148,14 @@ pub(super) fn candidates<'a>(sheet: &'a Sheet, rows: &'a [Row]) -> Result<Vec<Ca
                 let name = title.iter().chain(&keys).chain(&column.headings).chain(&place).join(" ");
                 let reader = ColumnReader::new(sheet, block, column, ages, Rc::clone(&rows));
                 candidates.push(Candidate {
-                    label: Label { sheet: None, year: year.clone(), column: name },
+                    label: Label { sheet: sheet.name.clone(), year: year.clone(), column: name },
                     standing,
                     read: Box::new(move |notes| reader.read(notes)),
                 });
             }
         }
     }
-    Ok(candidates)
+    candidates
 }
 
 /// The nearest column of ages on the left, or else the first.

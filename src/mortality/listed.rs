@@ -25,6 +25,8 @@ pub(crate) struct Listed {
     pub(crate) radix: Rational,
     /// From the first age on. The last is 1, and no other is.
     pub(crate) q: Vec<Rational>,
+    /// By age at selection, q in each year of the select period.
+    pub(crate) select: std::collections::BTreeMap<i64, Vec<Rational>>,
     /// Whether that last 1 was added.
     closed: bool,
 }
@@ -34,6 +36,12 @@ pub(crate) struct Entry<P> {
     pub(crate) place: P,
     pub(crate) age: i64,
     pub(crate) value: Rational,
+}
+
+impl<P> From<(P, i64, Rational)> for Entry<P> {
+    fn from((place, age, value): (P, i64, Rational)) -> Self {
+        Self { place, age, value }
+    }
 }
 
 impl Listed {
@@ -62,7 +70,7 @@ impl Listed {
             match measure {
                 Measure::L if value.is_negative() => return Err((*place, format!("l is negative at age {age}"))),
                 Measure::Q | Measure::P if value.is_negative() || *value > Rational::ONE => {
-                    let shown = value.decimal_places().map_or(value.to_string(), |places| value.to_decimal(places));
+                    let shown = value.plain();
                     let advice = if value.is_negative() { "" } else { "; a column per mille is headed `1000 q`" };
                     return Err((*place, format!("{letter} is {shown} at age {age}, outside 0..1{advice}")));
                 }
@@ -82,7 +90,7 @@ impl Listed {
         let end = q.iter().position(Rational::is_one);
         q.truncate(end.unwrap_or(q.len()));
         q.push(Rational::ONE);
-        Ok(Self { first_age: first.age, radix, q, closed: end.is_none() })
+        Ok(Self { first_age: first.age, radix, q, select: std::collections::BTreeMap::new(), closed: end.is_none() })
     }
 
     /// The last age at which anyone is alive.

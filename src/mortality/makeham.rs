@@ -14,6 +14,16 @@ pub(crate) struct Makeham {
 }
 
 impl Makeham {
+    /// `None` unless the force of mortality is positive and rises.
+    pub(crate) fn new([constant, scale, growth]: [Rational; 3]) -> Option<Self> {
+        (!constant.is_negative() && scale.is_positive() && growth > Rational::ONE).then_some(Self {
+            constant,
+            scale,
+            growth,
+            radix_age: 0,
+        })
+    }
+
     pub(super) fn sult() -> Self {
         Self {
             constant: Rational::new(22, 100_000),

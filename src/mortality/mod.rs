@@ -5,7 +5,10 @@ mod columns;
 mod headings;
 mod listed;
 mod makeham;
+mod soa;
+mod soa_csv;
 mod table;
+mod xtbml;
 
 pub use choice::Selection;
 pub(crate) use listed::{Listed, Measure};

@@ -1,7 +1,7 @@
 //! A life table, from whatever source.
 
 use super::choice::choose;
-use super::{Listed, Makeham, Selection, columns};
+use super::{Listed, Makeham, Selection, columns, soa, soa_csv, xtbml};
 use crate::input::Sheet;
 use crate::{Error, Input};
 
@@ -28,9 +28,18 @@ impl LifeTable {
     /// Reads a table file. Where it holds several tables, `selection` must leave one.
     pub fn read(input: Input, selection: &Selection) -> Result<Self, Error> {
         let file = input.name.clone();
-        let sheet = Sheet::from_text(input)?;
-        let rows = sheet.rows()?;
-        let candidate = choose(&file, columns::candidates(&sheet, &rows)?, selection)?;
+        let is_xml = input.bytes.iter().take(40).find(|byte| byte.is_ascii_graphic()) == Some(&b'<');
+        let (text, sheets) =
+            if is_xml { (Some(input.into_text()?.content), Vec::new()) } else { (None, Sheet::all(input)?) };
+        let rows = sheets.iter().map(Sheet::rows).collect::<Result<Vec<_>, _>>()?;
+        let mut candidates = text.map_or(Ok(Vec::new()), |text| soa::candidates(&file, xtbml::read(&file, &text)?))?;
+        for (sheet, rows) in sheets.iter().zip(&rows) {
+            candidates.extend(match soa_csv::read(sheet, rows)? {
+                Some(export) => soa::candidates(&file, export)?,
+                None => columns::candidates(sheet, rows),
+            });
+        }
+        let candidate = choose(&file, candidates, selection)?;
         let mut notes = Vec::new();
         let listed = (candidate.read)(&mut notes)?;
         notes.extend(listed.closing_note());

@@ -1,5 +1,17 @@
-//! Values from the definitions: cash flows times probabilities.
+//! Values from the definitions: cash flows times probabilities. Nothing here is shared with the prover.
 
+mod calculus;
+mod curves;
+mod evaluator;
 mod groups;
+mod kolmogorov;
+mod laws;
+mod payments;
+mod point;
+mod quadrature;
+mod states;
+mod statuses;
 
+pub(crate) use evaluator::{Effort, Evaluator, Fault};
 pub(crate) use groups::{GroupValues, Life, Timing};
+pub(crate) use point::{Number, Point, SampleModel};

@@ -1,12 +1,16 @@
-//! Results as text, LaTeX and JSON.
+//! Results as text, JSON, LaTeX, HTML and Markdown.
 
 mod chain;
+mod check;
 mod derivation;
 mod latex;
+mod numbers;
 mod page;
+mod sheet;
 mod style;
 
 pub use derivation::DerivationReport;
+pub use sheet::{Layout, Sheet};
 
 /// A way of writing a result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,10 +5,14 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::chain::Chain;
+use super::latex::Dialect;
 use super::style::Style;
 
 pub(super) trait Page {
     fn style(&self) -> Style;
+    fn dialect(&self) -> Dialect {
+        Dialect::Package
+    }
     fn heading(&mut self, text: &str) -> io::Result<()>;
     /// Plain text, in which nothing is markup.
     fn paragraph(&mut self, text: &str) -> io::Result<()>;

@@ -54,7 +54,17 @@ impl Benefits {
 
     /// Reads a benefit table. `default` is paid to the groups that it does not list.
     pub fn read(input: Input, default: Option<&str>, progress: &dyn Progress) -> Result<Self, Error> {
-        table_file::read(input, default, progress)
+        table_file::read(input, None, default, progress)
+    }
+
+    /// Reads a benefit table from one sheet of a workbook that has several.
+    pub fn read_sheet(
+        input: Input,
+        sheet: &str,
+        default: Option<&str>,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
+        table_file::read(input, Some(sheet), default, progress)
     }
 
     /// Takes payments such as `x:y=1` and `x=2/3`. `default` is paid to the other groups.

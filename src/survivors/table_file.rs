@@ -95,8 +95,13 @@ impl Header {
     }
 }
 
-pub(super) fn read(input: Input, default: Option<&str>, progress: &dyn Progress) -> Result<Benefits, Error> {
-    let sheet = Sheet::from_text(input)?;
+pub(super) fn read(
+    input: Input,
+    sheet: Option<&str>,
+    default: Option<&str>,
+    progress: &dyn Progress,
+) -> Result<Benefits, Error> {
+    let sheet = Sheet::one(input, sheet, |sheet| Header::find(sheet).is_ok())?;
     let header = Header::find(&sheet)?;
     let mut listing = Listing::default();
     listing.notes.extend(sheet.note.clone());

@@ -26,7 +26,12 @@ pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parses a text that is one expression and nothing else.
 pub(crate) fn parse_expression(source: &str) -> Parsed<Node> {
-    let mut parser = Parser::new(source, Span::new(0, source.len()))?;
+    parse_expression_in(source, Span::new(0, source.len()))
+}
+
+/// Parses a part of a text that is one expression.
+pub(crate) fn parse_expression_in(source: &str, part: Span) -> Parsed<Node> {
+    let mut parser = Parser::new(source, part)?;
     let node = parser.expression()?;
     parser.finish().map(|()| node)
 }
@@ -114,6 +119,11 @@ impl<'a> Parser<'a> {
             }
             _ => self.expected(what),
         }
+    }
+
+    /// Whether the comma just passed stood between two digits.
+    pub(super) fn at_decimal_comma(&self) -> bool {
+        is_decimal_comma(self.source, self.last_span().start) && self.span().start == self.last_span().end
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -233,11 +243,15 @@ impl<'a> Parser<'a> {
                 }
                 Ok(self.node(start, Kind::Name(name.text)))
             }
+            Token::Latex(span) => {
+                self.advance();
+                Ok(Node { span, kind: Kind::Latex })
+            }
             Token::Sign("(") => {
                 self.advance();
                 let inner = self.nested(Self::expression)?;
                 self.close(start)?;
-                Ok(self.node(start, inner.kind))
+                Ok(if matches!(inner.kind, Kind::Latex) { inner } else { self.node(start, inner.kind) })
             }
             Token::Sign("[") => {
                 self.advance();

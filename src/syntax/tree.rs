@@ -13,6 +13,8 @@ pub(crate) struct Node {
 pub(crate) enum Kind {
     Number(Literal),
     Name(String),
+    /// LaTeX in the span. It is read once it is known which names are functions.
+    Latex,
     /// `name[states](arguments)`
     Call {
         name: Word,
@@ -51,6 +53,13 @@ pub(crate) struct Word {
     pub(crate) text: String,
 }
 
+impl Word {
+    /// The name in Unicode's composed form, so that both ways of typing `ü` are one name.
+    pub(super) fn composed(span: Span, text: &str) -> Self {
+        Self { span, text: unicode_normalization::UnicodeNormalization::nfc(text).collect() }
+    }
+}
+
 /// A number, with the digits that it was written to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Literal {
@@ -64,7 +73,7 @@ impl Node {
     /// The nodes directly below this one.
     pub(crate) fn children(&self) -> Vec<&Node> {
         match &self.kind {
-            Kind::Number(_) | Kind::Name(_) => Vec::new(),
+            Kind::Number(_) | Kind::Name(_) | Kind::Latex => Vec::new(),
             Kind::Call { arguments: nodes, .. } | Kind::Joint(nodes) => nodes.iter().collect(),
             Kind::Binder { from, to, body, .. } => vec![from, to, body],
             Kind::Sum(parts) | Kind::Product(parts) => parts.iter().map(|part| &part.1).collect(),

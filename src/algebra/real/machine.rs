@@ -22,6 +22,10 @@ impl Machine {
         Self { low: low - step(low), high: high + step(high) }
     }
 
+    pub(super) fn between(low: f64, high: f64) -> Self {
+        Self::outward(low, high)
+    }
+
     fn wider(self) -> Self {
         Self::outward(self.low, self.high)
     }

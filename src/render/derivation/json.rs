@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::result::{describe, plain_number, write_figures};
+use super::result::{describe, write_figures};
 use super::{DerivationReport, Notation, steps};
 use crate::render::chain::Chain;
+use crate::render::latex::Dialect;
 use crate::render::page::TextPage;
 use crate::render::style::{Algebra, Style};
 use crate::survivors::Coefficient;
@@ -53,15 +54,15 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
         let mut text = Vec::new();
         steps::write(
             derivation,
-            &Notation::new(derivation, report.annuity, Style::Text),
+            &Notation::new(derivation, report.annuity, Style::Text, Dialect::Package),
             &mut TextPage::new(&mut text),
         )?;
         key(out, "steps", String::from_utf8_lossy(&text).lines().collect::<Value>())?;
     }
     if let Some(valuation) = report.valuation {
-        key(out, "ages", valuation.lives.iter().map(|life| plain_number(&life.0)).collect::<Value>())?;
+        key(out, "ages", valuation.lives.iter().map(|life| life.0.plain()).collect::<Value>())?;
         key(out, "tables", valuation.lives.iter().map(|life| life.1.as_str()).collect::<Value>())?;
-        key(out, "interest", plain_number(&valuation.rate))?;
+        key(out, "interest", valuation.rate.plain())?;
         for (name, figures) in [("value", &valuation.from_decomposition), ("direct_value", &valuation.from_groups)] {
             let mut chain = Chain::new();
             write_figures(&mut chain, figures, &derivation.benefits.amounts, &algebra);

@@ -57,8 +57,8 @@ impl<'a> DerivationReport<'a> {
         }
     }
 
-    fn fill(&self, page: &mut dyn Page) -> io::Result<()> {
-        let notation = Notation::new(self.derivation, self.annuity, page.style());
+    pub(super) fn fill(&self, page: &mut dyn Page) -> io::Result<()> {
+        let notation = Notation::new(self.derivation, self.annuity, page.style(), page.dialect());
         page.paragraph(&result::introduction(self.derivation))?;
         if self.steps {
             steps::write(self.derivation, &notation, page)?;

@@ -1,6 +1,6 @@
 //! The symbols of a derivation: `ä_xy`, `f_12`, `Z_2`.
 
-use crate::render::latex::escape;
+use crate::render::latex::{Dialect, Symbol, escape};
 use crate::render::style::{Algebra, Style};
 use crate::survivors::Group;
 use crate::{Annuity, Derivation};
@@ -19,16 +19,19 @@ fn lowered(number: u32) -> String {
     number.to_string().chars().filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?)).collect()
 }
 
-fn annuity_sign(annuity: Annuity, style: Style, braces: bool) -> (String, String) {
+fn annuity_sign(annuity: Annuity, style: Style, dialect: Dialect, braces: bool) -> (String, String) {
     let Annuity { in_arrear, deferral, term, is_endowment } = annuity;
     let term = term.filter(|_| !is_endowment);
     if style == Style::Latex {
-        let before = match deferral {
-            _ if is_endowment => format!("\\Ex[{deferral}]"),
-            0 => format!("\\ax{}", if in_arrear { "" } else { "**" }),
-            _ => format!("\\ax{}[{deferral}|]", if in_arrear { "" } else { "**" }),
+        let (before, letter) = match deferral {
+            _ if is_endowment => (deferral.to_string(), "E"),
+            0 => (String::new(), if in_arrear { "a" } else { "\\ddot{a}" }),
+            _ => (format!("{deferral}|"), if in_arrear { "a" } else { "\\ddot{a}" }),
         };
-        return (before + "{", term.map_or(String::new(), |term| format!("{{:}}\\angl{{{term}}}")) + "}{}");
+        let below =
+            format!("#{}", term.map(|term| format!("{{:}}{}", dialect.angle(&term.to_string()))).unwrap_or_default());
+        let symbol = dialect.symbol(Symbol { before: &before, letter, below: &below, above: "" });
+        return symbol.split_once('#').map(|(before, after)| (before.to_owned(), after.to_owned())).unwrap_or_default();
     }
     let letter = if in_arrear { "a" } else { "ä" };
     let before = match deferral {
@@ -44,7 +47,7 @@ fn annuity_sign(annuity: Annuity, style: Style, braces: bool) -> (String, String
 }
 
 impl Notation {
-    pub(super) fn new(derivation: &Derivation, annuity: Annuity, style: Style) -> Self {
+    pub(super) fn new(derivation: &Derivation, annuity: Annuity, style: Style, dialect: Dialect) -> Self {
         let benefits = &derivation.benefits;
         let short = benefits.lives.iter().all(|name| name.chars().count() == 1);
         let spell = |name: &str| {
@@ -57,7 +60,7 @@ impl Notation {
             style,
             lives: derivation.solved_lives().into_iter().map(spell).collect(),
             separator: if short { "" } else { style.pick(":", "{:}") },
-            annuity: annuity_sign(annuity, style, !short),
+            annuity: annuity_sign(annuity, style, dialect, !short),
         }
     }
 

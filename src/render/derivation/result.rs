@@ -5,7 +5,6 @@ use std::io;
 use itertools::Itertools;
 
 use super::{DerivationReport, Notation};
-use crate::algebra::Rational;
 use crate::error::counted;
 use crate::render::chain::Chain;
 use crate::render::page::Page;
@@ -119,10 +118,6 @@ pub(super) fn write_figures(chain: &mut Chain, figures: &Figures, amounts: &Amou
     }
 }
 
-pub(super) fn plain_number(number: &Rational) -> String {
-    number.decimal_places().map_or_else(|| number.to_string(), |places| number.to_decimal(places))
-}
-
 pub(super) fn describe(annuity: Annuity) -> String {
     let years = |count: u32| counted(count as usize, "year", "years");
     if annuity.is_endowment {
@@ -142,10 +137,10 @@ pub(super) fn value(
 ) -> io::Result<()> {
     let one_table = valuation.lives.iter().map(|life| &life.1).all_equal();
     let mut lives = report.derivation.lives().iter().zip(&valuation.lives).map(|(name, (age, table))| {
-        format!("{name} aged {}{}", plain_number(age), if one_table { String::new() } else { format!(" on {table}") })
+        format!("{name} aged {}{}", age.plain(), if one_table { String::new() } else { format!(" on {table}") })
     });
     let table = if one_table { format!(" on {}", valuation.lives[0].1) } else { String::new() };
-    let rate = plain_number(&(&valuation.rate * &100.into()));
+    let rate = (&valuation.rate * &100.into()).plain();
     page.paragraph(&format!("Valued as {} at {rate}%{table}, with {}:", describe(report.annuity), lives.join("; ")))?;
     for (figures, way) in [
         (&valuation.from_decomposition, "from the decomposition"),

@@ -1,0 +1,202 @@
+//! Runs the prover and the numeric back-end, finds counterexamples and hints, and gives the verdict.
+
+mod calculator;
+mod causes;
+mod counterexample;
+mod exact;
+mod expand;
+mod find;
+mod needs;
+mod report;
+mod rounded;
+mod sample;
+mod slips;
+mod trial;
+mod values;
+mod witness;
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+pub use expand::{Expansion, Target};
+pub(crate) use report::{Checked, ClaimReport, Counterexample, Entry, Figures, StepReport, Table};
+pub use report::{Outcome, Report, Verdict};
+pub use values::{Calculation, Numbers};
+
+use crate::model::{Claim, Document, Item, ReadOptions, Relation};
+use crate::numeric::{Evaluator, Fault, Point};
+use crate::syntax::{Diagnostic, Span};
+use crate::{Error, Input, Progress};
+
+/// Judges the steps of `.via` files, and the displayed equations of `.tex` and `.md` files.
+///
+/// ```
+/// use viager::{Checker, Input, Verdict};
+///
+/// let claims = Input::new("claims.via", "claim right: A(x) = 1 - d*adue(x)\nclaim wrong: A(x) = 1 - i*adue(x)");
+/// let report = Checker::new().check(vec![claims], &())?;
+/// assert!(report.verdicts().eq([("right", Verdict::Proved), ("wrong", Verdict::Refuted)]));
+/// # Ok::<(), viager::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Checker {
+    explain: bool,
+    options: ReadOptions,
+}
+
+/// Deep nesting is within the limits, so the work runs on a stack of its own size.
+pub(crate) fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(512 << 20).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| Error::Limit(format!("cannot start a thread: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+impl Checker {
+    /// With the default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps each proof in a form that a person can follow.
+    pub fn explaining(self) -> Self {
+        Self { explain: true, ..self }
+    }
+
+    /// Reads a bare `a` or `s` in LaTeX as paid in advance, as older papers do.
+    pub fn with_bare_a_due(mut self) -> Self {
+        self.options.bare_a_is_due = true;
+        self
+    }
+
+    /// Judges every step of every input. Mistakes in the inputs are reported together.
+    pub fn check(&self, inputs: Vec<Input>, progress: &dyn Progress) -> Result<Report, Error> {
+        on_large_stack(|| {
+            let documents = all_or_errors(inputs.into_iter().map(|input| Document::read(input, self.options)))?;
+            Ok(Report {
+                files: all_or_errors(documents.into_iter().map(|document| self.check_document(document, progress)))?,
+            })
+        })
+    }
+
+    fn check_document(&self, document: Document, progress: &dyn Progress) -> Result<Checked, Error> {
+        let mut judge = Judge {
+            document: &document,
+            explain: self.explain,
+            lemmas: HashMap::new(),
+            witnesses: HashMap::new(),
+            wrong_numbers: Vec::new(),
+        };
+        let mut errors = judge.faults_of_models();
+        let mut entries = Vec::new();
+        for (done, item) in document.items.iter().enumerate().take_while(|_| errors.is_empty()).collect_vec() {
+            progress.report("checking", done, document.items.len());
+            match judge.entry(item) {
+                Ok(entry) => entries.push(entry),
+                Err(error) if errors.len() < 20 && !errors.contains(&error) => errors.push(error),
+                Err(_) => {}
+            }
+        }
+        if errors.is_empty() { Ok(Checked { document, entries }) } else { Err(document.source.errors(&errors)) }
+    }
+}
+
+fn all_or_errors<T>(results: impl Iterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
+    let (values, mut errors): (Vec<_>, Vec<_>) = results.partition_result();
+    match errors.len() {
+        0 => Ok(values),
+        1 => Err(errors.remove(0)),
+        _ => Err(Error::Source(errors.iter().join("\n\nerror: "))),
+    }
+}
+
+type Judged<T> = Result<T, Diagnostic>;
+
+/// A fault that is the user's to mend, at the step or at its own place.
+fn fault_at(span: Span, fault: &Fault) -> Diagnostic {
+    match fault {
+        Fault::Input(message, place) => place.unwrap_or(span).error(message),
+        other => span.error(format!("this has no value: {other}")),
+    }
+}
+
+/// What later claims need to know of one that they cite.
+struct Lemma {
+    whole: Vec<crate::model::Var>,
+    rules: Vec<&'static str>,
+}
+
+struct Judge<'a> {
+    document: &'a Document,
+    explain: bool,
+    /// The proved claims, by where they start.
+    lemmas: HashMap<usize, Lemma>,
+    /// Whether a witness meets a supposition, by the address of the one and the start of the other.
+    witnesses: HashMap<(usize, usize), bool>,
+    wrong_numbers: Vec<causes::WrongNumber>,
+}
+
+impl Judge<'_> {
+    /// A rate that is wrong at every age is reported even if no claim uses it.
+    fn faults_of_models(&self) -> Vec<Diagnostic> {
+        let point = Point::default();
+        let fault = |(model, setting): &(_, std::sync::Arc<_>)| {
+            let mut evaluator = Evaluator::new(setting, &point, crate::algebra::Precision::Bits(64), Evaluator::BUDGET);
+            let mut faults = (0..=120)
+                .step_by(5)
+                .map(|age| evaluator.probe_model(model, age))
+                .filter(|probe| !matches!(probe, Err(Fault::Outside(_))));
+            let is_wrong = |probe: &Result<(), Fault>| matches!(probe, Err(Fault::Input(message, Some(_))) if message.contains("at age"));
+            let first = faults.next().filter(is_wrong)?;
+            faults.all(|probe| is_wrong(&probe)).then(|| first.err().map(|fault| fault_at(Span::default(), &fault)))?
+        };
+        self.document.models.iter().filter_map(fault).collect()
+    }
+
+    fn entry(&mut self, item: &Item) -> Judged<Entry> {
+        Ok(match item {
+            Item::Claim(claim) => Entry::Claim(self.claim(claim)?),
+            Item::Find(claim) => Entry::Claim(self.find(claim)?),
+            Item::Values(values) => Entry::Values(values::tabulate(values).map_err(|cause| values.span.error(cause))?),
+            Item::Expand { span, expression, into, setting, .. } => {
+                let target = Target::named(into).ok_or_else(|| span.error("unknown form"))?;
+                Entry::Expansion(expand::expand(expression, target, setting).map_err(|cause| span.error(cause))?)
+            }
+            Item::Derive { benefits, .. } => {
+                let derivation = benefits.clone().derive(crate::Method::Inversion, &());
+                Entry::Derivation(Box::new(derivation.map_err(|error| Span::default().error(error.to_string()))?))
+            }
+            Item::Section(_) | Item::Note(_) | Item::Definition(_) | Item::Premise(..) | Item::Skipped { .. } => {
+                Entry::Text
+            }
+        })
+    }
+
+    fn claim(&mut self, claim: &Claim) -> Judged<ClaimReport> {
+        let mut steps: Vec<StepReport> = Vec::new();
+        let mut calculator = calculator::Calculator::new(&claim.setting);
+        for step in &claim.steps {
+            let mut report = match step.relation {
+                Relation::Near => self.rounded_step(claim, step, &mut calculator)?,
+                _ => self.exact_step(claim, step)?,
+            };
+            if !claim.is_audit && report.verdict >= Verdict::Agrees {
+                report.carries =
+                    steps.iter().find(|earlier| earlier.verdict == Verdict::Refuted).map(|earlier| earlier.line);
+            }
+            steps.push(report);
+        }
+        if steps.iter().all(|step| step.verdict == Verdict::Proved) {
+            let whole = steps.iter().flat_map(|step| step.whole.iter().cloned()).unique().collect();
+            let rules = steps.iter().flat_map(|step| step.rules.iter().copied()).unique().collect();
+            self.lemmas.insert(claim.span.start, Lemma { whole, rules });
+        }
+        Ok(ClaimReport { steps, found: Vec::new() })
+    }
+
+    fn blank_report(&self, span: Span, verdict: Verdict) -> StepReport {
+        StepReport { line: self.document.source.line(span), verdict, ..StepReport::default() }
+    }
+}

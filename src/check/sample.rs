@@ -1,0 +1,457 @@
+//! Seeded points that meet the assumptions: small and round at first, then wider.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::needs::Needs;
+use crate::LifeTable;
+use crate::algebra::{Precision, Rational, Real};
+use crate::model::{
+    Condition, Expr, Formula, Handle, Law, ModelKind, Relation, Setting, Sort, Table, TableKind, Var, Variable, Witness,
+};
+use crate::mortality::{Listed, Makeham, Measure, Mortality};
+use crate::numeric::{Evaluator, Number, Point, SampleModel};
+
+/// The number of the first parameter of a sampled formula, above those of declared things.
+const FIRST_PARAMETER_ID: u32 = u32::MAX - 8;
+const CONDITION_BUDGET: u64 = 2_000_000;
+
+#[derive(Clone, Default)]
+pub(super) struct Sample {
+    pub(super) point: Point,
+    /// The first age and the survivors of each sampled table of whole ages.
+    pub(super) listed: BTreeMap<Handle<Table>, (i64, Vec<Rational>)>,
+    /// Whether those tables halve q in the two years after selection.
+    pub(super) selects: bool,
+}
+
+fn data(mortality: Mortality) -> TableKind {
+    TableKind::Data(Arc::new(LifeTable { name: "the table".to_owned(), mortality, notes: Vec::new() }))
+}
+
+impl Sample {
+    /// `None` if the survivors are no life table.
+    pub(super) fn with_table(mut self, table: &Handle<Table>, first_age: i64, living: Vec<Rational>) -> Option<Self> {
+        let entries = living.iter().zip(first_age..).map(|(value, age)| ((), age, value.clone()).into()).collect();
+        let mut listed = Listed::new(Measure::L, entries, ()).ok()?;
+        if self.selects {
+            let lighter = |q: &Rational| if q.is_one() { q.clone() } else { q / &2.into() };
+            listed.select = (0..listed.q.len())
+                .map(|row| (first_age + row as i64, listed.q[row..].iter().take(2).map(lighter).collect()))
+                .collect();
+        }
+        self.point.tables.insert(table.clone(), data(Mortality::Listed(listed)));
+        self.listed.insert(table.clone(), (first_age, living));
+        Some(self)
+    }
+}
+
+/// A number of a sample that can be moved to meet an equation.
+#[derive(Clone, PartialEq)]
+enum Unknown {
+    Variable(Var),
+    Rate,
+    Living(Handle<Table>, usize),
+}
+
+pub(super) struct Sampler<'a> {
+    needs: &'a Needs,
+    setting: &'a Setting,
+    witnesses: &'a [Arc<Witness>],
+    /// Variables that must be whole. With `None`, all lives and terms are.
+    whole: Option<&'a [Var]>,
+    random: fastrand::Rng,
+    round: usize,
+    /// Whether tables and models are sampled as formulas, because whole years will not do.
+    pub(super) smooth: bool,
+}
+
+impl<'a> Sampler<'a> {
+    pub(super) fn new(
+        needs: &'a Needs,
+        setting: &'a Setting,
+        witnesses: &'a [Arc<Witness>],
+        whole: Option<&'a [Var]>,
+    ) -> Self {
+        Self { needs, setting, witnesses, whole, random: fastrand::Rng::with_seed(1959), round: 0, smooth: false }
+    }
+
+    fn pick(&mut self, fractions: &[(i64, i64)]) -> Rational {
+        let (top, bottom) = fractions[self.random.usize(..fractions.len())];
+        Rational::new(top, bottom)
+    }
+
+    /// How far ages and terms reach in this round.
+    fn reach(&mut self) -> i64 {
+        match self.round {
+            _ if self.needs.has_calculus || self.smooth => 3 + self.round as i64 / 20,
+            0..4 => 3,
+            4..60 => self.random.i64(2..=8),
+            _ => self.random.i64(3..=12 + self.round as i64 / 5),
+        }
+    }
+
+    /// A number of the claim, or a neighbour of one.
+    fn near_a_number(&mut self) -> Option<Rational> {
+        let number = self.needs.numbers.iter().nth(self.random.usize(..self.needs.numbers.len().max(1)))?;
+        let number = &(number * &self.pick(&[(1, 1), (1, 1), (1, 1), (2, 1), (1, 2), (11, 10), (-1, 1)]))
+            + &self.random.i64(-1..=2).into();
+        Some(if self.random.bool() { number } else { &number + &self.pick(&[(0, 1), (1, 1000), (-1, 1000)]) })
+    }
+
+    fn value(&mut self, variable: &Var, attempt: usize) -> Rational {
+        let wants_a_number = (self.round > 10 && !self.needs.has_calculus || attempt > 5) && self.random.u8(..3) == 0;
+        let near = wants_a_number.then(|| self.near_a_number()).flatten();
+        if variable.sort == Sort::Real {
+            let pool = [
+                (2, 1),
+                (3, 1),
+                (1, 2),
+                (3, 2),
+                (1, 1),
+                (4, 1),
+                (9, 10),
+                (3, 4),
+                (1, 10),
+                (5, 4),
+                (1, 4),
+                (-1, 2),
+                (5, 1),
+                (0, 1),
+                (-2, 1),
+            ];
+            return near.unwrap_or_else(|| self.pick(&pool));
+        }
+        let reach = self.reach() + attempt as i64;
+        let whole = match (near, variable.sort, self.needs.ages) {
+            (Some(near), ..) => near.abs().floor(),
+            (_, Sort::Life, Some((first, last))) => self.random.i64(first..=last).into(),
+            (_, Sort::Life, None) if !self.needs.times.is_empty() && self.random.u8(..4) == 0 && self.round > 4 => {
+                self.random.i64(0..=self.needs.times.last().copied().unwrap_or(0)).into()
+            }
+            (_, Sort::Life, None) => self.random.i64(0..=reach).into(),
+            _ => {
+                self.random.i64(i64::from(self.round < 2 || self.needs.has_calculus && self.round < 12)..=reach).into()
+            }
+        };
+        let may_break = self.whole.is_some_and(|whole| !whole.contains(variable)) && self.random.bool();
+        if may_break { &whole + &self.pick(&[(1, 2), (1, 4)]) } else { whole }
+    }
+
+    fn rate(&mut self, attempt: usize) -> Rational {
+        let near = (attempt > 5 || self.round > 30)
+            .then(|| self.near_a_number())
+            .flatten()
+            .filter(|rate| *rate > Rational::from(-1) && self.random.bool());
+        let pool = [(1, 1), (1, 4), (1, 10), (1, 2), (1, 20), (0, 1), (-1, 5), (1, 100), (-1, 2), (3, 1)];
+        near.unwrap_or_else(|| {
+            if self.round < 2 && attempt == 0 { Rational::new(1, [4, 1][self.round]) } else { self.pick(&pool) }
+        })
+    }
+
+    /// An age that a table must reach for the claim to be defined.
+    fn top_age(&mut self, point: &Point) -> i64 {
+        let whole = |sort: Sort| {
+            point.values.iter().filter(move |entry| (entry.0.sort == Sort::Life) == (sort == Sort::Life)).filter_map(
+                |entry| match entry.1 {
+                    Number::Exact(value) | Number::Between(_, value) => {
+                        value.abs().ceil().to_i64().filter(|value| *value < 600)
+                    }
+                },
+            )
+        };
+        let top = whole(Sort::Life).max().unwrap_or(0)
+            + whole(Sort::Term).sum::<i64>()
+            + self.needs.times.iter().rev().take(2).sum::<i64>();
+        // Now and then a table ends early, where formulas tend to go wrong.
+        if self.round > 3 && self.random.u8(..5) == 0 {
+            self.random.i64(0..=top).min(800)
+        } else {
+            (top + self.random.i64(1..=3)).min(800)
+        }
+    }
+
+    fn smooth_table(&mut self, top: i64) -> TableKind {
+        let age = Handle::new(FIRST_PARAMETER_ID, Variable { name: "x".to_owned(), sort: Sort::Life });
+        let end = Expr::from(top + self.random.i64(1..=2));
+        if self.round % 3 == 2 || top > 30 || !self.needs.models.is_empty() {
+            let growth = if top > 12 { Rational::new(11, 10) } else { self.pick(&[(3, 2), (5, 4)]) };
+            let scale = Rational::power_of_ten(-1 - (top as f64 * growth.to_f64().log10() * 0.8) as i32);
+            if let Some(law) = Makeham::new([self.pick(&[(1, 10), (1, 20), (0, 1)]), scale, growth]) {
+                return data(Mortality::Makeham(law));
+            }
+        }
+        let body = (end.clone() - Expr::from(&age)).pow((1 + self.round as i64 % 3 % 2).into());
+        TableKind::Law(Law { gives_force: false, formula: Formula { parameters: vec![age], body }, until: Some(end) })
+    }
+
+    fn model(&mut self, model: &crate::model::Model, top: i64) -> SampleModel {
+        let states = (0..model.states.len()).cartesian_product(0..model.states.len());
+        if !model.is_yearly() && (self.smooth || model.arrows.iter().any(|arrow| arrow.rate.is_some())) {
+            let slope = if top > 12 { 200 } else { 10 };
+            let rates = model.arrows.iter().map(|arrow| {
+                (
+                    (arrow.from, arrow.to),
+                    (Rational::new(self.random.i64(1..=5), 10), Rational::new(self.random.i64(1..=3), slope)),
+                )
+            });
+            return SampleModel::Smooth(rates.collect());
+        }
+        // With intensities, a year can cover several arrows.
+        let is_open = |&(from, to): &(usize, usize)| {
+            from != to
+                && if model.kind == ModelKind::Continuous {
+                    model.reachable(from)[to]
+                } else {
+                    model.arrow(from, to).is_some()
+                }
+        };
+        let share =
+            if model.states.len() <= 3 && model.arrows.iter().all(|arrow| arrow.rate.is_none()) { 10 } else { 50 };
+        SampleModel::Yearly(
+            states
+                .filter(is_open)
+                .map(|pair| (pair, (0..=top).map(|_| Rational::new(self.random.i64(1..=4), share)).collect()))
+                .collect(),
+        )
+    }
+
+    fn function(&mut self) -> Formula {
+        let parameters: Vec<Var> = ["u", "u2", "u3"]
+            .iter()
+            .zip(FIRST_PARAMETER_ID..)
+            .map(|(name, id)| Handle::new(id, Variable { name: (*name).to_owned(), sort: Sort::Real }))
+            .collect();
+        let [first, second, third] = [0, 1, 2].map(|at| Expr::from(&parameters[at]));
+        let mixed = first + Expr::from(2) * second + Expr::from(5) * third;
+        let body = Expr::from(self.random.i64(1..=3))
+            + mixed.clone() / (Expr::from(self.random.i64(1..=4)) + mixed.pow(2.into()));
+        Formula { parameters, body }
+    }
+
+    /// The next point, or `None` if this round's does not meet the assumptions.
+    pub(super) fn next(&mut self) -> Option<Sample> {
+        let witness = self.witnesses.get(self.round % self.witnesses.len().max(1));
+        let conditions =
+            self.setting.assumptions.iter().chain(witness.iter().flat_map(|witness| &witness.conditions)).collect_vec();
+        let sample = self.draw(witness.map(Arc::as_ref), &conditions);
+        self.round += 1;
+        let (equations, inequalities): (Vec<_>, Vec<_>) =
+            conditions.into_iter().partition(|condition| condition.relation == Relation::Equal);
+        let (mut sample, mut fixed) = (sample?, Vec::new());
+        for equation in &equations {
+            sample = self.solved(sample, equation, &mut fixed)?;
+        }
+        let still_holds = |equation: &&Condition| self.gap(&sample, equation).is_some_and(|gap| is_root(&gap));
+        (inequalities.iter().all(|condition| self.holds(&sample, condition)) && equations.iter().all(still_holds))
+            .then_some(sample)
+    }
+
+    fn draw(&mut self, witness: Option<&Witness>, conditions: &[&Condition]) -> Option<Sample> {
+        const ATTEMPTS: usize = 25;
+        let mut sample = Sample { selects: self.needs.has_select_lives, ..Sample::default() };
+        let mut variables = self.needs.variables.clone();
+        if let Some(witness) = witness {
+            let formulas = witness
+                .law
+                .iter()
+                .map(|law| &law.1.formula)
+                .chain(witness.functions.iter().map(|function| &function.1));
+            variables.extend(formulas.flat_map(|formula| {
+                formula.body.free_variables().into_iter().filter(|variable| !formula.parameters.contains(variable))
+            }));
+            variables.extend(
+                witness
+                    .conditions
+                    .iter()
+                    .flat_map(|condition| [&condition.left, &condition.right])
+                    .flat_map(Expr::free_variables),
+            );
+            variables.retain(|variable| !self.setting.is_given(variable));
+            sample
+                .point
+                .tables
+                .extend(witness.law.iter().map(|(table, law)| (table.clone(), TableKind::Law(law.clone()))));
+            sample.point.functions.extend(witness.functions.iter().cloned());
+        }
+        // Each number is drawn again until the inequalities that can be judged so far hold.
+        let violates = |sampler: &Self, sample: &Sample| {
+            let mut evaluator =
+                Evaluator::new(sampler.setting, &sample.point, Precision::Bits(64), CONDITION_BUDGET / 100);
+            conditions
+                .iter()
+                .any(|condition| condition.relation != Relation::Equal && evaluator.holds(condition) == Ok(false))
+        };
+        let wants_rate = self.needs.rate || (witness.is_some() && self.setting.rate.is_none());
+        for unknown in wants_rate.then_some(None).into_iter().chain(variables.iter().map(Some)) {
+            for attempt in 0..ATTEMPTS {
+                match unknown {
+                    Some(variable) => {
+                        drop(sample.point.values.insert(variable.clone(), Number::Exact(self.value(variable, attempt))))
+                    }
+                    None => sample.point.rate = Some(Number::Exact(self.rate(attempt))),
+                }
+                if !violates(self, &sample) {
+                    break;
+                }
+            }
+        }
+        let top = self.top_age(&sample.point);
+        for table in self.needs.tables.iter().filter(|table| !sample.point.tables.contains_key(table)).collect_vec() {
+            if self.smooth && self.setting.fractional.is_none() {
+                sample.point.tables.insert(table.clone(), self.smooth_table(top));
+                continue;
+            }
+            let (mut alive, most) = (0, if self.round < 3 { 3 } else { self.random.i64(2..=9) });
+            let deaths = (0..=top + self.random.i64(0..=1))
+                .map(|row| self.random.i64(i64::from(row == 0 || self.round % 7 != 6)..=most))
+                .collect_vec();
+            let mut living = deaths
+                .into_iter()
+                .map(|deaths| {
+                    alive += deaths;
+                    alive.into()
+                })
+                .collect_vec();
+            living.reverse();
+            sample = sample.with_table(table, 0, living)?;
+        }
+        sample.point.models = self.needs.models.iter().map(|model| (model.clone(), self.model(model, top))).collect();
+        for function in
+            self.needs.functions.iter().filter(|function| !sample.point.functions.contains_key(function)).collect_vec()
+        {
+            sample.point.functions.insert(function.clone(), self.function());
+        }
+        Some(sample)
+    }
+
+    fn evaluator<'s>(&'s self, sample: &'s Sample) -> Evaluator<'s> {
+        let precision = if self.needs.has_calculus
+            && self.setting.assumptions.iter().any(|c| Needs::of([&c.left, &c.right], &Setting::default()).has_calculus)
+        {
+            Precision::Machine
+        } else {
+            Precision::Bits(80)
+        };
+        Evaluator::new(self.setting, &sample.point, precision, CONDITION_BUDGET)
+    }
+
+    fn holds(&self, sample: &Sample, condition: &Condition) -> bool {
+        self.evaluator(sample).holds(condition) == Ok(true)
+    }
+
+    fn gap(&self, sample: &Sample, equation: &Condition) -> Option<Real> {
+        self.evaluator(sample).gap(equation).ok()
+    }
+
+    /// Whether a changed sample still meets the assumptions exactly.
+    pub(super) fn admits(&self, sample: &Sample) -> bool {
+        self.witnesses.is_empty() && self.setting.assumptions.iter().all(|condition| self.holds(sample, condition))
+    }
+
+    fn moved(sample: &Sample, unknown: &Unknown, number: Number) -> Option<Sample> {
+        let mut sample = sample.clone();
+        match (unknown, number) {
+            (Unknown::Variable(variable), Number::Exact(low) | Number::Between(low, _))
+                if variable.sort != Sort::Real && low.is_negative() =>
+            {
+                return None;
+            }
+            (Unknown::Variable(variable), number) => drop(sample.point.values.insert(variable.clone(), number)),
+            (Unknown::Rate, number) => sample.point.rate = Some(number),
+            (Unknown::Living(table, row), Number::Exact(value)) => {
+                let (first, mut living) = sample.listed[table].clone();
+                // The later ages shrink in proportion, so that the table stays one.
+                let ratio = &value / &living[*row];
+                living[*row..].iter_mut().for_each(|alive| *alive = &*alive * &ratio);
+                return value.is_positive().then(|| sample.with_table(table, first, living))?;
+            }
+            (Unknown::Living(..), Number::Between(..)) => return None,
+        }
+        Some(sample)
+    }
+
+    /// Moves one number, not `fixed` by an earlier equation, until the equation holds.
+    fn solved(&mut self, sample: Sample, equation: &Condition, fixed: &mut Vec<Unknown>) -> Option<Sample> {
+        let needs = Needs::of(
+            [&equation.left, &equation.right],
+            &Setting { rate: self.setting.rate.clone(), given: self.setting.given.clone(), ..Setting::default() },
+        );
+        let mut unknowns = needs
+            .variables
+            .iter()
+            .cloned()
+            .map(Unknown::Variable)
+            .chain(needs.rate.then_some(Unknown::Rate))
+            .filter(|unknown| !fixed.contains(unknown))
+            .collect_vec();
+        self.random.shuffle(&mut unknowns);
+        fixed.extend(unknowns.iter().cloned());
+        let rows = needs.tables.iter().flat_map(|table| {
+            (1..sample.listed.get(table).map_or(0, |listed| listed.1.len().min(40)))
+                .map(|row| Unknown::Living(table.clone(), row))
+        });
+        let all = unknowns.iter().cloned().chain(rows).collect_vec();
+        if self.gap(&sample, equation).is_some_and(|gap| gap.is_exactly_zero()) {
+            return Some(sample);
+        }
+        let exactly = all.iter().find_map(|unknown| self.on_a_line(&sample, equation, unknown));
+        exactly.or_else(|| unknowns.iter().find_map(|unknown| self.by_bisection(&sample, equation, unknown)))
+    }
+
+    fn on_a_line(&self, sample: &Sample, equation: &Condition, unknown: &Unknown) -> Option<Sample> {
+        let first = if let Unknown::Living(table, row) = unknown {
+            sample.listed[table].1[*row].clone()
+        } else {
+            Rational::from(2)
+        };
+        let second = &first / &2.into();
+        let at = |value: &Rational| Self::moved(sample, unknown, Number::Exact(value.clone()));
+        let gap = |value: &Rational| self.gap(&at(value)?, equation)?.as_exact().cloned();
+        let (gap_1, gap_2) = (gap(&first)?, gap(&second)?);
+        let root = (gap_1 != gap_2).then(|| &first - &(&(&gap_1 * &(&first - &second)) / &(&gap_1 - &gap_2)))?;
+        gap(&root)?.is_zero().then(|| at(&root))?
+    }
+
+    fn by_bisection(&self, sample: &Sample, equation: &Condition, unknown: &Unknown) -> Option<Sample> {
+        let at = |value: &Rational| Self::moved(sample, unknown, Number::Exact(value.clone()));
+        let sign = |value: &Rational| {
+            Evaluator::new(self.setting, &at(value)?.point, Precision::Machine, CONDITION_BUDGET)
+                .gap(equation)
+                .ok()?
+                .sign()
+        };
+        let marks = [
+            -80_000, -8000, -1000, -992, -900, -500, -100, 1, 100, 500, 1000, 2000, 4000, 8000, 32_000, 128_000,
+            8_000_000,
+        ]
+        .map(|mark| Rational::new(mark, 1000));
+        let signed = marks.iter().filter_map(|mark| Some((mark.clone(), sign(mark)?)));
+        let [(mut low, low_sign), (mut high, _)] = signed.array_windows().filter(|[a, b]| a.1 != b.1).last()?;
+        for _ in 0..60 {
+            let middle = &(&low + &high) / &2.into();
+            // Rounding hides the sign at the root itself, so a point beside it is tried.
+            let beside = &(&middle + &high) / &2.into();
+            let Some((point, found)) =
+                [middle, beside].into_iter().find_map(|point| sign(&point).map(|found| (point, found)))
+            else {
+                break;
+            };
+            *(if found == low_sign { &mut low } else { &mut high }) = point;
+        }
+        let simple = [1, 2, 4, 5, 10, 20, 100]
+            .map(|scale| &(&high * &scale.into()).floor() / &scale.into())
+            .into_iter()
+            .filter(|simple| *simple >= low);
+        let exact = simple
+            .filter_map(|simple| at(&simple))
+            .find(|sample| self.gap(sample, equation).is_some_and(|gap| gap.is_exactly_zero()));
+        exact.or_else(|| Self::moved(sample, unknown, Number::Between(low, high)))
+    }
+}
+
+fn is_root(gap: &Real) -> bool {
+    gap.is_exactly_zero() || (gap.sign().is_none() && gap.log2_size() < -25.0)
+}

@@ -1,0 +1,155 @@
+//! Comparing the two sides of a step in numbers, at one point or at many.
+
+use super::needs::Needs;
+use super::sample::{Sample, Sampler};
+use crate::algebra::{Precision, Rational, Real};
+use crate::model::{Expr, Setting};
+use crate::numeric::{Effort, Evaluator, Fault, Point};
+
+/// An estimated difference counts only if it is this many powers of two above its error estimate.
+pub(super) const SAFETY_BITS: f64 = 10.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Finding {
+    Equal,
+    /// The intervals meet, and are narrow enough for that to mean something.
+    Close,
+    Differ,
+    Unclear,
+}
+
+pub(super) struct Comparison {
+    pub(super) finding: Finding,
+    pub(super) sides: [Real; 2],
+    pub(super) is_estimated: bool,
+}
+
+/// What a run over samples showed.
+#[derive(Default)]
+pub(super) struct Survey {
+    pub(super) agreements: usize,
+    pub(super) difference: Option<(Sample, Comparison)>,
+    pub(super) is_estimated: bool,
+    /// Whether any sample met the assumptions.
+    pub(super) had_points: bool,
+    pub(super) last_fault: Option<Fault>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Trial<'a> {
+    pub(super) sides: [&'a Expr; 2],
+    pub(super) setting: &'a Setting,
+    pub(super) needs: &'a Needs,
+}
+
+/// The base-2 logarithm of an interval's width.
+pub(super) fn log2_width(value: &Real) -> f64 {
+    (value - value).log2_size()
+}
+
+impl Trial<'_> {
+    /// Hardware floats where fractions would be slow or beside the point.
+    pub(super) fn usual_precision(&self, smooth: bool) -> Precision {
+        let is_endless = self.needs.has_real_tables && !self.needs.is_closed();
+        if self.needs.has_calculus || smooth || is_endless { Precision::Machine } else { Precision::Bits(96) }
+    }
+
+    fn once(&self, point: &Point, effort: Effort, work: &mut u64) -> Result<Comparison, Fault> {
+        let allowed = (*work).min(Evaluator::BUDGET / 2);
+        let mut evaluator = Evaluator::new(self.setting, point, effort, allowed);
+        let sides = evaluator.value(self.sides[0]).and_then(|left| Ok([left, evaluator.value(self.sides[1])?]));
+        *work = work.saturating_sub(allowed - evaluator.work_left() + 200);
+        let sides = sides?;
+        let gap = &sides[0] - &sides[1];
+        let size = sides[0].log2_size().max(sides[1].log2_size()).max(0.0);
+        let finding = match gap.sign() {
+            Some(order) if order.is_eq() => Finding::Equal,
+            Some(_)
+                if !evaluator.estimated
+                    || gap.log2_size() > log2_width(&gap) + if effort.coarse { 2.0 } else { SAFETY_BITS } =>
+            {
+                Finding::Differ
+            }
+            _ if gap.log2_size() < size - if effort.coarse { 8.0 } else { 17.0 } => Finding::Close,
+            _ => Finding::Unclear,
+        };
+        Ok(Comparison { finding, sides, is_estimated: evaluator.estimated })
+    }
+
+    /// An estimated difference must show at a second, coarser setting too.
+    pub(super) fn compare(&self, point: &Point, precision: Precision, work: &mut u64) -> Result<Comparison, Fault> {
+        let mut comparison = self.once(point, precision.into(), work)?;
+        if comparison.finding == Finding::Differ && comparison.is_estimated {
+            let second = self.once(point, Effort { precision: Precision::Machine, coarse: true }, work)?;
+            let sign = |comparison: &Comparison| (&comparison.sides[0] - &comparison.sides[1]).sign();
+            if second.finding != Finding::Differ || sign(&second) != sign(&comparison) {
+                comparison.finding = Finding::Unclear;
+            }
+        }
+        Ok(comparison)
+    }
+
+    pub(super) fn roughly(&self, point: &Point, precision: Precision, work: &mut u64) -> Option<Finding> {
+        self.once(point, Effort { precision, coarse: self.needs.has_calculus }, work)
+            .ok()
+            .map(|comparison| comparison.finding)
+    }
+
+    /// Compares at samples until `wanted` agree or one differs. An error is a mistake in the input.
+    pub(super) fn survey(
+        &self,
+        sampler: &mut Sampler,
+        wanted: usize,
+        precision: Option<Precision>,
+    ) -> Result<Survey, Fault> {
+        let (mut survey, mut work) = (Survey::default(), Evaluator::BUDGET);
+        for _ in 0..300 + wanted {
+            let Some(sample) = sampler.next() else {
+                work = work.saturating_sub(Evaluator::BUDGET / 400);
+                continue;
+            };
+            survey.had_points = true;
+            match self.compare(&sample.point, precision.unwrap_or(self.usual_precision(sampler.smooth)), &mut work) {
+                Ok(comparison) if comparison.finding == Finding::Differ => {
+                    survey.difference = Some((sample, comparison));
+                    break;
+                }
+                Ok(comparison) => {
+                    survey.agreements += usize::from(comparison.finding != Finding::Unclear);
+                    survey.is_estimated |= comparison.is_estimated;
+                }
+                Err(Fault::WholeYearsOnly(true)) if !sampler.smooth => sampler.smooth = true,
+                // With open parameters, a rate may be out of range for this sample alone.
+                Err(fault @ Fault::Input(_, Some(_))) if !self.needs.is_closed() => survey.last_fault = Some(fault),
+                Err(fault @ (Fault::Input(..) | Fault::WholeYearsOnly(false))) => return Err(fault),
+                Err(fault) => survey.last_fault = Some(fault),
+            }
+            // A point with quadrature in it costs as much as a hundred without.
+            if work == 0 || survey.agreements >= if survey.is_estimated { (wanted / 12).max(2) } else { wanted } {
+                break;
+            }
+        }
+        match survey.last_fault {
+            Some(fault @ Fault::Input(..)) if survey.agreements == 0 && survey.difference.is_none() => Err(fault),
+            _ => Ok(survey),
+        }
+    }
+}
+
+/// A value for a person: a fraction if it is short, else enough settled decimals to tell it from `other`.
+pub(super) fn shown(value: &Real, other: &Real) -> String {
+    let apart = (-(value - other).log2_size() * std::f64::consts::LOG10_2).clamp(0.0, 900.0) as u32 + 3;
+    let decimals = |most: u32| {
+        (0..=most)
+            .rev()
+            .find_map(|decimals| value.settled(decimals))
+            .unwrap_or_else(|| format!("{:.3e}", value.to_f64()))
+    };
+    match value.as_exact() {
+        Some(exact) if exact.is_integer() || exact.decimal_places().is_some_and(|places| places <= apart.max(6)) => {
+            Rational::plain(exact)
+        }
+        Some(exact) if exact.bits() <= 64 => format!("{exact} ({})", decimals(apart.max(6))),
+        _ => decimals(apart.max(6)),
+    }
+}

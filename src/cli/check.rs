@@ -1,0 +1,127 @@
+//! `viager check`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use viager::{Checker, Error, Input, Outcome, Report};
+
+use super::options::{FormatName, open};
+use super::{Failure, terminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  viager check -e 'A(x) = 1 - i*adue(x)'
+  viager check --explain -e 'P(x:n) = 1/adue(x:n) - d'
+  viager check --watch derivation.via
+  viager check --bare-a due paper.tex";
+
+/// Prove or refute every step of a derivation, or audit its numbers
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    sources: Sources,
+    /// Show each proof: both sides in commutation functions, and the cases
+    #[arg(long)]
+    explain: bool,
+    /// Check again whenever a file changes
+    #[arg(long, requires = "files")]
+    watch: bool,
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t)]
+    format: FormatName,
+}
+
+/// What is to be checked.
+#[derive(Args)]
+pub struct Sources {
+    /// .via files, papers in .tex or .md, or `-` for standard input
+    #[arg(required_unless_present_any = ["statements", "topic"])]
+    pub files: Vec<PathBuf>,
+    /// A claim or another statement; several are read as the lines of one file
+    #[arg(short = 'e', long = "expression", value_name = "STATEMENT", allow_hyphen_values = true)]
+    statements: Vec<String>,
+    /// A built-in collection: interest, survival, insurances, annuities, premiums, reserves,
+    /// commutation, multiple-lives, multiple-states, or all
+    #[arg(long, value_name = "NAME")]
+    pub topic: Vec<String>,
+    /// What an `a` without dots means in LaTeX; older papers write it for the annuity-due
+    #[arg(long, value_enum, default_value_t)]
+    bare_a: BareA,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum BareA {
+    #[default]
+    Immediate,
+    Due,
+}
+
+impl Sources {
+    pub fn check(&self, checker: Checker) -> Result<Report, Error> {
+        let names = self
+            .topic
+            .iter()
+            .flat_map(|name| if name == "all" { Input::topics().collect() } else { vec![name.as_str()] });
+        let typed =
+            (!self.statements.is_empty()).then(|| Ok(Input::new("the command line", self.statements.join("\n"))));
+        let inputs = self
+            .files
+            .iter()
+            .map(|file| open(file))
+            .chain(names.map(Input::topic))
+            .chain(typed)
+            .collect::<Result<_, _>>()?;
+        let checker = if self.bare_a == BareA::Due { checker.with_bare_a_due() } else { checker };
+        let report = checker.check(inputs, &terminal::Bar::start())?;
+        report.notes().for_each(|note| terminal::say("note", &note));
+        Ok(report)
+    }
+}
+
+pub fn exit_code(report: &Report) -> ExitCode {
+    ExitCode::from(match report.outcome() {
+        Outcome::AsExpected => 0,
+        Outcome::Unexpected => 1,
+        _ => 3,
+    })
+}
+
+fn check_once(arguments: &Arguments) -> Result<Report, Failure> {
+    let report =
+        arguments.sources.check(if arguments.explain { Checker::new().explaining() } else { Checker::new() })?;
+    terminal::print(|out| match arguments.format {
+        FormatName::Text if terminal::wants_colour() => report.write_coloured(out),
+        format => report.write(format.into(), out),
+    })?;
+    Ok(report)
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
+    if !arguments.watch {
+        return Ok(exit_code(&check_once(arguments)?));
+    }
+    if arguments.sources.files.iter().any(|file| file.as_os_str() == "-") {
+        return Err(Error::Request("standard input cannot be watched".into()).into());
+    }
+    // Polling needs no support from the file system, and survives editors that replace a file to save it.
+    let stamps = |files: &[PathBuf]| {
+        files.iter().map(|file| file.metadata().ok().map(|data| (data.len(), data.modified().ok()))).collect::<Vec<_>>()
+    };
+    let (own, mut tables) = (&arguments.sources.files, Vec::new());
+    loop {
+        let before = stamps(own);
+        terminal::clear();
+        match check_once(arguments) {
+            Ok(report) => tables = report.files_read(),
+            Err(failure) => terminal::say("error", &failure),
+        }
+        terminal::say("note", &"waiting for a change; Ctrl-C ends");
+        let tables_before = stamps(&tables);
+        while stamps(own) == before && stamps(&tables) == tables_before {
+            std::thread::sleep(Duration::from_millis(200));
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Names, statuses and assumptions: the checked expressions that everything else reads.
+
+mod document;
+mod expr;
+mod function;
+mod handle;
+mod notation;
+mod read;
+mod setting;
+mod states;
+mod status;
+mod walk;
+
+pub(crate) use document::{Citation, Claim, Document, Fact, Grid, Item, Rule, RuleKind, Step, Tolerance, Values};
+pub(crate) use expr::{Calculus, Expr, Interest, Math, Node, Series, Sort, Value, Var, Variable};
+pub(crate) use function::{Column, Function, Timing};
+pub(crate) use handle::Handle;
+pub(crate) use read::{ReadOptions, Reader, Source};
+pub(crate) use setting::{Condition, Declared, Formula, Fractional, Law, Setting, Table, TableKind, Witness};
+pub(crate) use states::{Model, ModelKind, Person, Rate, StateFunction, StateValue};
+pub(crate) use status::{Count, Life, Status};
+pub(crate) use walk::Sources;
+
+pub(crate) use crate::syntax::{Literal, Relation};

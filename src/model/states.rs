@@ -1,0 +1,132 @@
+//! Multi-state models, and the functions of their states.
+
+use std::collections::BTreeMap;
+
+use super::expr::name_in;
+use super::{Expr, Formula, Handle, Life, Timing};
+use crate::algebra::Rational;
+use crate::syntax::Span;
+
+#[derive(Debug)]
+pub(crate) struct Model {
+    pub(crate) name: String,
+    pub(crate) kind: ModelKind,
+    pub(crate) states: Vec<String>,
+    pub(crate) arrows: Vec<Arrow>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ModelKind {
+    /// The rates are intensities.
+    Continuous,
+    /// The rates are the probabilities of being in the other state a year later.
+    Yearly,
+    /// The rates are yearly probabilities as each would be without the other causes.
+    Independent,
+    /// `alive -> dead` by the life's own table.
+    Ordinary,
+}
+
+#[derive(Debug)]
+pub(crate) struct Arrow {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    /// `None` for any rate.
+    pub(crate) rate: Option<Rate>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum Rate {
+    Formula(Formula),
+    Column(BTreeMap<i64, Rational>),
+}
+
+impl Model {
+    pub(crate) fn arrow(&self, from: usize, to: usize) -> Option<&Arrow> {
+        self.arrows.iter().find(|arrow| (arrow.from, arrow.to) == (from, to))
+    }
+
+    /// For each state, whether it is `from` or can be reached from it.
+    pub(crate) fn reachable(&self, from: usize) -> Vec<bool> {
+        let (mut reached, mut open) = (vec![false; self.states.len()], vec![from]);
+        while let Some(state) = open.pop() {
+            if !std::mem::replace(&mut reached[state], true) {
+                open.extend(self.arrows.iter().filter(|arrow| arrow.from == state).map(|arrow| arrow.to));
+            }
+        }
+        reached
+    }
+
+    pub(crate) fn is_absorbing(&self, state: usize) -> bool {
+        self.arrows.iter().all(|arrow| arrow.from != state)
+    }
+
+    /// The last absorbing state that can be reached from a state.
+    pub(crate) fn final_state(&self, from: usize) -> Option<usize> {
+        let reached = self.reachable(from);
+        (0..self.states.len()).rfind(|state| reached[*state] && self.is_absorbing(*state))
+    }
+
+    /// Whether a state can be entered again after it is left.
+    pub(crate) fn can_return_to(&self, state: usize) -> bool {
+        self.arrows.iter().any(|arrow| arrow.from == state && self.reachable(arrow.to)[state])
+    }
+
+    pub(crate) fn is_given(&self) -> bool {
+        self.arrows.iter().all(|arrow| arrow.rate.is_some())
+    }
+
+    pub(crate) fn is_yearly(&self) -> bool {
+        matches!(self.kind, ModelKind::Yearly | ModelKind::Independent)
+    }
+}
+
+/// One of the independent people of a value: in one state now, and asked about another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Person {
+    pub(crate) model: Handle<Model>,
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    pub(crate) life: Life,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum StateFunction {
+    Probability,
+    Intensity,
+    /// The yearly rate of one cause as it would be without the others.
+    IndependentRate,
+    Annuity(Timing),
+    Insurance(Timing),
+}
+
+impl StateFunction {
+    #[rustfmt::skip]
+    pub(crate) const NAMES: [(&str, Self); 8] = [
+        ("p", Self::Probability), ("mu", Self::Intensity), ("qind", Self::IndependentRate),
+        ("adue", Self::Annuity(Timing::Advance)), ("a", Self::Annuity(Timing::Arrear)),
+        ("abar", Self::Annuity(Timing::Continuous)),
+        ("A", Self::Insurance(Timing::Arrear)), ("Abar", Self::Insurance(Timing::Continuous)),
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        name_in(&Self::NAMES, &self)
+    }
+
+    pub(crate) fn is_continuous(self) -> bool {
+        matches!(self, Self::Intensity | Self::Annuity(Timing::Continuous) | Self::Insurance(Timing::Continuous))
+    }
+
+    pub(crate) fn uses_interest(self) -> bool {
+        matches!(self, Self::Annuity(_) | Self::Insurance(_))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct StateValue {
+    pub(crate) function: StateFunction,
+    pub(crate) people: Vec<Person>,
+    /// The time of a probability, or the term of a payment.
+    pub(crate) time: Option<Expr>,
+}

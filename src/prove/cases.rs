@@ -1,0 +1,302 @@
+//! The search over cases, and over how much to use of what is known about the tables.
+
+use itertools::Itertools;
+
+use super::atom::{Atom, Range};
+use super::engine::{Engine, Insight, Is, Known, Normal, Stop, constant_term};
+use super::inequalities::tightened;
+use super::{Goal, Proof};
+use crate::algebra::{Fraction, Polynomial};
+use crate::model::{Calculus, Condition, Expr, Fractional, ModelKind, Sort, Sources, TableKind};
+
+const MOST_CASES: usize = 600;
+const MOST_RESTARTS: usize = 60;
+
+/// One case of a proof, for a person to follow.
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) method: String,
+    /// Each side with its functions written out, and what both then come to. Kept only on request.
+    pub(crate) forms: Option<[Expr; 3]>,
+}
+
+type Constraints = Vec<(Fraction, Is)>;
+
+/// A proof, or why none was found.
+pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
+    let mut sources = Sources::default();
+    [goal.left, goal.right].iter().for_each(|side| side.visit_with_sources(&mut |_| {}, &mut sources));
+    let has_law = sources.tables.iter().any(|table| matches!(table.kind, TableKind::Law(_)));
+    let has_models = sources.models.iter().any(|model| model.kind == ModelKind::Continuous);
+    let has_formulas = sources.tables.iter().any(|table| !matches!(table.kind, TableKind::Any | TableKind::Scaled(..)))
+        || sources
+            .models
+            .iter()
+            .any(|model| model.kind == ModelKind::Continuous && model.arrows.iter().any(|arrow| arrow.rate.is_some()));
+    let interpolates = goal.setting.fractional.is_some_and(|assumption| assumption != Fractional::Woolhouse);
+    let plain = Insight::default();
+    let formulas = Insight { formulas: true, intensities: has_models, fractional: false };
+    let attempts = [
+        (has_law, formulas),
+        (true, plain),
+        (interpolates, Insight { fractional: true, ..plain }),
+        (has_models, Insight { intensities: true, ..plain }),
+        (has_formulas && !has_law, formulas),
+        (has_formulas && interpolates, Insight { fractional: true, ..formulas }),
+    ];
+    let mut reason = None;
+    for (_, insight) in attempts.into_iter().filter(|attempt| attempt.0) {
+        // What holds for every table holds under a law only if that law, too, lets everyone die.
+        if !insight.formulas && !laws_end(goal, &sources) {
+            continue;
+        }
+        match Engine::new(goal.setting, insight, goal.budget).all_cases(goal) {
+            Ok(mut proof) => {
+                let is_endless = |side: &&Expr| {
+                    side.contains(|node| matches!(node, crate::model::Node::Value(_) | crate::model::Node::Series(_)))
+                };
+                if has_law && !insight.formulas && [goal.left, goal.right].iter().any(is_endless) {
+                    proof.remarks.push("the sums and integrals converge".to_owned());
+                }
+                return Ok(proof);
+            }
+            Err(why) => reason = reason.or(Some(why)),
+        }
+    }
+    Err(reason.unwrap_or("the law is not known to let everyone die"))
+}
+
+fn laws_end(goal: &Goal, sources: &Sources) -> bool {
+    sources.tables.iter().all(|table| {
+        let TableKind::Law(law) = &table.kind else { return true };
+        let engine = Engine::new(goal.setting, Insight { formulas: true, ..Insight::default() }, goal.budget);
+        let ends = || {
+            engine.enter(&[])?;
+            engine.with_open(Range::From0(Calculus::Integral), |age| {
+                let kernels = engine.kernels(&engine.by_law(law, &Fraction::symbol(age))?, age)?;
+                kernels.keys().map(|kernel| engine.vanishes(kernel, age, false)).fold_ok(true, |all, one| all && one)
+            })
+        };
+        law.until.is_some()
+            || std::iter::repeat_with(ends)
+                .take(MOST_RESTARTS)
+                .find(|outcome| !matches!(outcome, Err(Stop::Restart)))
+                .is_some_and(|ends| ends.unwrap_or(false))
+    })
+}
+
+enum Outcome {
+    Holds(Case),
+    /// No point of the case has both sides defined.
+    Empty,
+    Open,
+}
+
+impl Engine<'_> {
+    /// How much the attempt has learnt that a second pass could use.
+    fn knowledge(&self) -> usize {
+        self.whole.borrow().len() + self.logarithms.borrow().len() + self.denominators.borrow().len().min(1)
+    }
+
+    fn all_cases(&self, goal: &Goal) -> Result<Proof, &'static str> {
+        let mut passes = 0;
+        for _ in 0..MOST_RESTARTS {
+            let before = self.knowledge();
+            match self.search(goal) {
+                Ok(proof) => return Ok(proof),
+                Err(Stop::Restart) => {}
+                Err(Stop::Budget) => break,
+                Err(_) if self.knowledge() > before && passes == 0 => passes += 1,
+                Err(Stop::Unsupported(why)) => return Err(why),
+                Err(_) => return Err("it is undefined"),
+            }
+        }
+        Err("it outgrows the work budget")
+    }
+
+    fn search(&self, goal: &Goal) -> Normal<Proof> {
+        let (mut proof, mut open, mut required) = (Proof::default(), vec![Constraints::new()], Vec::new());
+        for _ in 0..MOST_CASES {
+            let Some(constraints) = open.pop() else {
+                proof.conditions = self.conditions(required)?;
+                self.note_whole(&mut proof)?;
+                return Ok(proof);
+            };
+            let with = |form: &Fraction, is| [&constraints[..], &[(form.clone(), is)]].concat();
+            let split = match self.one_case(goal, &constraints) {
+                Ok(Outcome::Holds(case)) => {
+                    proof.cases.push(case);
+                    required.extend(self.required.take());
+                    continue;
+                }
+                Ok(Outcome::Empty) | Err(Stop::Undefined | Stop::Extinct) => {
+                    required.extend(
+                        self.required
+                            .take()
+                            .into_iter()
+                            .filter(|_| constraints.iter().all(|constraint| constraint.1 != Is::Zero)),
+                    );
+                    continue;
+                }
+                Ok(Outcome::Open) => self
+                    .narrow_form()?
+                    .map(Stop::SplitZero)
+                    .ok_or(Stop::Unsupported("the sides have different normal forms"))?,
+                Err(stop) => stop,
+            };
+            match split {
+                Stop::Split(form) | Stop::SplitZero(form)
+                    if constraints.iter().any(|known| known.0 == form || known.0 == form.negated())
+                        && constraints.len() > 12 =>
+                {
+                    return Err(Stop::Unsupported("its cases do not end"));
+                }
+                Stop::Split(form) => open.extend([with(&form.negated(), Is::Above0), with(&form, Is::AtLeast0)]),
+                Stop::SplitZero(form) if constraints.contains(&(form.clone(), Is::Zero)) => {
+                    return Err(Stop::Unsupported("a divisor may be zero under the assumptions"));
+                }
+                Stop::SplitZero(form) if self.knows(&form, Is::AtLeast0)? => {
+                    open.extend([with(&form, Is::Above0), with(&form, Is::Zero)])
+                }
+                Stop::SplitZero(form) => open.extend([with(&form, Is::Nonzero), with(&form, Is::Zero)]),
+                other => return Err(other),
+            }
+        }
+        Err(Stop::Budget)
+    }
+
+    fn one_case(&self, goal: &Goal, constraints: &Constraints) -> Normal<Outcome> {
+        let mut equations = self.enter(constraints)?;
+        if self.is_impossible()? {
+            return Ok(Outcome::Empty);
+        }
+        self.careful.set(self.careful.get() || !goal.citations.is_empty());
+        let (left, right) = (self.normal(goal.left)?, self.normal(goal.right)?);
+        let required = self.required.borrow().clone();
+        if self.is_impossible()? {
+            return Ok(Outcome::Empty);
+        }
+        let difference = self.sub(&left, &right)?;
+        let is_plain = equations.is_empty() && goal.citations.is_empty();
+        for (citation, whole) in goal.citations {
+            equations.push(self.cited(citation, whole)?);
+        }
+        let hypotheses = self.hypotheses(&equations)?;
+        let name = |symbol| self.readable(&Fraction::symbol(symbol));
+        let method = match goal.rule {
+            Some(rule) => self
+                .by_rule(goal, rule, [&left, &right], &hypotheses)?
+                .then(|| format!("the rule {}", rule.kind.name())),
+            None if self.follows(&difference, &hypotheses)? => {
+                Some(if is_plain { "the normal form" } else { "the normal form and the hypotheses" }.to_owned())
+            }
+            None if !is_plain => None,
+            None => match self.by_induction(&difference)? {
+                Some(variable) => Some(format!("induction on {}", name(variable)?)),
+                None => match self.by_differential_equation(&difference)? {
+                    Some(variable) => {
+                        Some(format!("the same differential equation and first value in {}", name(variable)?))
+                    }
+                    None => None,
+                },
+            },
+        };
+        let Some(method) = method else { return Ok(Outcome::Open) };
+        let conditions = constraints
+            .iter()
+            .filter(|_| goal.explain)
+            .map(|(form, is)| self.condition(form, *is))
+            .collect::<Normal<_>>()?;
+        let forms = goal.explain.then(|| {
+            Ok::<_, Stop>([self.written_out(goal.left)?, self.written_out(goal.right)?, self.tidied(&right)?])
+        });
+        *self.required.borrow_mut() =
+            if constraints.iter().any(|constraint| constraint.1 == Is::Zero) { Vec::new() } else { required };
+        let forms = match forms {
+            Some(Err(Stop::Restart)) => return Err(Stop::Restart),
+            forms => forms.and_then(Result::ok),
+        };
+        Ok(Outcome::Holds(Case { conditions, method, forms }))
+    }
+
+    /// A form that is at least zero and, by the facts, either is zero or is whole and has few values left.
+    fn narrow_form(&self) -> Normal<Option<Fraction>> {
+        const MOST_VALUES: i64 = 12;
+        let is_whole = |monomial: &_| self.is_whole_monomial(monomial);
+        let facts = self.known.borrow().facts.iter().map(|fact| tightened(fact, &is_whole)).collect_vec();
+        let variables = facts
+            .iter()
+            .flat_map(|fact| fact.0.symbols())
+            .unique()
+            .map(|symbol| (Polynomial::symbol(symbol), false))
+            .collect_vec();
+        for form in facts.into_iter().chain(variables).filter(|fact| !fact.1).map(|fact| Fraction::from(fact.0)) {
+            let room = if self.is_whole(&form) { MOST_VALUES } else { 0 };
+            if self.solved_for_a_variable(&form)?.is_some()
+                && self.knows(&self.offset(&form.negated(), room)?, Is::AtLeast0)?
+            {
+                let signs = self.signs(&form)?;
+                if signs.zero && !signs.negative {
+                    return Ok(Some(form));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The requirements that a person would want to see: those on variables, without any that the others imply.
+    fn conditions(&self, required: Constraints) -> Normal<Vec<Condition>> {
+        let is_visible = |form: &Fraction| {
+            self.all_symbols(form).iter().all(|symbol| {
+                matches!(
+                    self.entry(*symbol).atom,
+                    Atom::Var(_) | Atom::Delta | Atom::Exp { .. } | Atom::Ln(_) | Atom::Power { .. }
+                )
+            })
+        };
+        let mut kept = required
+            .into_iter()
+            .filter(|entry| is_visible(&entry.0) && entry.0.as_constant().is_none())
+            .sorted()
+            .dedup()
+            .collect_vec();
+        if kept.is_empty() {
+            return Ok(Vec::new());
+        }
+        let assumed = self.enter(&[]).map_or_else(|_| Known::default(), |_| self.known.borrow().clone());
+        for at in (0..kept.len()).rev() {
+            *self.known.borrow_mut() = assumed.clone();
+            self.sign_cache.borrow_mut().clear();
+            let (form, is) = kept.remove(at);
+            kept.iter().try_for_each(|(form, is)| self.learn(form, *is))?;
+            if !self.knows(&form, is)? {
+                kept.insert(at, (form, is));
+            }
+        }
+        *self.known.borrow_mut() = assumed;
+        self.sign_cache.borrow_mut().clear();
+        let conditions: Vec<Condition> =
+            kept.iter().map(|(form, is)| self.condition(form, *is)).collect::<Normal<_>>()?;
+        Ok(conditions.into_iter().unique_by(Condition::to_string).collect())
+    }
+
+    fn note_whole(&self, proof: &mut Proof) -> Normal<()> {
+        for symbol in self.whole.borrow().iter() {
+            if let Atom::Var(variable) = &self.entry(*symbol).atom {
+                proof.remarks.extend((variable.sort != Sort::Term).then(|| format!("{} is whole", variable.name)));
+                proof.whole.push(variable.clone());
+            }
+        }
+        for form in self.whole_forms.borrow().iter().unique() {
+            let shown =
+                if form.numerator().terms().iter().all(|term| term.1.is_negative()) && constant_term(form).is_zero() {
+                    form.negated()
+                } else {
+                    form.clone()
+                };
+            proof.remarks.push(format!("{} is whole", self.readable(&shown)?));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,66 @@
+//! The prover: one normal form, and the few rules that may close a step.
+//!
+//! An expression becomes a quotient of polynomials in atoms: variables, `l(age)`, exponentials and
+//! tail sums. A step holds if left minus right has the numerator zero in every case. Nothing here
+//! is shared with the numeric back-end.
+
+mod antidifference;
+mod atom;
+mod cases;
+mod commutation;
+mod engine;
+mod hypotheses;
+mod induction;
+mod inequalities;
+mod lives;
+mod powers;
+mod readable;
+mod rules;
+mod signs;
+mod states;
+mod substitution;
+mod survival;
+mod tails;
+mod translate;
+mod vanishing;
+
+pub(crate) use cases::{Case, prove};
+pub(crate) use commutation::{collected, in_commutation};
+pub(crate) use rules::rates_that_close;
+
+use crate::model::{Citation, Condition, Expr, Rule, Setting, Var};
+
+/// What is to be proved.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal<'a> {
+    pub(crate) left: &'a Expr,
+    pub(crate) right: &'a Expr,
+    pub(crate) setting: &'a Setting,
+    /// Each with the variables that its own proof took as whole.
+    pub(crate) citations: &'a [(Citation, Vec<Var>)],
+    pub(crate) rule: Option<&'a Rule>,
+    /// The work allowed for each attempt.
+    pub(crate) budget: u64,
+    /// Whether to keep what a person needs to follow the proof.
+    pub(crate) explain: bool,
+}
+
+impl<'a> Goal<'a> {
+    pub(crate) const BUDGET: u64 = 6_000_000;
+
+    pub(crate) fn new(left: &'a Expr, right: &'a Expr, setting: &'a Setting) -> Self {
+        Self { left, right, setting, citations: &[], rule: None, budget: Self::BUDGET, explain: false }
+    }
+}
+
+/// That the sides are equal wherever they are defined. It does not show that they are defined anywhere.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Proof {
+    /// What the sides need to be defined, beyond the assumptions.
+    pub(crate) conditions: Vec<Condition>,
+    /// Further conditions, in words.
+    pub(crate) remarks: Vec<String>,
+    /// The variables that were taken as whole.
+    pub(crate) whole: Vec<Var>,
+    pub(crate) cases: Vec<Case>,
+}

@@ -1,0 +1,239 @@
+//! From expressions to the normal form.
+
+use super::atom::{Atom, Range, Unknown};
+use super::engine::{Engine, Is, Normal, Stop, number};
+use crate::algebra::{Fraction, Rational};
+use crate::model::{Calculus, Condition, Expr, Formula, Interest, Math, Node, Relation, Series, Sort, Var};
+
+impl Engine<'_> {
+    pub(super) fn normal(&self, expression: &Expr) -> Normal {
+        self.budget.spend(1)?;
+        match &**expression {
+            Node::Number(literal) => Ok(literal.value.clone().into()),
+            Node::Var(variable) => {
+                let local =
+                    self.known.borrow().locals.iter().rfind(|local| local.0 == *variable).map(|local| local.1.clone());
+                Ok(local.unwrap_or_else(|| self.bound_value(Atom::Var(variable.clone()))))
+            }
+            Node::Interest(Interest::Delta) => Ok(self.force()),
+            Node::Interest(Interest::V) => self.discount(&number(1)),
+            Node::Interest(Interest::I) => self.offset(&self.discount(&number(-1))?, -1),
+            Node::Interest(Interest::D) => self.nominal_discount(&number(1)),
+            Node::Sum(terms) => self.total(
+                terms
+                    .iter()
+                    .map(|(negated, term)| self.normal(term).map(|term| if *negated { term.negated() } else { term })),
+            ),
+            Node::Product(factors) => self.product_of(factors),
+            Node::Power(base, exponent) => self.power(&self.normal(base)?, &self.normal(exponent)?),
+            Node::Math(function, arguments) => {
+                self.math(*function, arguments.iter().map(|argument| self.normal(argument)).collect::<Normal<_>>()?)
+            }
+            Node::Value(value) => self.value(value),
+            Node::State(value) => self.state_value(value),
+            Node::At { rate, body } => {
+                let growth = self.offset(&self.normal(rate)?, 1)?;
+                self.require(&growth, Is::Above0)?;
+                self.at_force(self.ln(&growth)?, || self.normal(body))
+            }
+            Node::Series(series) => self.series(series),
+            Node::Diff { variable, body, at } => self.differentiated(variable, body, &self.normal(at)?),
+            Node::Declared(function, arguments) => {
+                let arguments = arguments.iter().map(|argument| self.normal(argument)).collect::<Normal<_>>()?;
+                Ok(self.apply(Unknown::Declared(function.clone()), arguments))
+            }
+            Node::Defined { body, .. } => self.normal(body),
+        }
+    }
+
+    /// What is paid to someone who cannot be alive counts for nothing where its chance is zero.
+    fn product_of(&self, factors: &[(bool, Expr)]) -> Normal {
+        let (mut product, mut extinct) = (Fraction::one(), false);
+        for (divides, factor) in factors {
+            let terms = self.terms_met.borrow().len();
+            match self.normal(factor) {
+                Err(Stop::Extinct) if !divides => extinct = true,
+                Ok(divisor) if *divides => {
+                    self.require_terms_of(&divisor, terms)?;
+                    product = self.quotient(&product, &divisor)?;
+                }
+                other => product = self.mul(&product, &other?)?,
+            }
+        }
+        if extinct && !product.is_zero() { Err(Stop::Extinct) } else { Ok(product) }
+    }
+
+    /// A division as a user wrote it.
+    pub(super) fn quotient(&self, dividend: &Fraction, divisor: &Fraction) -> Normal {
+        if self.is_zero(divisor)? {
+            return Err(self.undefined());
+        }
+        self.require(divisor, Is::Nonzero)?;
+        self.div(dividend, divisor)
+    }
+
+    /// Requires each term met since `start` to be positive, if the divisor is zero without it.
+    pub(super) fn require_terms_of(&self, divisor: &Fraction, start: usize) -> Normal<()> {
+        let terms = self.terms_met.borrow().get(start..).unwrap_or_default().to_vec();
+        for term in terms {
+            let Some((variable, root)) = self.solved_for_a_variable(&term)? else { continue };
+            let is_zero_there = match self.substitute(divisor, variable, &root) {
+                Err(Stop::Unsupported(_)) => false,
+                other => other?.is_zero(),
+            };
+            if is_zero_there {
+                self.require(&term, Is::Above0)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A variable in which the form is linear with a numeric slope, and its value where the form is zero.
+    pub(super) fn solved_for_a_variable(&self, form: &Fraction) -> Normal<Option<(u32, Fraction)>> {
+        for symbol in form.symbols().filter(|symbol| matches!(self.entry(*symbol).atom, Atom::Var(_) | Atom::Open(..)))
+        {
+            if let Some((slope, rest)) = self.as_linear(form, symbol)?.filter(|linear| linear.0.as_constant().is_some())
+            {
+                return Ok(Some((symbol, self.div(&rest.negated(), &slope)?)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// `m·(1 - v^(1/m))`
+    pub(super) fn nominal_discount(&self, frequency: &Fraction) -> Normal {
+        self.mul(frequency, &self.sub(&number(1), &self.discount(&self.inverse(frequency)?)?)?)
+    }
+
+    fn math(&self, function: Math, mut arguments: Vec<Fraction>) -> Normal {
+        let first = arguments[0].clone();
+        match function {
+            Math::Exp => self.exp(&first),
+            Math::Ln | Math::Log10 => {
+                self.require(&first, Is::Above0)?;
+                if function == Math::Ln { self.ln(&first) } else { self.div(&self.ln(&first)?, &self.ln(&number(10))?) }
+            }
+            Math::Sqrt => self.power(&first, &Rational::new(1, 2).into()),
+            Math::Cosh => Ok(self.add(&self.exp(&first)?, &self.exp(&first.negated())?)?.scaled(&Rational::new(1, 2))),
+            Math::Min | Math::Max => arguments.drain(1..).try_fold(first, |best, next| {
+                Ok(if self.is_smaller(&best, &next)? == (function == Math::Min) { best } else { next })
+            }),
+            Math::Binomial => {
+                self.require_whole(&arguments[1])?;
+                self.rounding_or_binomial(function, arguments)
+            }
+            Math::Floor | Math::Ceil => self.rounding_or_binomial(function, arguments),
+            Math::Im | Math::Dm => {
+                self.require(&first, Is::Above0)?;
+                self.nominal_discount(&if function == Math::Dm { first } else { first.negated() })
+            }
+            Math::Rounded => Ok(first),
+        }
+    }
+
+    pub(super) fn rounding_or_binomial(&self, function: Math, arguments: Vec<Fraction>) -> Normal {
+        let first = &arguments[0];
+        if function != Math::Binomial {
+            let broken = self.broken_part(first);
+            let rounded = match broken.as_constant() {
+                Some(constant) if function == Math::Floor => constant.floor().into(),
+                Some(constant) => constant.ceil().into(),
+                None => self.atom(Atom::Opaque(function, vec![broken.clone()])),
+            };
+            return self.add(&self.sub(first, &broken)?, &rounded);
+        }
+        let count = |value: &Fraction| value.as_constant().and_then(|count| count.to_i64());
+        // binomial(n, n - r) is binomial(n, r) only for a whole n that is not negative.
+        let mirrored =
+            count(&self.sub(first, &arguments[1])?).filter(|_| self.knows(first, Is::AtLeast0).unwrap_or(false));
+        match count(&arguments[1]).or(mirrored) {
+            Some(..0) => Ok(Fraction::zero()),
+            Some(count) => self.product((0..count).map(|step| {
+                self.budget.spend(10)?;
+                Ok(self.offset(first, -step)?.scaled(&Rational::new(1, step + 1)))
+            })),
+            None => Ok(self.atom(Atom::Opaque(function, arguments))),
+        }
+    }
+
+    pub(super) fn with_local<T>(
+        &self,
+        variable: &Var,
+        value: Fraction,
+        inside: impl FnOnce() -> Normal<T>,
+    ) -> Normal<T> {
+        self.known.borrow_mut().locals.push((variable.clone(), value));
+        let result = inside();
+        self.known.borrow_mut().locals.pop();
+        result
+    }
+
+    pub(super) fn formula_at(&self, formula: &Formula, point: &Fraction) -> Normal {
+        // A law does not follow an `at` around it.
+        self.at_force(self.bound_value(Atom::Delta), || {
+            self.with_local(&formula.parameters[0], point.clone(), || self.normal(&formula.body))
+        })
+    }
+
+    fn series(&self, series: &Series) -> Normal {
+        let (from, to) = (self.normal(&series.from)?, series.to.as_ref().map(|to| self.normal(to)).transpose()?);
+        let body_from = |start: &Fraction, step: &Fraction| {
+            self.with_local(&series.variable, self.add(start, step)?, || self.normal(&series.body))
+        };
+        if series.calculus == Calculus::Sum {
+            [&from].into_iter().chain(&to).try_for_each(|bound| self.require_whole(bound))?;
+            let count = to.map(|to| self.offset(&self.sub(&to, &from)?, 1)).transpose()?;
+            count.iter().try_for_each(|count| self.require(count, Is::AtLeast0))?;
+            return self.over_range(Calculus::Sum, count.as_ref(), &|step| body_from(&from, step));
+        }
+        match to {
+            Some(to) if !self.is_smaller(&from, &to)? => {
+                Ok(self.integral(Some(&self.sub(&from, &to)?), &|step| body_from(&to, step))?.negated())
+            }
+            to => {
+                self.integral(to.map(|to| self.sub(&to, &from)).transpose()?.as_ref(), &|step| body_from(&from, step))
+            }
+        }
+    }
+
+    fn differentiated(&self, variable: &Var, body: &Expr, at: &Fraction) -> Normal {
+        // The value at the point is what tells where the derivative can be defined.
+        self.with_local(variable, at.clone(), || self.normal(body))?;
+        let required = self.required.borrow().len();
+        let derivative =
+            self.near(variable, |moving| self.substitute(&self.derivative(&self.normal(body)?, moving)?, moving, at));
+        self.required.borrow_mut().truncate(required);
+        derivative
+    }
+
+    /// Runs `inside` with the variable free to move, so that nothing known of its value applies to it.
+    pub(super) fn near(&self, variable: &Var, inside: impl FnOnce(u32) -> Normal) -> Normal {
+        let strict = self.strict.replace(false);
+        let result = self.with_open(Range::Near, |moving| {
+            if variable.sort != Sort::Real {
+                self.learn(&Fraction::symbol(moving), Is::AtLeast0)?;
+            }
+            match self.with_local(variable, Fraction::symbol(moving), || inside(moving)) {
+                Err(Stop::Split(form) | Stop::SplitZero(form)) if self.depends(&form, moving) => {
+                    Err(Stop::Unsupported("it may have a kink"))
+                }
+                other => other,
+            }
+        });
+        self.strict.set(strict);
+        result
+    }
+
+    /// A condition as a value and how that compares with zero.
+    pub(super) fn comparison(&self, condition: &Condition) -> Normal<(Fraction, Is)> {
+        let gap = self.sub(&self.normal(&condition.left)?, &self.normal(&condition.right)?)?;
+        Ok(match condition.relation {
+            Relation::Equal | Relation::Near => (gap, Is::Zero),
+            Relation::Unequal => (gap, Is::Nonzero),
+            Relation::Greater => (gap, Is::Above0),
+            Relation::AtLeast => (gap, Is::AtLeast0),
+            Relation::Less => (gap.negated(), Is::Above0),
+            Relation::AtMost => (gap.negated(), Is::AtLeast0),
+        })
+    }
+}

@@ -1,0 +1,438 @@
+//! Expressions in International Actuarial Notation.
+
+use itertools::Itertools;
+
+use super::{escape, identifier};
+use crate::model::{
+    Calculus, Condition, Count, Expr, Function, Interest, Life, Math, Node, Relation, Sort, StateFunction, StateValue,
+    Status, Timing, Value,
+};
+use crate::render::chain::Chain;
+
+/// Which macros formulas are written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// Those of the package `actuarialsymbol`.
+    #[default]
+    Package,
+    /// Those of amsmath alone.
+    Plain,
+}
+
+/// A letter with its scripts.
+#[derive(Default)]
+pub(crate) struct Symbol<'a> {
+    pub(crate) before: &'a str,
+    pub(crate) letter: &'a str,
+    pub(crate) below: &'a str,
+    pub(crate) above: &'a str,
+}
+
+#[rustfmt::skip]
+const PACKAGE_MACROS: [(&str, &str); 11] = [
+    ("\\ddot{a}", "\\ax**"), ("\\bar{a}", "\\ax*"), ("a", "\\ax"), ("\\bar{A}", "\\Ax*"), ("A", "\\Ax"), ("E", "\\Ex"),
+    ("p", "\\px"), ("q", "\\qx"), ("\\ddot{s}", "\\sx**"), ("s", "\\sx"), ("V", "\\Vx"),
+];
+
+pub(crate) fn relation(relation: Relation) -> &'static str {
+    match relation {
+        Relation::Near => "\\approx",
+        Relation::Unequal => "\\ne",
+        Relation::AtMost => "\\le",
+        Relation::AtLeast => "\\ge",
+        other => other.sign(),
+    }
+}
+
+fn letter_of_annuity(timing: Timing, letter: char) -> String {
+    match timing {
+        Timing::Advance => format!("\\ddot{{{letter}}}"),
+        Timing::Arrear => letter.to_string(),
+        Timing::Continuous => format!("\\bar{{{letter}}}"),
+    }
+}
+
+fn is_tall(formula: &str) -> bool {
+    ["\\frac", "\\sum", "\\int", "\\binom"].iter().any(|command| formula.contains(command))
+}
+
+fn brackets(inside: &str, [open, close]: [&str; 2]) -> String {
+    if is_tall(inside) { format!("\\left{open}{inside}\\right{close}") } else { format!("{open}{inside}{close}") }
+}
+
+fn is_operator(expression: &Expr) -> bool {
+    matches!(**expression, Node::Series(_) | Node::Diff { .. })
+}
+
+impl Dialect {
+    pub(crate) fn symbol(self, Symbol { before, letter, below, above }: Symbol) -> String {
+        let script = |sign: &str, text: &str| if text.is_empty() { String::new() } else { format!("{sign}{{{text}}}") };
+        let optional = |text: &str| {
+            if text.is_empty() {
+                String::new()
+            } else if text.contains(']') {
+                format!("[{{{text}}}]")
+            } else {
+                format!("[{text}]")
+            }
+        };
+        match PACKAGE_MACROS.iter().find(|entry| entry.0 == letter).filter(|_| self == Self::Package) {
+            // Without the closing `{}`, a `[` after the symbol would become its superscript.
+            Some((_, command)) => format!("{command}{}{{{below}}}{}{{}}", optional(before), optional(above)),
+            None => format!("{}{letter}{}{}", script("{}_", before), script("_", below), script("^", above)),
+        }
+    }
+
+    pub(crate) fn angle(self, term: &str) -> String {
+        if self == Self::Package { format!("\\angl{{{term}}}") } else { format!("\\overline{{{term}}}|") }
+    }
+
+    /// An order number over a life, or under it.
+    pub(crate) fn ordered(self, number: usize, life: &str, is_over: bool) -> String {
+        let command = [["underset", "overset"], ["nthbottom", "nthtop"]][usize::from(self == Self::Package)]
+            [usize::from(is_over)];
+        format!("\\{command}{{{number}}}{{{life}}}")
+    }
+
+    fn life(self, life: &Life) -> String {
+        let mut age = match &life.selected {
+            Some(selected) => {
+                let later = life
+                    .since_selection(selected)
+                    .into_iter()
+                    .map(|(minus, time)| format!("{}{}", if minus { '-' } else { '+' }, self.factor(&time, 1, true)));
+                format!("[{}]{}", self.script(selected), later.format(""))
+            }
+            None => self.script(&life.age),
+        };
+        let is_term_like = life.age.free_variables().iter().all(|variable| variable.sort != Sort::Life)
+            && !life.age.free_variables().is_empty();
+        let starts_with_an_age = matches!(&*life.age, Node::Sum(terms) if terms.len() > 1 && !terms[1].0 && terms[0].1.as_rational().is_some_and(|age| age >= 10.into()));
+        if is_term_like && !starts_with_an_age && life.selected.is_none() && life.table.name.is_none() {
+            age = format!("\\operatorname{{age}}({age})");
+        }
+        match &life.table.name {
+            Some(table) if life.age.tightness() < 3 => format!("({age})^{{\\text{{{}}}}}", escape(table)),
+            Some(table) => format!("{age}^{{\\text{{{}}}}}", escape(table)),
+            None => age,
+        }
+    }
+
+    /// Lives of one letter stand side by side, and anything else has colons between.
+    fn side_by_side(parts: &[String]) -> String {
+        let is_letter = |part: &String| part.len() == 1 && part.starts_with(|c: char| c.is_ascii_alphabetic());
+        let joint = |[before, next]: [&String; 2]| {
+            if is_letter(before) && is_letter(next) { next.clone() } else { format!("{{:}}{next}") }
+        };
+        parts.first().into_iter().cloned().chain(parts.iter().array_windows().map(joint)).collect()
+    }
+
+    fn inner_status(self, status: &Status) -> String {
+        let text = self.status(status);
+        if matches!(status, Status::Joint(_) | Status::Reversion(..) | Status::Deferred(..)) {
+            format!("({text})")
+        } else {
+            text
+        }
+    }
+
+    fn status(self, status: &Status) -> String {
+        let all =
+            |parts: &[Status]| Self::side_by_side(&parts.iter().map(|part| self.inner_status(part)).collect_vec());
+        match status {
+            Status::Life(life) => self.life(life),
+            Status::Term(term) => self.angle(&self.script(term)),
+            Status::Joint(parts) => all(parts),
+            Status::Count(_, parts) if parts.len() == 1 => self.status(&parts[0]),
+            Status::Count(Count::Last, parts) => format!("\\overline{{{}}}", all(parts)),
+            Status::Count(Count::AtLeast(count), parts) => format!("\\overline{{{}}}^{{{count}}}", all(parts)),
+            Status::Count(Count::Exactly(count), parts) => format!("\\overline{{{}}}^{{[{count}]}}", all(parts)),
+            Status::Reversion(first, second) if matches!(**first, Status::Count(..)) => {
+                format!("({})|{}", self.status(first), self.status(second))
+            }
+            Status::Reversion(first, second) => format!("{}|{}", self.status(first), self.status(second)),
+            Status::Deferred(time, inner) => format!("{}|{}", self.angle(&self.script(time)), self.status(inner)),
+        }
+    }
+
+    fn value(self, Value { function, status, argument }: &Value) -> String {
+        let argument = argument.as_ref().map(|argument| self.script(argument)).unwrap_or_default();
+        let takes_deferral = function.name().contains(['a', 'A']) || *function == Function::Expectation(Timing::Arrear);
+        let (before, status) = match status {
+            Status::Deferred(time, inner) if takes_deferral => (format!("{}|", self.script(time)), &**inner),
+            _ => (if function.takes_frequency() { String::new() } else { argument.clone() }, status),
+        };
+        let mut above =
+            if function.takes_frequency() && !argument.is_empty() { format!("({argument})") } else { String::new() };
+        let below = match status {
+            Status::Joint(parts) if function.is_first() && !matches!(parts[0], Status::Count(..)) => {
+                let rest = parts[1..].iter().map(|part| self.inner_status(part));
+                [self.ordered(1, &self.inner_status(&parts[0]), true)].into_iter().chain(rest).join("{:}")
+            }
+            _ if function.is_first() && above.is_empty() => {
+                above.push('1');
+                self.status(status)
+            }
+            Status::Life(Life { age, selected: None, table })
+                if table.name.is_none()
+                    && matches!(
+                        function,
+                        Function::Living | Function::Dying | Function::Force | Function::Commutation(_)
+                    ) =>
+            {
+                self.script(age)
+            }
+            _ => self.status(status),
+        };
+        let letter = match *function {
+            Function::Living => "\\ell".to_owned(),
+            Function::Force => "\\mu".to_owned(),
+            Function::Expectation(Timing::Continuous) => "\\mathring{e}".to_owned(),
+            Function::Annuity(timing) => letter_of_annuity(timing, 'a'),
+            Function::Accumulated(timing) => letter_of_annuity(timing, 's'),
+            Function::IncreasingAnnuity(timing) => format!("(I{})", letter_of_annuity(timing, 'a')),
+            Function::Insurance(timing) | Function::First(timing) => letter_of_annuity(timing, 'A'),
+            Function::IncreasingInsurance | Function::IncreasingFirst => "(I\\!A)".to_owned(),
+            Function::DecreasingFirst => "(D\\!A)".to_owned(),
+            other => other.name().to_owned(),
+        };
+        self.symbol(Symbol { before: &before, letter: &letter, below: &below, above: &above })
+    }
+
+    fn state_value(self, StateValue { function, people, time }: &StateValue) -> String {
+        let states = |pick: fn(&crate::model::Person) -> usize| {
+            people.iter().map(|person| format!("\\text{{{}}}", escape(&person.model.states[pick(person)]))).join("\\&")
+        };
+        let mut below = people.iter().map(|person| self.life(&person.life)).collect_vec();
+        let mut before = time.as_ref().map(|time| self.script(time)).unwrap_or_default();
+        if function.uses_interest() && time.is_some() {
+            below.push(self.angle(&std::mem::take(&mut before)));
+        }
+        let letter = match *function {
+            StateFunction::Probability => "p".to_owned(),
+            StateFunction::Intensity => "\\mu".to_owned(),
+            StateFunction::IndependentRate => "q".to_owned(),
+            StateFunction::Annuity(timing) => letter_of_annuity(timing, 'a'),
+            StateFunction::Insurance(timing) => letter_of_annuity(timing, 'A'),
+        };
+        let above = format!("{},\\,{}", states(|person| person.from), states(|person| person.to));
+        self.symbol(Symbol { before: &before, letter: &letter, below: &Self::side_by_side(&below), above: &above })
+    }
+
+    pub(crate) fn formula(self, expression: &Expr) -> String {
+        self.write(expression, false)
+    }
+
+    /// In a script, a fraction is written with a slash.
+    fn script(self, expression: &Expr) -> String {
+        self.write(expression, true)
+    }
+
+    fn factor(self, expression: &Expr, tightness: u8, is_small: bool) -> String {
+        let text = self.write(expression, is_small);
+        if expression.tightness() < tightness { brackets(&text, ["(", ")"]) } else { text }
+    }
+
+    /// Each factor with what joins it to the one before.
+    fn factors(self, factors: &[&Expr], is_small: bool) -> Vec<String> {
+        let written = factors.iter().enumerate().map(|(place, factor)| {
+            let is_fraction =
+                matches!(&***factor, Node::Product(parts) if parts.iter().any(|part| part.0)) && !is_small;
+            let text = self.factor(factor, if is_fraction { 1 } else { 2 }, is_small);
+            // A sum would take the factors after it in.
+            let text =
+                if is_operator(factor) && place + 1 < factors.len() { brackets(&text, ["(", ")"]) } else { text };
+            let after_name = place > 0
+                && matches!(**factors[place - 1], Node::Var(_) | Node::Defined { .. })
+                && text.starts_with('(');
+            let after_d = place > 0
+                && **factors[place - 1] == Node::Interest(Interest::D)
+                && matches!(***factor, Node::Var(_) | Node::Interest(_));
+            let needs_dot = text.starts_with(|c: char| c.is_ascii_digit())
+                || text.starts_with("\\frac")
+                || (is_small && place > 0 && !matches!(**factors[place - 1], Node::Number(_)));
+            format!(
+                "{}{text}",
+                if place == 0 {
+                    ""
+                } else if needs_dot || after_d {
+                    "\\cdot "
+                } else if is_small && !after_name {
+                    ""
+                } else {
+                    "\\,"
+                }
+            )
+        });
+        written.collect()
+    }
+
+    fn product(self, factors: &[(bool, Expr)], is_small: bool) -> String {
+        let joined = |parts: &[&Expr]| match parts {
+            [only] if !is_small => self.write(only, false),
+            _ => self.factors(parts, is_small).concat(),
+        };
+        let Some(slash) = factors.iter().position(|factor| factor.0) else {
+            return joined(&factors.iter().map(|factor| &factor.1).collect_vec());
+        };
+        let end = slash + factors[slash..].iter().take_while(|factor| factor.0).count();
+        let [above, below] =
+            [&factors[..slash], &factors[slash..end]].map(|parts| parts.iter().map(|factor| &factor.1).collect_vec());
+        let fraction = match is_small {
+            true if below.len() > 1 => format!("{}/({})", joined(&above), joined(&below)),
+            true => format!("{}/{}", joined(&above), joined(&below)),
+            false => format!("\\frac{{{}}}{{{}}}", joined(&above), joined(&below)),
+        };
+        match &factors[end..] {
+            [] => fraction,
+            [(_, only)] => format!(
+                "{fraction}{}{}",
+                if is_small || !matches!(**only, Node::Value(_) | Node::Sum(_) | Node::State(_) | Node::Series(_)) {
+                    "\\cdot "
+                } else {
+                    "\\,"
+                },
+                self.factor(only, 2, is_small)
+            ),
+            later => format!("{fraction}\\cdot {}", self.product(later, is_small)),
+        }
+    }
+
+    fn write(self, expression: &Expr, is_small: bool) -> String {
+        let list = |arguments: &[Expr]| {
+            brackets(&arguments.iter().map(|argument| self.write(argument, is_small)).join(", "), ["(", ")"])
+        };
+        match &**expression {
+            Node::Number(literal) => literal.digits() + if literal.percent { "\\%" } else { "" },
+            Node::Var(variable) => identifier(&variable.name),
+            Node::Interest(Interest::Delta) => "\\delta{}".to_owned(),
+            Node::Interest(_) => expression.to_string(),
+            Node::Sum(terms) => {
+                let signs = |place: usize, negated: bool| {
+                    [["", "-"], if is_small { ["+", "-"] } else { [" + ", " - "] }][usize::from(place > 0)]
+                        [usize::from(negated)]
+                };
+                terms
+                    .iter()
+                    .enumerate()
+                    .map(|(place, (negated, term))| {
+                        format!("{}{}", signs(place, *negated), self.factor(term, 1, is_small))
+                    })
+                    .collect()
+            }
+            Node::Product(factors) => self.product(factors, is_small),
+            Node::Power(base, exponent) => {
+                let is_plain =
+                    matches!(**base, Node::Var(_) | Node::Interest(_) | Node::Defined { .. } | Node::Declared(..))
+                        || matches!(&**base, Node::Number(literal) if !literal.percent);
+                let (text, power) = (self.write(base, is_small), self.script(exponent));
+                format!(
+                    "{}^{{{power}}}",
+                    if is_plain { text.trim_end_matches("{}").to_owned() } else { brackets(&text, ["(", ")"]) }
+                )
+            }
+            Node::Math(function, arguments) => match (function, &arguments[..]) {
+                (Math::Exp, [exponent])
+                    if !exponent.contains(|node| matches!(node, Node::Series(_) | Node::Math(..) | Node::Value(_))) =>
+                {
+                    format!("e^{{{}}}", self.script(exponent))
+                }
+                (Math::Sqrt, [inside]) => format!("\\sqrt{{{}}}", self.write(inside, is_small)),
+                (Math::Binomial, [top, bottom]) => {
+                    format!("\\binom{{{}}}{{{}}}", self.formula(top), self.formula(bottom))
+                }
+                (Math::Floor, [inside]) => brackets(&self.write(inside, is_small), ["\\lfloor ", "\\rfloor{}"]),
+                (Math::Ceil, [inside]) => brackets(&self.write(inside, is_small), ["\\lceil ", "\\rceil{}"]),
+                (Math::Im | Math::Dm, [frequency]) => {
+                    format!("{}^{{({})}}", if *function == Math::Im { 'i' } else { 'd' }, self.script(frequency))
+                }
+                (Math::Log10, _) => format!("\\log_{{10}}{}", list(arguments)),
+                (Math::Rounded, _) => format!("\\operatorname{{rounded}}{}", list(arguments)),
+                _ => format!("\\{}{}", function.name(), list(arguments)),
+            },
+            Node::Value(value) => self.value(value),
+            Node::State(value) => self.state_value(value),
+            Node::At { rate, body } => {
+                format!("{}_{{i={}}}", brackets(&self.write(body, is_small), ["[", "]"]), self.script(rate))
+            }
+            Node::Series(series) => {
+                let (start, end) = self.series_ends(series);
+                format!("{start} {}{end}", self.factor(&series.body, 1, is_small))
+            }
+            Node::Diff { variable, body, at } => {
+                let written = |body: &Expr, name: &str| {
+                    format!("\\frac{{\\partial}}{{\\partial {name}}}\\,{}", self.factor(body, 1, is_small))
+                };
+                match (Expr::derivative_in(variable, body, at), &**body) {
+                    (Some(body), _) => written(&body, &self.script(at)),
+                    (None, Node::At { body, .. }) if matches!(**at, Node::Interest(_)) => {
+                        written(body, &self.script(at))
+                    }
+                    (None, _) => format!(
+                        "\\left[{}\\right]_{{{}={}}}",
+                        written(body, &identifier(&variable.name)),
+                        identifier(&variable.name),
+                        self.script(at)
+                    ),
+                }
+            }
+            Node::Declared(function, arguments) => identifier(&function.name) + &list(arguments),
+            Node::Defined { name, arguments, .. } if arguments.is_empty() => identifier(name),
+            Node::Defined { name, arguments, .. } => identifier(name) + &list(arguments),
+        }
+    }
+
+    /// What stands before and after the body of a sum or an integral.
+    fn series_ends(self, series: &crate::model::Series) -> (String, String) {
+        let (name, from) = (identifier(&series.variable.name), self.script(&series.from));
+        let to = series.to.as_ref().map_or("\\infty".to_owned(), |to| self.script(to));
+        match series.calculus {
+            Calculus::Sum => (format!("\\sum_{{{name}={from}}}^{{{to}}}"), String::new()),
+            Calculus::Integral => (format!("\\int_{{{from}}}^{{{to}}}"), format!("\\,\\mathrm{{d}}{name}")),
+        }
+    }
+
+    pub(crate) fn condition(self, condition: &Condition) -> String {
+        format!("{} {} {}", self.formula(&condition.left), relation(condition.relation), self.formula(&condition.right))
+    }
+
+    /// Adds an expression to a chain, opening up whatever is wider than `room` so that lines can break inside it.
+    pub(in crate::render) fn extend(self, chain: &mut Chain, expression: &Expr, room: usize) {
+        let whole = self.formula(expression);
+        let inside = |chain: &mut Chain, part: &Expr, tightness: u8| match self.factor(part, tightness, false) {
+            text if super::width(&text) <= room => chain.word(&text),
+            _ if part.tightness() >= tightness => self.extend(chain, part, room),
+            text => {
+                let [open, close] = if is_tall(&text) { ["\\biggl(", "\\biggr)"] } else { ["\\bigl(", "\\bigr)"] };
+                chain.open(open);
+                self.extend(chain, part, room);
+                chain.word(close);
+            }
+        };
+        match &**expression {
+            Node::Sum(terms) => terms.iter().for_each(|(negated, term)| {
+                chain.term(*negated, "-");
+                inside(chain, term, 1);
+            }),
+            _ if super::width(&whole) <= room => chain.word(&whole),
+            Node::Product(factors) => factors.iter().enumerate().for_each(|(place, (divides, factor))| {
+                if place > 0 {
+                    chain.may_break();
+                    chain.word(if *divides { "\\big/" } else { "\\cdot " });
+                }
+                inside(
+                    chain,
+                    factor,
+                    if is_operator(factor) && (*divides || place + 1 < factors.len()) { 4 } else { 2 },
+                );
+            }),
+            Node::Series(series) => {
+                let (start, end) = self.series_ends(series);
+                chain.open(&format!("{start} "));
+                inside(chain, &series.body, 1);
+                chain.word(&end);
+            }
+            _ => chain.word(&whole),
+        }
+    }
+}

@@ -1,0 +1,392 @@
+//! A formula as TeX sees it: a row of things, each with its four scripts.
+
+use super::tokens::{GREEK, Token, argument, delimited, raw_tokens, skip_blanks};
+use crate::syntax::Span;
+use crate::syntax::expression::{DEEPEST_NESTING, Parsed};
+
+pub(crate) type Row = Vec<Item>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Core {
+    /// `{}`, which carries the scripts before a symbol.
+    Empty,
+    /// A gap of this many eighteenths of an em.
+    Space(u8),
+    Letter(char),
+    /// A letter under `¨`, `¯` or `˚`.
+    Accented(char, char),
+    Digits(String),
+    Sign(char),
+    /// A name of several letters, with whether it is set upright.
+    Word(String, bool),
+    Text(String),
+    Group(Row),
+    Bracketed(char, Row),
+    Fraction(Row, Row),
+    Binomial(Row, Row),
+    Root(Row),
+    Bar(Row),
+    Angle(Row),
+    /// The first row set over the second, or under it.
+    Over(Row, Row),
+    Under(Row, Row),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Item {
+    pub(crate) core: Core,
+    pub(crate) span: Span,
+    pub(crate) sub: Row,
+    pub(crate) sup: Row,
+    pub(crate) pre_sub: Row,
+    pub(crate) pre_sup: Row,
+}
+
+impl Item {
+    fn new(core: Core, span: Span) -> Self {
+        Self { core, span, sub: Row::new(), sup: Row::new(), pre_sub: Row::new(), pre_sup: Row::new() }
+    }
+
+    pub(super) fn is_bare(&self) -> bool {
+        self.sub.is_empty() && self.sup.is_empty() && self.pre_sub.is_empty() && self.pre_sup.is_empty()
+    }
+
+    pub(super) fn is_sign(&self, signs: &str) -> bool {
+        matches!(self.core, Core::Sign(sign) if signs.contains(sign))
+    }
+}
+
+const IGNORED: &str = "left right middle big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle textstyle \
+                       scriptstyle limits nolimits nonumber notag allowbreak mathstrut strut relax ! negthinspace";
+const TRANSPARENT: &str = "mathnormal ensuremath mathop mathord smash boxed mathclap mathrlap mathllap";
+const NAMED_FUNCTIONS: &str = "ln log exp min max cosh";
+#[rustfmt::skip]
+const SIGNS: [(&str, char); 25] = [
+    ("cdot", '·'), ("times", '×'), ("ast", '·'), ("div", '/'), ("mid", '|'), ("vert", '|'), ("rceil", '⌉'), ("lceil", '⌈'),
+    ("lfloor", '⌊'), ("rfloor", '⌋'), ("urcorner", '|'), ("colon", ':'), ("%", '%'), ("&", '&'), ("{", '{'), ("}", '}'),
+    ("infty", '∞'), ("sum", '∑'), ("int", '∫'), ("circ", '∘'), ("le", '≤'), ("ge", '≥'), ("ne", '≠'), ("approx", '≈'),
+    ("partial", '∂'),
+];
+
+/// The boxes of a formula that has no macros of its own.
+pub(crate) fn boxes_of(formula: &str) -> Parsed<Row> {
+    row(&raw_tokens(formula, Span::new(0, formula.len())), 0)
+}
+
+pub(super) fn row(tokens: &[(Token, Span)], depth: usize) -> Parsed<Row> {
+    if let (Some(first), true) = (tokens.first(), depth > DEEPEST_NESTING) {
+        return Err(first.1.error(format!("this is nested deeper than the limit of {DEEPEST_NESTING}")));
+    }
+    let mut reader = BoxReader { rest: tokens, depth, items: Row::new(), span: Span::default() };
+    while let Some((token, span)) = reader.rest.first() {
+        reader.span = *span;
+        reader.next(token)?;
+    }
+    with_brackets(with_prescripts(reader.items), depth)
+}
+
+struct BoxReader<'t> {
+    rest: &'t [(Token, Span)],
+    depth: usize,
+    items: Row,
+    span: Span,
+}
+
+impl<'t> BoxReader<'t> {
+    fn raw_argument(&mut self) -> Parsed<&'t [(Token, Span)]> {
+        argument(&mut self.rest).ok_or_else(|| self.span.error("an argument is missing here, or a `{` is never closed"))
+    }
+
+    fn argument(&mut self) -> Parsed<Row> {
+        let before = self.rest;
+        let tokens = self.raw_argument()?;
+        // `x_\angl{n}` and `a^\frac12` take the command with its own arguments.
+        if let ([(token @ Token::Command(_), _)], false) = (
+            tokens,
+            before.iter().find(|token| token.0 != Token::Blank).is_some_and(|first| first.0 == Token::Char('{')),
+        ) {
+            let mut inner = BoxReader {
+                rest: &before[before.len() - self.rest.len() - 1..],
+                depth: self.depth + 1,
+                items: Row::new(),
+                span: self.span,
+            };
+            if inner.depth <= DEEPEST_NESTING {
+                inner.next(token)?;
+                self.rest = inner.rest;
+                return Ok(inner.items);
+            }
+        }
+        row(tokens, self.depth + 1)
+    }
+
+    fn optional(&mut self) -> Parsed<Row> {
+        delimited(&mut self.rest, '[', ']').map_or(Ok(Row::new()), |tokens| row(tokens, self.depth + 1))
+    }
+
+    fn stars(&mut self) -> usize {
+        let count = self.rest.iter().take_while(|token| token.0 == Token::Char('*')).count();
+        self.rest = &self.rest[count..];
+        count
+    }
+
+    fn text(&mut self) -> Parsed<String> {
+        let letters = self.raw_argument()?.iter().filter_map(|(token, _)| match token {
+            Token::Char('{' | '}') => None,
+            Token::Char(letter) => Some(*letter),
+            Token::Command(name) if name == "textbackslash" => Some('\\'),
+            Token::Command(name) => GREEK
+                .iter()
+                .find(|entry| entry.1 == name)
+                .map(|entry| entry.0)
+                .or(name.chars().next().filter(|_| name.len() == 1)),
+            Token::Blank => Some(' '),
+        });
+        Ok(letters.collect())
+    }
+
+    fn push(&mut self, core: Core) {
+        self.items.push(Item::new(core, self.span));
+    }
+
+    fn next(&mut self, token: &'t Token) -> Parsed<()> {
+        if *token == Token::Char('{') {
+            let inner = self.argument()?;
+            self.push(if inner.is_empty() { Core::Empty } else { Core::Group(inner) });
+            return Ok(());
+        }
+        self.rest = &self.rest[1..];
+        match token {
+            Token::Blank | Token::Char('&') => {}
+            Token::Command(name) => self.command(name)?,
+            Token::Char(sign @ ('_' | '^')) => {
+                let script = self.argument()?;
+                let is_taken = |item: &Item| !(if *sign == '_' { &item.sub } else { &item.sup }).is_empty();
+                let carries =
+                    |item: &Item| !(is_taken(item) || matches!(item.core, Core::Space(_)) || item.is_sign("+-·×/(=,"));
+                if !self.items.last().is_some_and(carries) {
+                    self.push(Core::Empty);
+                }
+                self.items
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|item| *(if *sign == '_' { &mut item.sub } else { &mut item.sup }) = script.clone());
+            }
+            Token::Char(digit @ ('0'..='9' | '.')) => match self.items.last_mut() {
+                Some(Item { core: Core::Digits(digits), span, sub, sup, .. })
+                    if sub.is_empty() && sup.is_empty() && span.end == self.span.start =>
+                {
+                    digits.push(*digit);
+                    span.end = self.span.end;
+                }
+                _ => self.push(Core::Digits(digit.to_string())),
+            },
+            Token::Char('}') => return Err(self.span.error("this `}` closes nothing")),
+            Token::Char('~') => self.push(Core::Space(6)),
+            Token::Char(letter @ ('ä' | 'ā' | 'Ā')) => self
+                .push(Core::Accented(if *letter == 'Ā' { 'A' } else { 'a' }, if *letter == 'ä' { '¨' } else { '¯' })),
+            Token::Char(letter) if letter.is_alphabetic() => self.push(Core::Letter(*letter)),
+            Token::Char('−' | '–') => self.push(Core::Sign('-')),
+            Token::Char('*' | '⋅') => self.push(Core::Sign('·')),
+            Token::Char(sign) => self.push(Core::Sign(*sign)),
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, name: &str) -> Parsed<()> {
+        let listed = |list: &str| list.split_whitespace().any(|known| known == name);
+        let name = name.strip_prefix("var").filter(|rest| GREEK.iter().any(|entry| entry.1 == *rest)).unwrap_or(name);
+        let core = match name {
+            _ if listed(IGNORED) => {
+                skip_blanks(&mut self.rest);
+                self.rest = &self.rest[usize::from(
+                    listed("left right") && self.rest.first().is_some_and(|first| first.0 == Token::Char('.')),
+                )..];
+                return Ok(());
+            }
+            "label" | "tag" | "vphantom" => {
+                self.stars();
+                return self.raw_argument().map(drop);
+            }
+            _ if listed(TRANSPARENT) => Core::Group(self.argument()?),
+            _ if listed(NAMED_FUNCTIONS) => Core::Word(name.to_owned(), true),
+            "," | "thinspace" => Core::Space(3),
+            ":" | ";" | " " | "\n" | ">" | "enspace" => Core::Space(5),
+            "quad" | "qquad" => Core::Space(if name == "quad" { 18 } else { 36 }),
+            "hspace" | "phantom" | "hphantom" => self.raw_argument().map(|_| Core::Space(9))?,
+            // A sheet's own command, which scales a line that cannot be broken.
+            "shrunk" => {
+                self.raw_argument()?;
+                let inside = self.argument()?;
+                self.items.extend(inside);
+                return Ok(());
+            }
+            "ell" => Core::Letter('ℓ'),
+            "frac" | "dfrac" | "tfrac" | "cfrac" => Core::Fraction(self.argument()?, self.argument()?),
+            "binom" | "dbinom" | "tbinom" => Core::Binomial(self.argument()?, self.argument()?),
+            "sqrt" if self.rest.first().is_none_or(|first| first.0 != Token::Char('[')) => Core::Root(self.argument()?),
+            "text" | "textrm" | "textnormal" | "mbox" | "textup" => Core::Text(self.text()?),
+            "mathit" | "textit" | "mathrm" | "operatorname" => match self.text()? {
+                word if let (1, Some(letter)) = (word.chars().count(), word.chars().next()) => Core::Letter(letter),
+                word => Core::Word(word, !name.ends_with("it")),
+            },
+            "ddot" | "bar" | "mathring" | "overline" | "joint" => accented(name, self.argument()?)
+                .ok_or_else(|| self.span.error(format!("`\\{name}` goes on one letter")))?,
+            "angl" | "actuarialangle" | "lcroof" | "annu" => Core::Angle(self.argument()?),
+            "angln" | "anglr" | "anglk" => {
+                Core::Angle(vec![Item::new(Core::Letter(name.chars().last().unwrap_or('n')), self.span)])
+            }
+            "enclose" if self.text()? == "actuarial" => Core::Angle(self.argument()?),
+            "overset" | "stackrel" | "nthtop" => match (self.stars(), self.argument()?, self.argument()?) {
+                (_, mark, letter) if matches!((&mark[..], &letter[..]), ([mark], [Item { core: Core::Letter('e'), .. }]) if mark.is_sign("∘") || mark.core == Core::Letter('o')) => {
+                    Core::Accented('e', '˚')
+                }
+                (_, over, base) => Core::Over(over, base),
+            },
+            "underset" | "nthbottom" => Core::Under(self.argument()?, self.argument()?),
+            "itop" | "firsttop" => {
+                Core::Over(vec![Item::new(Core::Digits("1".to_owned()), self.span)], self.argument()?)
+            }
+            _ => match (GREEK.iter().find(|entry| entry.1 == name), SIGNS.iter().find(|entry| entry.0 == name)) {
+                (Some((letter, _)), _) => Core::Letter(*letter),
+                (_, Some((_, sign))) => Core::Sign(*sign),
+                _ => return self.package_command(name),
+            },
+        };
+        self.push(core);
+        Ok(())
+    }
+
+    /// The commands of the package `actuarialsymbol`.
+    fn package_command(&mut self, name: &str) -> Parsed<()> {
+        let span = self.span;
+        let item = |core: Core| Item::new(core, span);
+        let starred = |letter: char, stars: usize| {
+            [Core::Letter(letter), Core::Accented(letter, '¯'), Core::Accented(letter, '¨')][stars.min(2)].clone()
+        };
+        let mut letters = name.chars();
+        let (first, second) = (letters.next().unwrap_or(' '), letters.next().unwrap_or(' '));
+        let core = match name {
+            "term" | "endow" | "pureendow" | "termxn" | "endowxn" | "pureendowxn" => {
+                let [life, term] = if name.ends_with("xn") {
+                    ['x', 'n'].map(|letter| vec![item(Core::Letter(letter))])
+                } else {
+                    [self.argument()?, self.argument()?]
+                };
+                let mut parts = [Core::Group(life), Core::Angle(term)];
+                if let Some(first) = ["term", "pure"].iter().position(|start| name.starts_with(start)) {
+                    parts[first] =
+                        Core::Over(vec![item(Core::Digits("1".to_owned()))], vec![item(parts[first].clone())]);
+                }
+                let [life, term] = parts;
+                self.items.extend([life, Core::Sign(':'), term].map(item));
+                return Ok(());
+            }
+            "IA" | "DA" | "Ia" => {
+                let letters = vec![item(Core::Letter(first)), item(starred(second, self.stars()))];
+                self.push(Core::Bracketed('(', letters));
+                return Ok(());
+            }
+            "ax" | "Ax" | "Ex" | "sx" | "px" | "qx" | "lx" | "dx" | "Px" | "Vx" => Some(starred(first, self.stars())),
+            "eringx" => Some(Core::Accented('e', '˚')),
+            "actsymb" => None,
+            _ => return Err(span.error(format!("the command `\\{name}` is not known"))),
+        };
+        let (pre_sub, pre_sup) = (self.optional()?, self.optional()?);
+        let core = core.map_or_else(|| self.argument().map(Core::Group), Ok)?;
+        let symbol = Item { pre_sub, pre_sup, sub: self.argument()?, sup: self.optional()?, core, span };
+        // The `{}` that ends such a command is no prescript's carrier.
+        if let [(Token::Char('{'), _), (Token::Char('}'), _), later @ ..] = self.rest
+            && !later.first().is_some_and(|next| matches!(next.0, Token::Char('_' | '^')))
+        {
+            self.rest = later;
+        }
+        self.items.push(symbol);
+        Ok(())
+    }
+}
+
+fn accented(command: &str, mut inside: Row) -> Option<Core> {
+    let letter = if let [item @ Item { core: Core::Letter(letter), .. }] = &inside[..] {
+        item.is_bare().then_some(*letter)
+    } else {
+        None
+    };
+    match (command, letter) {
+        ("ddot", _) => Some(Core::Accented(letter?, '¨')),
+        ("mathring", _) => Some(Core::Accented(letter?, '˚')),
+        (_, Some(letter @ ('a' | 'A' | 'e' | 'P' | 'V'))) => Some(Core::Accented(letter, '¯')),
+        _ if inside.pop_if(|last| last.is_sign("|⌉")).is_some() => Some(Core::Angle(inside)),
+        _ => Some(Core::Bar(inside)),
+    }
+}
+
+/// Gives the scripts of each `{}` to the next item, makes an angle of a bar and a stroke, and opens plain groups.
+fn with_prescripts(items: Row) -> Row {
+    let (mut row, mut waiting) = (Row::new(), None::<Item>);
+    let mut items = items.into_iter().peekable();
+    while let Some(mut item) = items.next() {
+        if let Core::Group(inner) = &item.core
+            && let [only] = &inner[..]
+            && (only.is_bare() || item.is_bare())
+        {
+            item = if only.is_bare() { Item { core: only.core.clone(), ..item } } else { only.clone() };
+        }
+        let is_last = items.peek().is_none();
+        match &item.core {
+            Core::Empty if item.is_bare() => continue,
+            Core::Empty if !is_last && waiting.is_none() => {
+                waiting = Some(item);
+                continue;
+            }
+            Core::Space(_) if waiting.is_some() => continue,
+            Core::Bar(inside)
+                if item.is_bare() && items.peek().is_some_and(|next| next.is_sign("|⌉") && next.is_bare()) =>
+            {
+                // `\overline{xy}|z` is a reversion.
+                let is_several = inside.len() > 1
+                    && !inside.iter().any(|part| part.is_sign("+-") || matches!(part.core, Core::Digits(_)));
+                if !(is_several && items.len() > 1) {
+                    items.next();
+                    item.core = Core::Angle(inside.clone());
+                }
+            }
+            _ => {}
+        }
+        if let Some(before) = waiting.take() {
+            (item.pre_sub, item.pre_sup, item.span) = (before.sub, before.sup, before.span.to(item.span));
+        }
+        row.push(item);
+    }
+    row.extend(waiting);
+    row
+}
+
+/// Pairs the brackets. One that has no partner stays a sign.
+fn with_brackets(items: Row, depth: usize) -> Parsed<Row> {
+    const PAIRS: [(char, char); 5] = [('(', ')'), ('[', ']'), ('{', '}'), ('⌊', '⌋'), ('⌈', '⌉')];
+    let (mut row, mut open) = (Row::new(), Vec::new());
+    for item in items {
+        let closes = |(place, sign): &(usize, char)| {
+            PAIRS.iter().any(|pair| pair.0 == *sign && item.core == Core::Sign(pair.1)) && row[*place].sub.is_empty()
+        };
+        if let Some((place, sign)) = open.pop_if(|last| closes(last)) {
+            let inside = row.split_off(place + 1);
+            let opening = row.remove(place);
+            row.push(Item {
+                core: Core::Bracketed(sign, inside),
+                span: opening.span.to(item.span),
+                sub: item.sub,
+                sup: item.sup,
+                ..opening
+            });
+            continue;
+        }
+        open.extend(PAIRS.iter().find(|pair| item.core == Core::Sign(pair.0)).map(|pair| (row.len(), pair.0)));
+        if open.len() + depth > DEEPEST_NESTING {
+            return Err(item.span.error(format!("this is nested deeper than the limit of {DEEPEST_NESTING}")));
+        }
+        row.push(item);
+    }
+    Ok(row)
+}

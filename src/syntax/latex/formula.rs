@@ -1,0 +1,369 @@
+//! The arithmetic of a row of boxes, with multiplication implied. What could be read in two ways is an error.
+
+use super::boxes::{Core, Item, row};
+use super::tokens::{GREEK, Macros, Token};
+use crate::algebra::Rational;
+use crate::syntax::claim::{Chain, Comparison, Link};
+use crate::syntax::expression::{DEEPEST_NESTING, Parsed, per};
+use crate::syntax::{Diagnostic, Kind, Literal, Node, Span, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Known {
+    Value,
+    Function,
+    Nothing,
+}
+
+/// What the reader must know of the surroundings of a formula.
+#[derive(Clone, Copy)]
+pub(crate) struct Dictionary<'a> {
+    pub(crate) source: &'a str,
+    pub(crate) macros: &'a Macros,
+    /// What the user has declared a name to be.
+    pub(crate) known: &'a dyn Fn(&str) -> Known,
+    pub(crate) bare_a_is_due: bool,
+    /// In a paper, `R_1` is far more often an amount than a commutation function.
+    pub(crate) is_paper: bool,
+}
+
+/// Parses one side of an equation.
+pub(crate) fn parse_side(dictionary: Dictionary, span: Span) -> Parsed<Node> {
+    dictionary.side(&dictionary.macros.tokens(dictionary.source, span)?, span)
+}
+
+/// Parses sides with relations between them.
+pub(crate) fn parse_chain(dictionary: Dictionary, span: Span) -> Parsed<Chain> {
+    let tokens = dictionary.macros.tokens(dictionary.source, span)?;
+    let (sides, relations) = split_at_relations(&tokens);
+    let mut sides = sides.into_iter().map(|side| dictionary.side(side, span));
+    let first = sides
+        .next()
+        .transpose()?
+        .filter(|_| !relations.is_empty())
+        .ok_or_else(|| span.error("this LaTeX has no `=`"))?;
+    let links = relations
+        .into_iter()
+        .zip(sides)
+        .map(|((relation, span), right)| Ok(Link { relation, span, right: right?, comparison: Comparison::default() }));
+    Ok(Chain { first, links: links.collect::<Parsed<_>>()? })
+}
+
+type Sides<'t> = (Vec<&'t [(Token, Span)]>, Vec<(crate::syntax::Relation, Span)>);
+
+pub(super) fn split_at_relations(tokens: &[(Token, Span)]) -> Sides<'_> {
+    let (mut sides, mut relations, mut start, mut depth) = (Vec::new(), Vec::new(), 0, 0);
+    for (at, (token, span)) in tokens.iter().enumerate() {
+        depth += i32::from(*token == Token::Char('{')) - i32::from(*token == Token::Char('}'));
+        if let Some(relation) = token.relation().filter(|_| depth == 0) {
+            sides.push(&tokens[std::mem::replace(&mut start, at + 1)..at]);
+            relations.push((relation, *span));
+        }
+    }
+    sides.push(&tokens[start..]);
+    (sides, relations)
+}
+
+pub(super) fn call(name: &str, arguments: Vec<Node>, span: Span) -> Node {
+    Node { span, kind: Kind::Call { name: Word { span, text: name.to_owned() }, states: Vec::new(), arguments } }
+}
+
+pub(super) fn product(factors: Vec<(bool, Node)>, span: Span) -> Node {
+    Node { span, kind: Kind::Product(factors) }
+}
+
+pub(super) fn span_of(items: &[Item], otherwise: Span) -> Span {
+    items.iter().map(|item| item.span).reduce(Span::to).unwrap_or(otherwise)
+}
+
+pub(super) fn without_spaces(items: &[Item]) -> Vec<Item> {
+    items.iter().filter(|item| !matches!(item.core, Core::Space(_))).cloned().collect()
+}
+
+/// The name of a letter or a word. A Greek letter is spelled out, unless it was declared as it is.
+pub(super) fn name_of(core: &Core, known: &dyn Fn(&str) -> Known) -> Option<String> {
+    match core {
+        Core::Letter('ℓ') => Some("l".to_owned()),
+        Core::Letter(letter) => {
+            let spelled = GREEK.iter().find(|entry| entry.0 == *letter && known(&letter.to_string()) == Known::Nothing);
+            Some(spelled.map_or_else(|| letter.to_string(), |entry| entry.1.to_owned()))
+        }
+        Core::Word(word, _) => Some(word.clone()),
+        _ => None,
+    }
+}
+
+impl Dictionary<'_> {
+    fn side(self, tokens: &[(Token, Span)], whole: Span) -> Parsed<Node> {
+        let mut tokens: Vec<_> = tokens.iter().filter(|token| !token.0.is("\\")).cloned().collect();
+        // A formula ends its sentence.
+        while tokens
+            .pop_if(|last| {
+                matches!(last.0, Token::Blank | Token::Char('.' | ',' | ';' | '&'))
+                    || last.0.is(",")
+                    || last.0.is("quad")
+            })
+            .is_some()
+        {}
+        self.sum(&row(&tokens, 0)?, whole)
+    }
+
+    pub(super) fn sum(self, items: &[Item], outer: Span) -> Parsed<Node> {
+        let items = without_spaces(items);
+        let (span, mut rest, mut terms) = (span_of(&items, outer), &items[..], Vec::new());
+        while terms.is_empty() || !rest.is_empty() {
+            let sign = rest.first().filter(|first| first.is_sign("+-"));
+            rest = &rest[usize::from(sign.is_some())..];
+            terms.push((sign.is_some_and(|sign| sign.is_sign("-")), self.product(&mut rest, span, 0)?));
+        }
+        Ok(if let [(false, _)] = terms[..] { terms.remove(0).1 } else { Node { span, kind: Kind::Sum(terms) } })
+    }
+
+    /// Takes factors off the front, up to the next `+` or `-`.
+    fn product(self, rest: &mut &[Item], outer: Span, depth: usize) -> Parsed<Node> {
+        if depth > DEEPEST_NESTING {
+            return Err(outer.error(format!("this is nested deeper than the limit of {DEEPEST_NESTING}")));
+        }
+        let mut factors: Vec<(bool, Node)> = Vec::new();
+        let mut after_slash = false;
+        while let Some(first) = rest.first().filter(|first| !first.is_sign("+-")) {
+            let (is_explicit, divides) = (first.is_sign("·×/") && !factors.is_empty(), first.is_sign("/"));
+            *rest = &rest[usize::from(is_explicit)..];
+            let after_number = matches!(factors.last(), Some((_, Node { kind: Kind::Number(_), .. })));
+            let is_number = |items: &[Item]| matches!(items, [Item { core: Core::Digits(_), .. }]);
+            if !is_explicit
+                && (after_slash
+                    || (after_number
+                        && (is_number(&rest[..1])
+                            || matches!(&first.core, Core::Fraction(top, bottom) if is_number(top) && is_number(bottom)))))
+            {
+                return Err(first
+                    .span
+                    .error("this could be read in two ways")
+                    .help("write `\\cdot`, `\\frac` or brackets"));
+            }
+            let is_fraction =
+                matches!(rest.first(), Some(item @ Item { core: Core::Fraction(..), .. }) if item.is_bare());
+            match self.factor(rest, outer, depth)? {
+                Node { kind: Kind::Product(parts), .. } if is_fraction && !divides => factors.extend(parts),
+                factor => factors.push((divides, factor)),
+            }
+            after_slash = divides;
+        }
+        match factors.len() {
+            0 => Err(rest.first().map_or(outer, |first| first.span).error("something is missing here")),
+            1 => Ok(factors.remove(0).1),
+            _ => {
+                let span = factors[0].1.span.to(factors[factors.len() - 1].1.span);
+                Ok(product(factors, span))
+            }
+        }
+    }
+
+    fn factor(self, rest: &mut &[Item], outer: Span, depth: usize) -> Parsed<Node> {
+        let item = rest.split_off_first().ok_or_else(|| outer.error("something is missing at the end"))?;
+        let span = item.span;
+        if let Some(symbol) = self.actuarial(item)? {
+            return Ok(symbol);
+        }
+        let base = match &item.core {
+            Core::Sign('∑') => {
+                return self.series("sum", item, |dictionary| dictionary.product(rest, span, depth + 1), None);
+            }
+            Core::Sign('∫') => return self.integral(item, rest),
+            Core::Sign('∞') => Node { span, kind: Kind::Name("inf".to_owned()) },
+            Core::Digits(digits) => {
+                let value = Rational::parse_decimal(digits)
+                    .filter(|_| !digits.ends_with('.'))
+                    .ok_or_else(|| span.error("this is not a number"))?;
+                let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32);
+                let number = Node { span, kind: Kind::Number(Literal { value, decimals, percent: false }) };
+                if rest.first().is_some_and(|next| next.is_sign("%")) {
+                    *rest = &rest[1..];
+                    return Ok(Node { span, kind: per(2, number) });
+                }
+                number
+            }
+            Core::Fraction(top, bottom) => match self.differential(top, bottom) {
+                Some((variable, [])) => {
+                    return Ok(call("diff", vec![self.product(rest, span, depth + 1)?, variable], span));
+                }
+                Some((variable, body)) => call("diff", vec![self.sum(body, span)?, variable], span),
+                None => {
+                    let mut factors = match self.sum(top, span)? {
+                        Node { kind: Kind::Product(factors), .. } if top.len() > 1 => factors,
+                        whole => vec![(false, whole)],
+                    };
+                    factors.push((true, self.sum(bottom, span)?));
+                    product(factors, span)
+                }
+            },
+            Core::Binomial(top, bottom) => call("binomial", vec![self.sum(top, span)?, self.sum(bottom, span)?], span),
+            Core::Root(inside) => call("sqrt", vec![self.sum(inside, span)?], span),
+            Core::Bracketed(sign @ ('⌊' | '⌈'), inside) => {
+                call(if *sign == '⌊' { "floor" } else { "ceil" }, vec![self.sum(inside, span)?], span)
+            }
+            Core::Bracketed(_, inside) if !item.sub.is_empty() => {
+                return self.raised(self.evaluated(self.sum(inside, span)?, item)?, item, true);
+            }
+            Core::Bracketed(_, inside) | Core::Group(inside) => self.sum(inside, span)?,
+            Core::Letter(_) | Core::Word(..) => return self.named(item, rest, depth),
+            _ => return Err(self.unreadable(item)),
+        };
+        self.raised(base, item, false)
+    }
+
+    pub(super) fn unreadable(self, item: &Item) -> Diagnostic {
+        item.span.error(format!(
+            "cannot read {} here",
+            crate::error::quoted(self.source.get(item.span.range()).unwrap_or_default())
+        ))
+    }
+
+    /// The base under the item's superscript. Any other script is an error, unless the subscript was used.
+    pub(super) fn raised(self, base: Node, item: &Item, used_subscript: bool) -> Parsed<Node> {
+        if !(item.pre_sub.is_empty() && item.pre_sup.is_empty() && (used_subscript || item.sub.is_empty())) {
+            return Err(item.span.error("this has a script that is not understood"));
+        }
+        if item.sup.is_empty() {
+            return Ok(base);
+        }
+        Ok(Node { span: base.span, kind: Kind::Power(Box::new(base), Box::new(self.sum(&item.sup, item.span)?)) })
+    }
+
+    /// `name = value` in a subscript.
+    fn assignment(self, items: &[Item], outer: Span) -> Parsed<(Word, Node)> {
+        let items = without_spaces(items);
+        let equals = items
+            .iter()
+            .position(|item| item.is_sign("="))
+            .ok_or_else(|| outer.error("the subscript must be like `t=0`"))?;
+        match self.sum(&items[..equals], outer).or_else(|error| self.new_name(&items[..equals]).ok_or(error))? {
+            Node { span, kind: Kind::Name(text) } => Ok((Word { span, text }, self.sum(&items[equals + 1..], outer)?)),
+            other => Err(other.span.error("expected a variable")),
+        }
+    }
+
+    fn new_name(self, items: &[Item]) -> Option<Node> {
+        let [item] = items else { return None };
+        Some(Node { span: item.span, kind: Kind::Name(name_of(&item.core, self.known).filter(|_| item.is_bare())?) })
+    }
+
+    /// `[…]_{i=j}` is `at`, and `[\frac{d}{dx} …]_{x=0}` a derivative at a point.
+    fn evaluated(self, mut body: Node, item: &Item) -> Parsed<Node> {
+        let (variable, value) = self.assignment(&item.sub, item.span)?;
+        match &mut body.kind {
+            _ if variable.text == "i" => Ok(call("at", vec![value, body], item.span)),
+            Kind::Call { name, arguments, .. }
+                if name.text == "diff"
+                    && matches!(&arguments[..], [_, Node { kind: Kind::Name(moving), .. }] if *moving == variable.text) =>
+            {
+                arguments.push(value);
+                Ok(body)
+            }
+            _ => Err(variable.span.error("only `i`, or the variable of a derivative, can be set here")),
+        }
+    }
+
+    fn series(
+        self,
+        name: &str,
+        item: &Item,
+        body: impl FnOnce(Self) -> Parsed<Node>,
+        variable: Option<Word>,
+    ) -> Parsed<Node> {
+        if item.sub.is_empty() || item.sup.is_empty() {
+            return Err(item.span.error("it needs both its bounds"));
+        }
+        let (variable, from) = match variable {
+            Some(variable) => (variable, self.sum(&item.sub, item.span)?),
+            None => self.assignment(&item.sub, item.span)?,
+        };
+        let (to, body) = (Box::new(self.sum(&item.sup, item.span)?), Box::new(body(self)?));
+        let name = Word { span: item.span, text: name.to_owned() };
+        Ok(Node {
+            span: item.span.to(body.span),
+            kind: Kind::Binder { name, variable, from: Box::new(from), to, body },
+        })
+    }
+
+    /// The integrand runs up to its `dt`.
+    fn integral(self, item: &Item, rest: &mut &[Item]) -> Parsed<Node> {
+        let mut open = 1;
+        let end = (0..rest.len().saturating_sub(1)).find(|at| {
+            let is_differential = rest[*at].core == Core::Letter('d')
+                && rest[*at].is_bare()
+                && self.new_name(&rest[at + 1..at + 2]).is_some()
+                && rest[at + 1].core != Core::Letter('d');
+            open += i32::from(rest[*at].is_sign("∫")) - i32::from(is_differential);
+            open == 0 || open > 20
+        });
+        let end = end.filter(|_| open == 0).ok_or_else(|| item.span.error("this integral has no `dt`"))?;
+        let variable = name_of(&rest[end + 1].core, self.known).map(|text| Word { span: rest[end + 1].span, text });
+        let body = &rest[..end];
+        *rest = &rest[end + 2..];
+        self.series("integral", item, |dictionary| dictionary.sum(body, item.span), variable)
+    }
+
+    /// The variable of `\frac{d…}{dx}`, and what stands after the upper `d`.
+    fn differential<'i>(self, top: &'i [Item], bottom: &[Item]) -> Option<(Node, &'i [Item])> {
+        let is_d = |item: &Item| item.is_bare() && (item.core == Core::Letter('d') || item.is_sign("∂"));
+        let ([upper, body @ ..], [lower, variable]) = (top, &without_spaces(bottom)[..]) else { return None };
+        let is_product = bottom.iter().any(|item| matches!(item.core, Core::Space(_))) && !body.is_empty();
+        (is_d(upper) && is_d(lower) && !is_product)
+            .then(|| Some((self.new_name(std::slice::from_ref(variable))?, body)))?
+    }
+
+    /// A variable, or a function with its arguments.
+    fn named(self, item: &Item, rest: &mut &[Item], depth: usize) -> Parsed<Node> {
+        let (span, plain) = (item.span, name_of(&item.core, self.known).unwrap_or_default());
+        let index: Option<Vec<String>> = item
+            .sub
+            .iter()
+            .map(|part| match &part.core {
+                Core::Digits(digits) => Some(digits.clone()),
+                Core::Sign(',') => Some("_".to_owned()),
+                core => name_of(core, self.known),
+            })
+            .collect();
+        let index = index.ok_or_else(|| span.error(format!("`{plain}` with this subscript is not known")))?.concat();
+        let name = match [format!("{plain}{index}"), format!("{plain}_{index}")] {
+            [_, _] if index.is_empty() => plain,
+            [joined, _] if (self.known)(&joined) != Known::Nothing || joined == "log10" => joined,
+            [_, with_bar] => with_bar,
+        };
+        let is_operator = matches!(item.core, Core::Word(_, true));
+        let known = (self.known)(&name);
+        let takes_arguments =
+            is_operator || known == Known::Function || (known == Known::Nothing && matches!(name.as_str(), "l" | "mu"));
+        let arguments = match rest.first() {
+            Some(next @ Item { core: Core::Bracketed('(' | '[' | '{', inside), .. })
+                if takes_arguments && next.sub.is_empty() =>
+            {
+                *rest = &rest[1..];
+                let arguments = inside
+                    .split(|part| part.is_sign(","))
+                    .map(|argument| self.sum(argument, next.span))
+                    .collect::<Parsed<_>>()?;
+                return self.raised(self.raised(call(&name, arguments, span.to(next.span)), item, true)?, next, false);
+            }
+            _ if is_operator && depth < DEEPEST_NESTING => {
+                let argument = self.factor(rest, span, depth + 1)?;
+                if let Some(next) = rest
+                    .first()
+                    .filter(|next| matches!(next.core, Core::Letter(_) | Core::Digits(_) | Core::Bracketed(..)))
+                {
+                    return Err(next
+                        .span
+                        .error(format!("this may or may not belong to the argument of `{name}`"))
+                        .help("write brackets"));
+                }
+                vec![argument]
+            }
+            _ if name == "e" && known == Known::Nothing && !item.sup.is_empty() => {
+                return Ok(call("exp", vec![self.sum(&item.sup, span)?], span));
+            }
+            _ => return self.raised(Node { span, kind: Kind::Name(name) }, item, true),
+        };
+        self.raised(call(&name, arguments, span), item, true)
+    }
+}

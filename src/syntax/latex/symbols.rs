@@ -1,0 +1,310 @@
+//! The symbols of International Actuarial Notation, and the statuses in their subscripts.
+
+use super::boxes::{Core, Item};
+use super::formula::{Dictionary, Known, call, name_of, product, span_of, without_spaces};
+use crate::syntax::expression::{Parsed, whole};
+use crate::syntax::{Kind, Node, Span, Word};
+
+/// What the superscript of a symbol says.
+#[derive(Default)]
+struct Marks {
+    frequency: Option<Node>,
+    /// The place of the element that fails first.
+    first: Option<usize>,
+    power: Option<Node>,
+    states: Vec<Word>,
+}
+
+fn node(kind: Kind, span: Span) -> Node {
+    Node { span, kind }
+}
+
+fn term(length: Node) -> Node {
+    node(Kind::Term(Box::new(length.clone())), length.span)
+}
+
+fn joint(mut parts: Vec<Node>, span: Span) -> Node {
+    if parts.len() == 1 { parts.remove(0) } else { node(Kind::Joint(parts), span) }
+}
+
+fn sum(terms: Vec<(bool, Node)>, span: Span) -> Node {
+    node(Kind::Sum(terms), span)
+}
+
+fn is_one(items: &[Item]) -> bool {
+    matches!(&without_spaces(items)[..], [Item { core: Core::Digits(digits), .. }] if digits == "1")
+}
+
+/// `x+t\,y\overline{n}|` has three elements: one ends where no sign stands between two things.
+fn elements(items: &[Item]) -> Vec<&[Item]> {
+    let apart = |before: &Item, next: &Item| {
+        let is_multiple = matches!(
+            (&before.core, &next.core),
+            (Core::Digits(_), Core::Letter(_) | Core::Word(..) | Core::Bracketed('(', _))
+        );
+        !(before.is_sign("+-·×/") || next.is_sign("+-·×/") || is_multiple || matches!(before.core, Core::Word(_, true)))
+    };
+    items
+        .split(|item| item.is_sign(":,"))
+        .flat_map(|part| part.chunk_by(move |before, next| !apart(before, next)))
+        .collect()
+}
+
+impl Dictionary<'_> {
+    fn function_name(self, item: &Item) -> Option<&'static str> {
+        let by_letter = |core: &Core| match core {
+            Core::Letter('a') if self.bare_a_is_due => Some("adue"),
+            Core::Letter('s') if self.bare_a_is_due => Some("sdue"),
+            Core::Letter('ℓ') => Some("l"),
+            Core::Letter('μ') => Some("mu"),
+            Core::Letter(letter) => {
+                "a s A E P V p q l d e D N S C M R".split(' ').find(|name| name.starts_with(*letter))
+            }
+            Core::Accented(letter, accent) => {
+                let names = [
+                    ('a', '¨', "adue"),
+                    ('a', '¯', "abar"),
+                    ('s', '¨', "sdue"),
+                    ('A', '¯', "Abar"),
+                    ('e', '˚', "ebar"),
+                    ('e', '¯', "ebar"),
+                ];
+                names.iter().find(|entry| (entry.0, entry.1) == (*letter, *accent)).map(|entry| entry.2)
+            }
+            _ => None,
+        };
+        let core = match &item.core {
+            Core::Group(inside) if let [only] = &inside[..] => &only.core,
+            core => core,
+        };
+        match core {
+            Core::Bracketed('(', inside)
+                if let [Item { core: Core::Letter(first), .. }, second] = &without_spaces(inside)[..] =>
+            {
+                match (first, by_letter(&second.core)?) {
+                    ('I', "A") => Some("IA"),
+                    ('I', "a") => Some("Ia"),
+                    ('I', "adue") => Some("Iadue"),
+                    ('D', "A") => Some("DA"),
+                    _ => None,
+                }
+            }
+            core => by_letter(core),
+        }
+    }
+
+    /// The function that an item stands for, if it is one of the notation's.
+    pub(super) fn actuarial(self, item: &Item) -> Parsed<Option<Node>> {
+        let span = item.span;
+        if let (Core::Letter(rate @ ('i' | 'd')), [], [Item { core: Core::Bracketed('(', frequency), .. }]) =
+            (&item.core, &item.sub[..], &item.sup[..])
+        {
+            return Ok(Some(call(if *rate == 'i' { "im" } else { "dm" }, vec![self.sum(frequency, span)?], span)));
+        }
+        let Some(name) = self.function_name(item).filter(|_| !item.sub.is_empty()) else { return Ok(None) };
+        if let (Some(letter), [index]) = (name_of(&item.core, self.known), &item.sub[..]) {
+            let text = if let Core::Digits(digits) = &index.core {
+                Some(digits.clone())
+            } else {
+                name_of(&index.core, self.known)
+            };
+            let is_declared = text.as_ref().is_some_and(|text| {
+                ["", "_"].iter().any(|bar| (self.known)(&format!("{letter}{bar}{text}")) != Known::Nothing)
+            });
+            let is_label = self.is_paper && matches!(&index.core, Core::Digits(digits) if digits.len() == 1);
+            if is_declared || is_label {
+                return Ok(None);
+            }
+        }
+        let mut marks = self.marks(item)?;
+        let mut status = self.status(&without_spaces(&item.sub), span, &mut marks.first)?;
+        let value = if marks.states.is_empty() {
+            self.with_prescript(name, &mut status, &mut marks, item)?
+        } else {
+            let time = (!item.pre_sub.is_empty()).then(|| self.sum(&item.pre_sub, span)).transpose()?;
+            let name = Word { span, text: if name == "q" { "qind" } else { name }.to_owned() };
+            node(Kind::Call { name, states: marks.states, arguments: [status].into_iter().chain(time).collect() }, span)
+        };
+        let value = match &item.pre_sup[..] {
+            [] => value,
+            // A moment is the value at a multiple of the force of interest.
+            [Item { core: Core::Digits(_), .. }] if name.starts_with('A') || name == "E" => {
+                let growth = sum(vec![(false, whole(1, span)), (false, node(Kind::Name("i".to_owned()), span))], span);
+                let raised = node(Kind::Power(Box::new(growth), Box::new(self.sum(&item.pre_sup, span)?)), span);
+                call("at", vec![sum(vec![(false, raised), (true, whole(1, span))], span), value], span)
+            }
+            _ => return Err(span.error("the upper left script of this symbol is not understood")),
+        };
+        Ok(Some(marks.power.map_or(value.clone(), |power| node(Kind::Power(Box::new(value), Box::new(power)), span))))
+    }
+
+    fn marks(self, item: &Item) -> Parsed<Marks> {
+        let (parts, span) = (without_spaces(&item.sup), item.span);
+        let is_state = |part: &Item| matches!(part.core, Core::Text(_)) || part.is_sign(",&");
+        Ok(match &parts[..] {
+            [] => Marks::default(),
+            // A 1 that is pushed to the right stands over the second element.
+            _ if is_one(&parts) => {
+                Marks { first: Some(usize::from(matches!(item.sup[0].core, Core::Space(_)))), ..Marks::default() }
+            }
+            [Item { core: Core::Bracketed('(', frequency), .. }] => {
+                Marks { frequency: Some(self.sum(frequency, span)?), ..Marks::default() }
+            }
+            [Item { core: Core::Digits(_), .. }] if elements(&without_spaces(&item.sub)).len() == 1 => {
+                Marks { power: Some(self.sum(&parts, span)?), ..Marks::default() }
+            }
+            _ if parts.iter().all(is_state) && parts.iter().any(|part| part.is_sign(",")) => {
+                let text = |part: &Item| {
+                    if let Core::Text(text) = &part.core { text.trim().to_owned() } else { "&".to_owned() }
+                };
+                let states = parts
+                    .split(|part| part.is_sign(","))
+                    .map(|state| Word { span, text: state.iter().map(text).collect() });
+                Marks { states: states.collect(), ..Marks::default() }
+            }
+            _ => return Err(span_of(&parts, span).error("the superscript of this symbol is not known")),
+        })
+    }
+
+    fn with_prescript(self, name: &str, status: &mut Node, marks: &mut Marks, item: &Item) -> Parsed<Node> {
+        let (span, before) = (item.span, without_spaces(&item.pre_sub));
+        let part = |items: &[Item]| (!items.is_empty()).then(|| self.time(items, span)).transpose();
+        let (deferral, time) = match before.iter().position(|part| part.is_sign("|")) {
+            Some(bar) => (part(&before[..bar])?, part(&before[bar + 1..])?),
+            None => (None, part(&before)?),
+        };
+        let of = |name: &str, arguments: Vec<Node>| call(name, arguments, span);
+        let limited = |status: &Node, time: Node| node(Kind::Joint(vec![status.clone(), term(time)]), span);
+        let mut first = marks.first.take();
+        if let (Some(place), Kind::Joint(parts)) = (first, &mut status.kind) {
+            let moved = (place < parts.len())
+                .then(|| parts.remove(place))
+                .ok_or_else(|| span.error("the 1 stands over nothing"))?;
+            parts.insert(0, moved);
+        }
+        let frequency = marks.frequency.take();
+        match (name, deferral, time) {
+            ("p" | "q" | "E" | "V", None, time) if first.is_none() && frequency.is_none() => {
+                Ok(of(name, [status.clone()].into_iter().chain(time).collect()))
+            }
+            ("q", Some(wait), time) if first.is_none() && frequency.is_none() => {
+                let end = sum(vec![(false, wait.clone()), (false, time.unwrap_or(whole(1, span)))], span);
+                Ok(sum(
+                    vec![(false, of("p", vec![status.clone(), wait])), (true, of("p", vec![status.clone(), end]))],
+                    span,
+                ))
+            }
+            ("P", None, time) if frequency.is_none() && (time.is_some() || first.is_some()) => {
+                let payers = time.map_or(status.clone(), |time| limited(status, time));
+                Ok(product(
+                    vec![
+                        (false, of(if first.is_some() { "A1" } else { "A" }, vec![status.clone()])),
+                        (true, of("adue", vec![payers])),
+                    ],
+                    span,
+                ))
+            }
+            ("P", None, None) if frequency.is_none() => Ok(of(name, vec![status.clone()])),
+            (_, deferral, time)
+                if name.contains(['a', 'A'])
+                    || name == "e"
+                    || (deferral.is_none() && time.is_none() && !"pqEVP".contains(name)) =>
+            {
+                if let Some(time) = time {
+                    // In older papers, `{}_nA_x` is term insurance.
+                    first = first.or(name.contains('A').then_some(0));
+                    *status = limited(status, time);
+                }
+                let status = deferral.map_or(status.clone(), |wait| {
+                    node(Kind::Reversion(Box::new(term(wait)), Box::new(status.clone())), span)
+                });
+                Ok(of(
+                    &format!("{name}{}", if first.is_some() { "1" } else { "" }),
+                    [status].into_iter().chain(frequency).collect(),
+                ))
+            }
+            _ => Err(span.error("this symbol is not known with these scripts")),
+        }
+    }
+
+    /// A length of time. Two letters side by side in it are an age and a term run together.
+    fn time(self, items: &[Item], outer: Span) -> Parsed<Node> {
+        let items = without_spaces(items);
+        match &items[..] {
+            [Item { core: Core::Angle(inside), .. }] => self.time(inside, outer),
+            _ if elements(&items).len() > 1 => Err(span_of(&items, outer)
+                .error("this term holds more than one element; an age may have slipped under the angle")),
+            _ => self.sum(&items, outer),
+        }
+    }
+
+    fn status(self, items: &[Item], outer: Span, first: &mut Option<usize>) -> Parsed<Node> {
+        let span = span_of(items, outer);
+        if let Some(bar) = items.iter().position(|item| item.is_sign("|")) {
+            let (before, after) = (self.status(&items[..bar], span, &mut None)?, &items[bar + 1..]);
+            if after.iter().filter(|item| item.is_sign("|")).count() > 50 {
+                return Err(span.error("this is nested too deep"));
+            }
+            return Ok(node(Kind::Reversion(Box::new(before), Box::new(self.status(after, span, first)?)), span));
+        }
+        let mut parts = Vec::new();
+        for (place, element) in elements(items).into_iter().enumerate() {
+            parts.push(match element {
+                [Item { core: Core::Over(mark, inside), .. }]
+                    if is_one(mark) && !matches!(&inside[..], [Item { core: Core::Bar(_), .. }]) =>
+                {
+                    *first = Some(place);
+                    self.status(&without_spaces(inside), span, &mut None)?
+                }
+                [item] if is_one(&item.sup) && !matches!(item.core, Core::Bar(_)) => {
+                    *first = Some(place);
+                    self.element(&[Item { sup: Vec::new(), ..item.clone() }], span)?
+                }
+                _ => self.element(element, span)?,
+            });
+        }
+        if parts.is_empty() { Err(span.error("a status is missing here")) } else { Ok(joint(parts, span)) }
+    }
+
+    fn element(self, items: &[Item], outer: Span) -> Parsed<Node> {
+        let span = span_of(items, outer);
+        let counted = |count: &[Item], inside: &[Item]| {
+            let inside = without_spaces(inside);
+            let parts = elements(&inside).into_iter().map(|element| self.element(element, span));
+            let (name, count) = match count {
+                [] => ("last", None),
+                [Item { core: Core::Bracketed('[', count), .. }] => ("exactly", Some(self.sum(count, span))),
+                _ => ("atleast", Some(self.sum(count, span))),
+            };
+            Ok(call(name, count.into_iter().chain(parts).collect::<Parsed<_>>()?, span))
+        };
+        match items {
+            [item @ Item { core: Core::Angle(inside), .. }] if item.is_bare() => Ok(term(self.time(inside, span)?)),
+            [Item { core: Core::Bar(inside), .. }] if elements(&without_spaces(inside)).len() < 2 => {
+                Err(span.error("a bar over one element may be a term that has lost its stroke"))
+            }
+            [item @ Item { core: Core::Bar(inside), .. }] if item.sub.is_empty() => counted(&item.sup, inside),
+            [Item { core: Core::Over(count, base), .. }] if let [Item { core: Core::Bar(inside), .. }] = &base[..] => {
+                counted(count, inside)
+            }
+            [item] if let [Item { core: Core::Text(table), .. }] = &item.sup[..] => {
+                let life = self.element(&[Item { sup: Vec::new(), ..item.clone() }], span)?;
+                Ok(node(Kind::OnTable(Box::new(life), Word { span, text: table.clone() }), span))
+            }
+            [item @ Item { core: Core::Bracketed('(', inside) | Core::Group(inside), .. }] if item.is_bare() => {
+                self.status(&without_spaces(inside), span, &mut None)
+            }
+            [Item { core: Core::Bracketed('[', age), .. }, later @ ..] => {
+                let selected = node(Kind::Select(Box::new(self.sum(age, span)?)), span);
+                match later.first().map(|_| self.sum(later, span)).transpose()? {
+                    None => Ok(selected),
+                    Some(Node { kind: Kind::Sum(terms), .. }) => {
+                        Ok(sum([vec![(false, selected)], terms].concat(), span))
+                    }
+                    Some(time) => Ok(sum(vec![(false, selected), (false, time)], span)),
+                }
+            }
+            _ => self.sum(items, span),
+        }
+    }
+}

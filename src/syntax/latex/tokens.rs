@@ -1,0 +1,180 @@
+//! The tokens of a formula, with the author's own macros expanded.
+
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::syntax::expression::Parsed;
+use crate::syntax::lexer::is_blank;
+use crate::syntax::{Relation, Span};
+
+#[rustfmt::skip]
+pub(crate) const GREEK: [(char, &str); 34] = [
+    ('α', "alpha"), ('β', "beta"), ('γ', "gamma"), ('δ', "delta"), ('ε', "epsilon"), ('ζ', "zeta"), ('η', "eta"),
+    ('θ', "theta"), ('ι', "iota"), ('κ', "kappa"), ('λ', "lambda"), ('μ', "mu"), ('ν', "nu"), ('ξ', "xi"),
+    ('π', "pi"), ('ρ', "rho"), ('σ', "sigma"), ('τ', "tau"), ('υ', "upsilon"), ('φ', "phi"), ('χ', "chi"),
+    ('ψ', "psi"), ('ω', "omega"), ('Γ', "Gamma"), ('Δ', "Delta"), ('Θ', "Theta"), ('Λ', "Lambda"), ('Ξ', "Xi"),
+    ('Π', "Pi"), ('Σ', "Sigma"), ('Υ', "Upsilon"), ('Φ', "Phi"), ('Ψ', "Psi"), ('Ω', "Omega"),
+];
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token {
+    Command(String),
+    Char(char),
+    /// White space, which matters only in text.
+    Blank,
+}
+
+pub(super) type Tokens = Vec<(Token, Span)>;
+
+impl Token {
+    pub(super) fn is(&self, command: &str) -> bool {
+        matches!(self, Self::Command(name) if name == command)
+    }
+
+    pub(super) fn relation(&self) -> Option<Relation> {
+        match self {
+            Self::Char('=') => Some(Relation::Equal),
+            Self::Char('≈') => Some(Relation::Near),
+            Self::Char('<') => Some(Relation::Less),
+            Self::Char('>') => Some(Relation::Greater),
+            Self::Char('≤') => Some(Relation::AtMost),
+            Self::Char('≥') => Some(Relation::AtLeast),
+            Self::Char('≠') => Some(Relation::Unequal),
+            Self::Command(name) => match name.as_str() {
+                "approx" | "sim" | "simeq" | "doteq" | "cong" => Some(Relation::Near),
+                "le" | "leq" | "leqslant" => Some(Relation::AtMost),
+                "ge" | "geq" | "geqslant" => Some(Relation::AtLeast),
+                "ne" | "neq" => Some(Relation::Unequal),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn raw_tokens(source: &str, part: Span) -> Tokens {
+    let (mut tokens, mut at) = (Tokens::new(), part.start);
+    while let Some(first) = source[at..part.end].chars().next() {
+        let rest = &source[at + first.len_utf8()..part.end];
+        let length_while = |test: fn(char) -> bool| rest.find(|c| !test(c)).unwrap_or(rest.len());
+        let (token, more) = match first {
+            '\\' => {
+                let length =
+                    length_while(|c| c.is_ascii_alphabetic()).max(rest.chars().next().map_or(0, char::len_utf8));
+                (Token::Command(rest[..length].to_owned()), length)
+            }
+            '%' => (Token::Blank, length_while(|c| c != '\n')),
+            _ if is_blank(first) => (Token::Blank, length_while(is_blank)),
+            _ => {
+                let marks = length_while(unicode_normalization::char::is_combining_mark);
+                let composed = source[at..at + first.len_utf8() + marks].nfc().collect::<Vec<_>>();
+                if let [letter] = composed[..] { (Token::Char(letter), marks) } else { (Token::Char(first), 0) }
+            }
+        };
+        let end = at + first.len_utf8() + more;
+        tokens.push((token, Span::new(at, end)));
+        at = end;
+    }
+    tokens
+}
+
+/// The next argument: a group without its braces, or one token. It is taken off the front.
+pub(super) fn argument<'t>(tokens: &mut &'t [(Token, Span)]) -> Option<&'t [(Token, Span)]> {
+    skip_blanks(tokens);
+    delimited(tokens, '{', '}').or_else(|| (tokens.first()?.0 != Token::Char('{')).then(|| tokens.split_off(..1))?)
+}
+
+/// What stands between an opening sign at the front and its closing one.
+pub(super) fn delimited<'t>(tokens: &mut &'t [(Token, Span)], open: char, close: char) -> Option<&'t [(Token, Span)]> {
+    if tokens.first()?.0 != Token::Char(open) {
+        return None;
+    }
+    let (mut depth, mut braces) = (0, 0);
+    let end = tokens.iter().position(|(token, _)| {
+        braces += i32::from(*token == Token::Char('{')) - i32::from(*token == Token::Char('}'));
+        if braces == 0 || open == '{' {
+            depth += i32::from(*token == Token::Char(open)) - i32::from(*token == Token::Char(close));
+        }
+        depth == 0
+    })?;
+    let inside = &tokens[1..end];
+    *tokens = &tokens[end + 1..];
+    Some(inside)
+}
+
+pub(super) fn skip_blanks(tokens: &mut &[(Token, Span)]) {
+    while tokens.first().is_some_and(|first| first.0 == Token::Blank) {
+        *tokens = &tokens[1..];
+    }
+}
+
+/// Commands that an author defined, each with its number of arguments and its body.
+#[derive(Debug, Default)]
+pub(crate) struct Macros(HashMap<String, (usize, Vec<Token>)>);
+
+impl Macros {
+    /// Learns every `\newcommand` and `\def` of a document. One with an optional argument stays unknown.
+    pub(crate) fn learn(&mut self, source: &str) {
+        let all = raw_tokens(source, Span::new(0, source.len()));
+        let starts = all.iter().enumerate().filter(|(_, (token, _))| {
+            ["newcommand", "renewcommand", "providecommand", "def"].iter().any(|name| token.is(name))
+        });
+        for (at, _) in starts.take(5000) {
+            let mut rest = &all[at + 1..all.len().min(at + 2000)];
+            if let [(Token::Char('*'), _), later @ ..] = rest {
+                rest = later;
+            }
+            let Some([(Token::Command(name), _)]) = argument(&mut rest) else { continue };
+            let mut arity = match delimited(&mut rest, '[', ']') {
+                Some([(Token::Char(digit), _)]) => digit.to_digit(10).unwrap_or(0) as usize,
+                _ => 0,
+            };
+            while let [(Token::Char('#'), _), _, later @ ..] = rest {
+                (arity, rest) = (arity + 1, later);
+            }
+            skip_blanks(&mut rest);
+            // The reader knows what an angle means better than the rules that draw it do.
+            if let Some(body) = delimited(&mut rest, '{', '}')
+                .filter(|_| !["angl", "angln", "actuarialangle", "lcroof", "annu", "shrunk"].contains(&name.as_str()))
+            {
+                self.0.insert(name.clone(), (arity, body.iter().map(|token| token.0.clone()).collect()));
+            }
+        }
+    }
+
+    /// The tokens of a formula. Those from a macro's body take the span of its use.
+    pub(super) fn tokens(&self, source: &str, part: Span) -> Parsed<Tokens> {
+        let (mut tokens, mut at, mut fuel) = (raw_tokens(source, part), 0, 500_usize);
+        while let Some((token, span)) = tokens.get(at).cloned() {
+            let Some((arity, body)) = (if let Token::Command(name) = &token { self.0.get(name) } else { None }) else {
+                at += 1;
+                continue;
+            };
+            fuel = fuel
+                .checked_sub(1)
+                .filter(|_| tokens.len() < 100_000)
+                .ok_or_else(|| span.error("this macro expands without end"))?;
+            let mut rest = &tokens[at + 1..];
+            let arguments = (0..*arity)
+                .map(|_| argument(&mut rest))
+                .collect::<Option<Vec<_>>>()
+                .ok_or_else(|| span.error("this macro lacks an argument"))?;
+            let (mut expansion, mut body) = (Tokens::new(), body.iter());
+            while let Some(token) = body.next() {
+                match (token, body.as_slice().first()) {
+                    (Token::Char('#'), Some(Token::Char(digit @ '1'..='9'))) => {
+                        expansion.extend_from_slice(
+                            arguments.get(*digit as usize - '1' as usize).copied().unwrap_or_default(),
+                        );
+                        body.next();
+                    }
+                    _ => expansion.push((token.clone(), span)),
+                }
+            }
+            let end = tokens.len() - rest.len();
+            tokens.splice(at..end, expansion);
+        }
+        Ok(tokens)
+    }
+}
