@@ -8,8 +8,8 @@ use crate::algebra::{Monomial, Precision, Rational, Real};
 use crate::error::{counted, quoted};
 use crate::input::parse_number;
 use crate::mortality::Mortality;
-use crate::numeric::{GroupValues, Life, Timing};
-use crate::survivors::Amounts;
+use crate::numeric::{GroupValues, Life, Timeline, Timing};
+use crate::survivors::{Amounts, Orders, sequences};
 use crate::{Derivation, Error, LifeTable, Progress};
 
 /// When the benefit is paid. The default is yearly in advance, for life.
@@ -59,6 +59,7 @@ pub struct Basis {
     tables: Vec<LifeTable>,
     pub(crate) rate: Rational,
     decimals: u32,
+    has_uniform_deaths: bool,
 }
 
 /// Reads a rate of interest such as `5%` or `0.05`.
@@ -95,12 +96,17 @@ impl Basis {
             return Err(Error::Request(format!("{tables} for {ages}; give --table once, or once for each life")));
         }
         let ages = ages.iter().map(|text| age(text.as_ref())).collect::<Result<_, _>>()?;
-        Ok(Self { ages, tables, rate: parse_rate(interest)?, decimals: 6 })
+        Ok(Self { ages, tables, rate: parse_rate(interest)?, decimals: 6, has_uniform_deaths: false })
     }
 
     /// Gives the value to this many decimals, and not to six.
     pub fn with_decimals(self, decimals: u32) -> Result<Self, Error> {
         Ok(Self { decimals: checked_decimals(decimals)?, ..self })
+    }
+
+    /// Spreads the deaths of a listed table evenly over each year. The order of deaths needs that.
+    pub fn with_uniform_deaths(self) -> Self {
+        Self { has_uniform_deaths: true, ..self }
     }
 
     /// The age and table of each life, in the order of the lives.
@@ -157,6 +163,54 @@ impl Derivation {
         }
         let assigned = basis.assign(self.lives())?;
         let lives = assigned.iter().map(|(age, table)| Life { mortality: &table.mortality, age }).collect_vec();
+        let (from_decomposition, from_groups) = match &self.benefits.orders {
+            Some(orders) => self.value_by_order(orders, &lives, annuity, basis, progress)?,
+            None => self.value_by_group(&lives, annuity, basis, progress)?,
+        };
+        if from_decomposition != from_groups {
+            return Err(Error::Internal("the two ways of valuing the benefits differ".into()));
+        }
+        let lives = assigned.into_iter().map(|(age, table)| (age.clone(), table.name.clone())).collect();
+        Ok(Valuation { lives, rate: basis.rate.clone(), from_decomposition, from_groups })
+    }
+
+    fn value_by_order(
+        &self,
+        orders: &Orders,
+        lives: &[Life],
+        annuity: Annuity,
+        basis: &Basis,
+        progress: &dyn Progress,
+    ) -> Result<(Figures, Figures), Error> {
+        if !basis.has_uniform_deaths && lives.iter().any(|life| matches!(life.mortality, Mortality::Listed(_))) {
+            return Err(Error::Request("the order of deaths within a year is not in a listed table; give --fractional udd to spread them evenly".into()));
+        }
+        let both = || {
+            let (timeline, sequences) = (Timeline::new(lives, &basis.rate, annuity.timing())?, sequences(lives.len()));
+            let joint = GroupValues::new(lives, &basis.rate, annuity.timing(), Precision::Bits(128), false)?
+                .joint(false, progress)?;
+            let reversions = orders
+                .reversions
+                .iter()
+                .map(|reversion| (&reversion.died[..], reversion.alive.members().collect()))
+                .collect_vec();
+            let parts =
+                [(self.factors(), &joint[..]), (&orders.factors, &timeline.reversions(&sequences, &reversions))];
+            Some((
+                figures(&parts, basis.decimals)?,
+                figures(&[(&orders.benefits, &timeline.states(&sequences))], basis.decimals)?,
+            ))
+        };
+        both().ok_or_else(|| Error::Limit("where the order of deaths matters, the limit is about 11 significant digits; ask for fewer with --digits".into()))
+    }
+
+    fn value_by_group(
+        &self,
+        lives: &[Life],
+        annuity: Annuity,
+        basis: &Basis,
+        progress: &dyn Progress,
+    ) -> Result<(Figures, Figures), Error> {
         let by_size = self.benefits.by_count;
         let settle = |amounts: &Amounts, lost: u64, values: &dyn Fn(&GroupValues) -> Option<Vec<Real>>| {
             let size = |number: &Rational| number.numerator().bits().saturating_sub(number.denominator().bits());
@@ -169,9 +223,9 @@ impl Derivation {
             let attempts = machine.into_iter().chain(wide).filter(|_| needed < 8000);
             attempts
                 .filter_map(|(precision, exact)| {
-                    GroupValues::new(&lives, &basis.rate, annuity.timing(), precision, exact)
+                    GroupValues::new(lives, &basis.rate, annuity.timing(), precision, exact)
                 })
-                .find_map(|groups| figures(amounts, &values(&groups)?, basis.decimals))
+                .find_map(|groups| figures(&[(amounts, &values(&groups)?)], basis.decimals))
                 .ok_or_else(|| {
                     Error::Limit("the digits of the value do not settle within the limit of 8,000 bits".into())
                 })
@@ -179,19 +233,18 @@ impl Derivation {
         // The terms of the decomposition have both signs, and cancel.
         let from_decomposition = settle(self.factors(), lives.len() as u64, &|groups| groups.joint(by_size, progress))?;
         let from_groups = settle(&self.benefits.amounts, 0, &|groups| Some(groups.alone(by_size, progress)))?;
-        if from_decomposition != from_groups {
-            return Err(Error::Internal("the two ways of valuing the benefits differ".into()));
-        }
-        let lives = assigned.into_iter().map(|(age, table)| (age.clone(), table.name.clone())).collect();
-        Ok(Valuation { lives, rate: basis.rate.clone(), from_decomposition, from_groups })
+        Ok((from_decomposition, from_groups))
     }
 }
 
-fn figures(amounts: &Amounts, values: &[Real], decimals: u32) -> Option<Figures> {
+/// The sum of each amount times its value.
+fn figures(parts: &[(&Amounts, &[Real])], decimals: u32) -> Option<Figures> {
     let mut totals = BTreeMap::new();
-    for (index, monomial, multiple) in amounts.multiples().filter(|term| !term.2.is_zero()) {
-        let total = totals.entry(monomial).or_insert(Real::ZERO);
-        *total = &*total + &values[index].scaled(&multiple);
+    for (amounts, values) in parts {
+        for (index, monomial, multiple) in amounts.multiples().filter(|term| !term.2.is_zero()) {
+            let total = totals.entry(monomial).or_insert(Real::ZERO);
+            *total = &*total + &values[index].scaled(&multiple);
+        }
     }
     if totals.is_empty() {
         totals.insert(Monomial::one(), Real::ZERO);

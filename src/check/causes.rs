@@ -220,6 +220,22 @@ impl Inquiry<'_, '_> {
 }
 
 impl Judge<'_> {
+    /// Notes the number at the end of a chain that went wrong earlier, with what `start` makes it.
+    pub(super) fn remember_carried(
+        &mut self,
+        start: &Expr,
+        step: &Step,
+        calculator: &mut Calculator,
+        line: Option<usize>,
+    ) {
+        if let (Some((_, printed)), Some(line)) = (lone_number(&step.right), line)
+            && let Some(right) =
+                (Inquiry { step, calculator, values: &[] }).like(start, printed).filter(|right| right != printed)
+        {
+            self.wrong_numbers.push(WrongNumber { printed: printed.clone(), right, line });
+        }
+    }
+
     /// A hint for a `~` step that fails, and the line of the earlier error if it only carries that.
     pub(super) fn cause(
         &mut self,

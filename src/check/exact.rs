@@ -82,23 +82,31 @@ impl<'a> Equation<'a> {
                 });
             }
         }
-        let mut comparison = match trial.compare(&point, trial.usual_precision(false), &mut work) {
-            Ok(comparison) => comparison,
-            Err(fault @ (Fault::Input(..) | Fault::Outside(_) | Fault::WholeYearsOnly(_) | Fault::Divergent)) => {
-                return Err(fault);
-            }
-            Err(fault) => {
-                let is_outside = matches!(fault, Fault::Undefined(_) | Fault::Extinct);
-                return Ok(StepReport { is_outside, ..undecided(format!("it has no value: {fault}")) });
-            }
-        };
+        let mut comparison =
+            match trial.compare(&point, trial.usual_precision(false), &mut work).or_else(|fault| match fault {
+                Fault::Budget => trial.compare(&point, Precision::Machine, &mut work),
+                other => Err(other),
+            }) {
+                Ok(comparison) => comparison,
+                Err(fault @ (Fault::Input(..) | Fault::Outside(_) | Fault::WholeYearsOnly(_) | Fault::Divergent)) => {
+                    return Err(fault);
+                }
+                Err(fault) => {
+                    let is_outside = matches!(fault, Fault::Undefined(_) | Fault::Extinct);
+                    return Ok(StepReport { is_outside, ..undecided(format!("it has no value: {fault}")) });
+                }
+            };
         if comparison.finding == Finding::Equal && !comparison.is_estimated && self.goal.rule.is_none() {
             let method =
                 crate::prove::Case { conditions: Vec::new(), method: "exact arithmetic".to_owned(), forms: None };
             return Ok(StepReport { verdict: Verdict::Proved, cases: vec![method], ..StepReport::default() });
         }
         let proof = prove(&self.goal);
-        if proof.is_err() && comparison.finding != Finding::Differ && !trial.needs.has_calculus {
+        if proof.is_err()
+            && comparison.finding != Finding::Differ
+            && !trial.needs.has_calculus
+            && work > Evaluator::BUDGET * 3 / 2
+        {
             comparison = trial.compare(&point, Precision::Bits(800), &mut work).unwrap_or(comparison);
         }
         Ok(match (comparison.finding, proof) {

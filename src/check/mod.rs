@@ -183,8 +183,11 @@ impl Judge<'_> {
                 _ => self.exact_step(claim, step)?,
             };
             if !claim.is_audit && report.verdict >= Verdict::Agrees {
-                report.carries =
-                    steps.iter().find(|earlier| earlier.verdict == Verdict::Refuted).map(|earlier| earlier.line);
+                let broken = steps.iter().find(|earlier| earlier.verdict == Verdict::Refuted);
+                report.carries = broken.map(|earlier| earlier.carries.unwrap_or(earlier.line));
+            }
+            if report.carries.is_some() && report.verdict == Verdict::Agrees {
+                self.remember_carried(&claim.steps[0].left, step, &mut calculator, report.carries);
             }
             steps.push(report);
         }

@@ -58,6 +58,8 @@ pub(crate) struct Figures {
     pub(crate) left: String,
     pub(crate) right: String,
     pub(crate) difference: String,
+    /// The difference in per cent of the left side, if the tolerance is relative.
+    pub(crate) percent: Option<String>,
     pub(crate) tolerance: String,
     /// The point, such as `x = 40, n = 20`; empty if there is no grid.
     pub(crate) at: String,

@@ -253,9 +253,12 @@ impl Judge<'_> {
                     Err(fault_at(step.span, &fault))
                 });
         };
-        let finest = [measured.allowed.to_f64(), (&measured.sides[0] - &measured.sides[1]).to_f64().abs()]
-            .into_iter()
-            .find(|size| *size > 0.0);
+        let (allowed, gap) = (measured.allowed.to_f64(), &measured.sides[0] - &measured.sides[1]);
+        let finest = [
+            allowed.min(gap.to_f64().abs().max(if step.within.is_some() { allowed / 1e4 } else { allowed })),
+            gap.to_f64().abs(),
+        ];
+        let finest = finest.into_iter().find(|size| *size > 0.0);
         let decimals = finest.map_or(6, |size| (1.0 - size.log10().floor()).clamp(0.0, 200.0) as u32);
         let mut side = |side: &Expr, known: &Real| match lone_number(side) {
             Some(_) => side.to_string(),
@@ -276,7 +279,13 @@ impl Judge<'_> {
                 (report.hint, report.carries) = self.cause(claim, step, calculator, &values);
             }
         }
-        let (difference, tolerance) = (brief(&(&measured.sides[0] - &measured.sides[1])), brief(&measured.allowed));
-        Ok(StepReport { figures: Some(Figures { left, right, difference, tolerance, at, points, failures }), ..report })
+        let (difference, tolerance) = (brief(&gap), brief(&measured.allowed));
+        let is_relative = matches!(step.within, Some(Tolerance::Relative(_)));
+        let percent =
+            gap.over(&measured.sides[0]).filter(|_| is_relative).map(|share| brief(&share.scaled(&100.into())));
+        Ok(StepReport {
+            figures: Some(Figures { left, right, difference, percent, tolerance, at, points, failures }),
+            ..report
+        })
     }
 }

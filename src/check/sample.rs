@@ -394,7 +394,7 @@ impl<'a> Sampler<'a> {
                 .map(|row| Unknown::Living(table.clone(), row))
         });
         let all = unknowns.iter().cloned().chain(rows).collect_vec();
-        if self.gap(&sample, equation).is_some_and(|gap| gap.is_exactly_zero()) {
+        if self.gap(&sample, equation).is_some_and(|gap| is_root(&gap)) {
             return Some(sample);
         }
         let exactly = all.iter().find_map(|unknown| self.on_a_line(&sample, equation, unknown));
@@ -453,5 +453,5 @@ impl<'a> Sampler<'a> {
 }
 
 fn is_root(gap: &Real) -> bool {
-    gap.is_exactly_zero() || (gap.sign().is_none() && gap.log2_size() < -25.0)
+    gap.is_exactly_zero() || (gap.sign().is_none() && gap.log2_size() < -18.0)
 }

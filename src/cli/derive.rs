@@ -23,7 +23,7 @@ pub struct Arguments {
     /// A benefit table, or `-` for standard input
     #[arg(group = "benefits")]
     file: Option<PathBuf>,
-    /// What one group is paid, such as 'x:y=2/3'; once for each group
+    /// What one group is paid, such as 'x:y=2/3' or 'z after x y=1/2'; once for each group
     #[arg(long, group = "benefits", value_name = "GROUP=BENEFIT")]
     pay: Vec<String>,
     /// The benefit with one alive, two alive, and so on
@@ -32,6 +32,9 @@ pub struct Arguments {
     /// All-symbolic benefits on this many lives
     #[arg(long, group = "benefits", value_name = "K")]
     lives: Option<usize>,
+    /// With --lives: a symbol for every order of deaths too
+    #[arg(long, requires = "lives")]
+    order: bool,
     /// The benefit of the groups that are not listed
     #[arg(long, conflicts_with_all = ["by_count", "lives"], allow_hyphen_values = true, value_name = "BENEFIT")]
     default: Option<String>,
@@ -98,6 +101,9 @@ struct Value {
     /// The yearly rate, such as 5%
     #[arg(long, requires = "ages", allow_hyphen_values = true, value_name = "RATE")]
     interest: Option<String>,
+    /// How deaths fall within a year of a listed table, where their order matters
+    #[arg(long, value_parser = ["udd"], value_name = "ASSUMPTION")]
+    fractional: Option<String>,
     /// The decimals of the value
     #[arg(long, default_value_t = 6, value_name = "N")]
     digits: u32,
@@ -120,6 +126,7 @@ impl Arguments {
                 Benefits::read_sheet(open(file)?, sheet, self.default.as_deref(), bar)
             }
             (Some(file), _) => Benefits::read(open(file)?, self.default.as_deref(), bar),
+            (_, Some(lives)) if self.order => Benefits::symbolic_by_order(lives),
             (_, Some(lives)) => Benefits::symbolic(lives),
             _ if self.pay.is_empty() => Benefits::by_count(&self.by_count),
             _ => Benefits::from_payments(&self.pay, self.default.as_deref()),
@@ -127,9 +134,10 @@ impl Arguments {
     }
 
     fn basis(&self) -> Result<Option<Basis>, Error> {
-        let Value { ages, table, interest, digits } = &self.value;
+        let Value { ages, table, interest, fractional, digits } = &self.value;
         let basis = |interest| Basis::new(ages, self.selectors.load(table)?, interest)?.with_decimals(*digits);
-        interest.as_deref().map(basis).transpose()
+        let basis = interest.as_deref().map(basis).transpose()?;
+        Ok(if fractional.is_some() { basis.map(Basis::with_uniform_deaths) } else { basis })
     }
 }
 

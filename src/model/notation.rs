@@ -155,6 +155,7 @@ impl Display for Status {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Life(life) => life.fmt(out),
+            Self::Term(length) if matches!(**length, Node::Number(_)) => write!(out, "{length}|"),
             Self::Term(length) => out.write_str(&term(length)),
             Self::Joint(parts) => write!(out, "{}", parts.iter().map(Self::inside).format(":")),
             Self::Count(Count::Last, parts) => write!(out, "last({})", parts.iter().format(", ")),

@@ -84,6 +84,9 @@ pub(crate) struct Evaluator<'a> {
     pub(super) rules: Option<std::rc::Rc<Rules>>,
     /// Whole-life joint annuities-due, by the curve and whole age of each life.
     pub(super) annuities: FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, Real>,
+    pub(super) quarters: FxHashMap<(u32, i64), Option<std::rc::Rc<super::interpolation::Quarter>>>,
+    /// How often Kolmogorov's equations were asked for.
+    pub(super) solutions: usize,
     pub(super) matrices: FxHashMap<(u32, Rational), std::rc::Rc<Vec<Vec<Real>>>>,
 }
 
@@ -106,6 +109,8 @@ impl<'a> Evaluator<'a> {
             curves: Curves::default(),
             rules: None,
             annuities: FxHashMap::default(),
+            quarters: FxHashMap::default(),
+            solutions: 0,
             matrices: FxHashMap::default(),
         }
     }

@@ -40,7 +40,7 @@ impl<'a> Evaluator<'a> {
             change[arrow.to] += flow;
             entering += if arrow.to == member.person.to { flow } else { 0.0 };
         }
-        self.spend(4)?;
+        self.spend(4 + 2 * member.person.model.arrows.len() as u64)?;
         Ok((change, entering))
     }
 
@@ -110,27 +110,35 @@ impl<'a> Evaluator<'a> {
         if time.is_exactly_zero() || model.is_absorbing(from) {
             return Ok(states.map(|state| i64::from(state == from).into()).collect());
         }
-        let mut solution = self.start(states.clone().map(|state| f64::from(u8::from(state == from))).collect())?;
-        let (age, until) = (age.to_f64(), time.to_f64());
+        const MOST_SOLVED_DIRECTLY: usize = 600;
+        self.solutions += 1;
+        let (age, time) = (age.to_f64(), time.to_f64());
+        let known = (self.solutions > MOST_SOLVED_DIRECTLY)
+            .then(|| self.interpolated(member, from, age, time))
+            .transpose()?
+            .flatten();
+        let (values, error) = known
+            .map_or_else(|| self.solved(member, from, age, time), |values| Ok((values, super::interpolation::ERROR)))?;
+        self.estimated = true;
+        // The error of a state that is left is carried off with it.
+        let share =
+            |state: usize| if model.is_absorbing(state) { 1.0 } else { (1e3 * values[state].abs()).clamp(1e-4, 1.0) };
+        let reached = model.reachable(from);
+        Ok(states
+            .map(|state| if reached[state] { Real::about(values[state], error * share(state)) } else { Real::ZERO })
+            .collect())
+    }
+
+    /// The chances, and an estimate of their error.
+    pub(super) fn solved(&mut self, member: &Member, from: usize, age: f64, until: f64) -> Valued<(Vec<f64>, f64)> {
+        let mut solution = self
+            .start((0..member.person.model.states.len()).map(|state| f64::from(u8::from(state == from))).collect())?;
         while solution.time < until && !drop_negligible(member, &mut solution.values) {
             self.advance(&mut solution, until, &mut |inner, time, chances| {
                 Ok(inner.flows(member, age + time, chances)?.0)
             })?;
         }
-        // The error of a state that is left is carried off with it.
-        let reached = model.reachable(from);
-        let chance = |state: usize| {
-            Real::about(
-                solution.values[state],
-                solution.error
-                    * if model.is_absorbing(state) {
-                        1.0
-                    } else {
-                        (1e3 * solution.values[state].abs()).clamp(1e-4, 1.0)
-                    },
-            )
-        };
-        Ok(states.map(|state| if reached[state] { chance(state) } else { Real::ZERO }).collect())
+        Ok((solution.values, solution.error))
     }
 
     /// The members' chances and the discounted payments are one system of equations.
@@ -206,7 +214,7 @@ impl<'a> Evaluator<'a> {
 }
 
 /// Whether the member has all but surely reached an absorbing state. The other chances are then set to zero.
-fn drop_negligible(member: &Member, chances: &mut [f64]) -> bool {
+pub(super) fn drop_negligible(member: &Member, chances: &mut [f64]) -> bool {
     let moving = |state: &usize| !member.person.model.is_absorbing(*state);
     let is_over = (0..chances.len()).filter(moving).all(|state| chances[state].abs() < NEGLIGIBLE);
     (0..chances.len()).filter(|state| is_over && moving(state)).for_each(|state| chances[state] = 0.0);

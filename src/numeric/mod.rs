@@ -4,8 +4,10 @@ mod calculus;
 mod curves;
 mod evaluator;
 mod groups;
+mod interpolation;
 mod kolmogorov;
 mod laws;
+mod orders;
 mod payments;
 mod point;
 mod quadrature;
@@ -14,4 +16,5 @@ mod statuses;
 
 pub(crate) use evaluator::{Effort, Evaluator, Fault};
 pub(crate) use groups::{GroupValues, Life, Timing};
+pub(crate) use orders::Timeline;
 pub(crate) use point::{Number, Point, SampleModel};

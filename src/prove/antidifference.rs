@@ -193,8 +193,14 @@ impl Engine<'_> {
             named.cloned().collect::<Polynomial>()
         });
         let family = family.sorted().dedup().collect();
-        let representative =
-            self.representatives.borrow_mut().entry(family).or_insert_with(|| position.clone()).clone();
+        let representative = {
+            let mut families = self.representatives.borrow_mut();
+            let known = families.entry(family).or_default();
+            let near =
+                known.iter().find(|known| !self.insight.compact || (*known - &position).abs() <= 2.into()).cloned();
+            known.extend(near.is_none().then(|| position.clone()));
+            near.unwrap_or_else(|| position.clone())
+        };
         Ok(match position.cmp(&representative) {
             Ordering::Equal => None,
             Ordering::Less => Some(kernel.clone()),

@@ -7,7 +7,7 @@ use super::engine::{Engine, Insight, Is, Known, Normal, Stop, constant_term};
 use super::inequalities::tightened;
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
-use crate::model::{Calculus, Condition, Expr, Fractional, ModelKind, Sort, Sources, TableKind};
+use crate::model::{Calculus, Condition, Expr, Fractional, ModelKind, Node, Sort, Sources, TableKind};
 
 const MOST_CASES: usize = 600;
 const MOST_RESTARTS: usize = 60;
@@ -35,10 +35,20 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
             .iter()
             .any(|model| model.kind == ModelKind::Continuous && model.arrows.iter().any(|arrow| arrow.rate.is_some()));
     let interpolates = goal.setting.fractional.is_some_and(|assumption| assumption != Fractional::Woolhouse);
+    let is_long =
+        |node: &Node| matches!(node, Node::Number(literal) if literal.value >= 10.into() && literal.value.is_integer());
+    let has_long_spans = goal
+        .setting
+        .given
+        .iter()
+        .map(|given| &given.1)
+        .chain([goal.left, goal.right])
+        .any(|side| side.contains(is_long));
     let plain = Insight::default();
-    let formulas = Insight { formulas: true, intensities: has_models, fractional: false };
+    let formulas = Insight { formulas: true, intensities: has_models, ..plain };
     let attempts = [
         (has_law, formulas),
+        (has_long_spans, Insight { compact: true, ..plain }),
         (true, plain),
         (interpolates, Insight { fractional: true, ..plain }),
         (has_models, Insight { intensities: true, ..plain }),
@@ -53,14 +63,13 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         }
         match Engine::new(goal.setting, insight, goal.budget).all_cases(goal) {
             Ok(mut proof) => {
-                let is_endless = |side: &&Expr| {
-                    side.contains(|node| matches!(node, crate::model::Node::Value(_) | crate::model::Node::Series(_)))
-                };
+                let is_endless = |side: &&Expr| side.contains(|node| matches!(node, Node::Value(_) | Node::Series(_)));
                 if has_law && !insight.formulas && [goal.left, goal.right].iter().any(is_endless) {
                     proof.remarks.push("the sums and integrals converge".to_owned());
                 }
                 return Ok(proof);
             }
+            Err(_) if insight.compact => {}
             Err(why) => reason = reason.or(Some(why)),
         }
     }

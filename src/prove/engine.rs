@@ -54,6 +54,8 @@ pub(super) struct Insight {
     pub(super) fractional: bool,
     /// Write derivatives of transition probabilities by Kolmogorov's equations.
     pub(super) intensities: bool,
+    /// Leave tails that are many years apart unrelated, which keeps numeric ages and terms from being written out.
+    pub(super) compact: bool,
 }
 
 /// What is known at a point of a translation. Entering a binder adds to it, and leaving takes that back.
@@ -77,7 +79,7 @@ pub(super) struct Engine<'a> {
     /// The root of each exponential that serves as its atom.
     pub(super) units: RefCell<FxHashMap<Fraction, Rational>>,
     /// For each family of tails, the age that all are stepped to: the first that was met.
-    pub(super) representatives: RefCell<FxHashMap<Vec<Polynomial>, Rational>>,
+    pub(super) representatives: RefCell<FxHashMap<Vec<Polynomial>, Vec<Rational>>>,
     pub(super) denominators: RefCell<Vec<Polynomial>>,
     pub(super) logarithms: RefCell<Vec<Polynomial>>,
     pub(super) whole: RefCell<BTreeSet<Symbol>>,

@@ -59,8 +59,24 @@ impl Engine<'_> {
         Ok(Monomial::power(self.symbol(Atom::Exp { exponent, unit }), power).into())
     }
 
+    /// `exp(a/(a + b))·exp(b/(a + b))` is `exp(1)`, which the atoms do not show one by one.
+    fn with_exponents_joined(&self, value: &Fraction) -> Normal {
+        let is_quotient = |symbol| matches!(&self.entry(symbol).atom, Atom::Exp { exponent, .. } if exponent.as_polynomial().is_none());
+        if !value.numerator().symbols().any(is_quotient) {
+            return Ok(value.clone());
+        }
+        let numerator = self.total(value.numerator().terms().iter().map(|(monomial, coefficient)| {
+            let (quotients, rest) = monomial.split(is_quotient);
+            let exponent = self.ln_of_term(&quotients, &Rational::ONE)?;
+            let joined = if exponent.as_polynomial().is_some() { self.exp(&exponent)? } else { quotients.into() };
+            self.mul(&joined, &Polynomial::term(rest, coefficient.clone()).into())
+        }))?;
+        self.mul(&numerator, &value.with_numerator(Polynomial::one(), &self.budget)?)
+    }
+
     /// Multiplies out the powers of roots and of `(-1)^n` that are whole.
     pub(super) fn without_roots(&self, value: &Fraction) -> Normal {
+        let value = &self.with_exponents_joined(value)?;
         let relation = |symbol| match &self.entry(symbol).atom {
             Atom::Exp { exponent, unit } => {
                 Some((self.base_of_logarithm(exponent)?, i32::try_from((&Rational::ONE / unit).to_i64()?).ok()?))

@@ -15,12 +15,14 @@ impl Engine<'_> {
     pub(super) fn over_range(&self, calculus: Calculus, length: Option<&Fraction>, body: Body) -> Normal {
         match length.and_then(|length| length.as_constant()?.to_i64()) {
             Some(0) => return Ok(Fraction::zero()),
-            Some(count @ 1..=MOST_WRITTEN_OUT) if calculus == Calculus::Sum => {
+            Some(count @ 1..=MOST_WRITTEN_OUT)
+                if calculus == Calculus::Sum && (count <= 3 || !self.insight.compact) =>
+            {
                 return self.total((0..count).map(|step| body(&number(step))));
             }
             _ => {}
         }
-        let range = Range::From0(calculus);
+        let (range, mut before_closing) = (Range::From0(calculus), usize::MAX);
         let outcome = self.with_open(range, |index| {
             let required = self.required.borrow().len();
             let term = self.scoped(|| {
@@ -39,11 +41,15 @@ impl Engine<'_> {
                 Err(stop) => stop,
                 Ok(term) => {
                     self.pass_on(inner, calculus, index, length)?;
+                    before_closing = self.required.borrow().len();
                     return Ok(Ok(self.closed_form(calculus, &term, index, length)?));
                 }
             };
             Err(cut)
         })?;
+        // What convergence required holds outside the range too.
+        let convergence = self.required.borrow().get(before_closing..).unwrap_or_default().to_vec();
+        convergence.iter().try_for_each(|(form, is)| self.learn(form, *is))?;
         outcome.or_else(|cut: Fraction| {
             if calculus == Calculus::Sum {
                 self.require_whole(&cut)?;

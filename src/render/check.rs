@@ -65,6 +65,7 @@ impl Report {
 }
 
 pub(super) fn figures_in_words(figures: &Figures) -> String {
+    let percent = figures.percent.as_ref().map(|percent| format!(" ({percent}%)")).unwrap_or_default();
     let place = match figures.points {
         _ if figures.at.is_empty() => String::new(),
         1 => format!("at {}: ", figures.at),
@@ -72,7 +73,7 @@ pub(super) fn figures_in_words(figures: &Figures) -> String {
         points => format!("{} of {points} points fail; the worst, at {}: ", figures.failures, figures.at),
     };
     format!(
-        "{place}{} against {}; difference {}, tolerance {}",
+        "{place}{} against {}; difference {}{percent}, tolerance {}",
         figures.left, figures.right, figures.difference, figures.tolerance
     )
 }
@@ -285,7 +286,7 @@ fn step_json(step: &Step, report: &StepReport) -> Value {
         ("estimated", report.is_estimated.then_some(true.into())),
         ("proof", (!cases.is_empty()).then(|| cases.into())),
         ("numbers", report.figures.as_ref().map(|figures| {
-            let Figures { left, right, difference, tolerance, at, points, failures } = figures;
+            let Figures { left, right, difference, tolerance, at, points, failures, .. } = figures;
             json!({"left": left, "right": right, "difference": difference, "tolerance": tolerance, "at": at, "points": points, "failures": failures})
         })),
     ];

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::amounts::too_large;
 use super::listing::{Benefit, Formulas, Listing, Spelling, names_in};
-use super::{Amounts, Group, table_file};
+use super::{Amounts, Group, Orders, orders, sequences, table_file};
 use crate::algebra::{Polynomial, Rational, Symbol};
 use crate::error::quoted;
 use crate::{Error, Input, Progress};
@@ -22,6 +22,8 @@ pub struct Benefits {
     pub(crate) amounts: Amounts,
     /// Whether `amounts` is indexed by the size of a group, and not by the group.
     pub(crate) by_count: bool,
+    /// What must be added to `amounts` where the order of deaths matters.
+    pub(crate) orders: Option<Orders>,
     notes: Vec<String>,
 }
 
@@ -49,7 +51,39 @@ impl Benefits {
                 return Err(too_large());
             }
         }
-        Ok(Self { lives, symbols, amounts, by_count, notes })
+        Ok(Self { lives, symbols, amounts, by_count, orders: None, notes })
+    }
+
+    /// `amounts` has a benefit for each of [`sequences`].
+    pub(super) fn by_order(
+        lives: Vec<String>,
+        symbols: Vec<String>,
+        amounts: Amounts,
+        notes: Vec<String>,
+    ) -> Result<Self, Error> {
+        let (usual, orders) = orders::separate(amounts, lives.len())?;
+        Ok(Self { orders, ..Self::new(lives, symbols, usual, false, notes)? })
+    }
+
+    /// A symbol of its own for every order of deaths: `C_3_12` is paid to 3 after 1 and then 2 have died.
+    pub fn symbolic_by_order(lives: usize) -> Result<Self, Error> {
+        if !(1..=orders::MOST_LIVES).contains(&lives) {
+            return Err(Error::Limit(format!(
+                "benefits by order of deaths have a limit of 1 to {} lives, not {lives}",
+                orders::MOST_LIVES
+            )));
+        }
+        let name = |sequence: &Vec<usize>| {
+            let order = (sequence.len() > 1).then(|| format!("_{}", sequence.iter().map(|life| life + 1).join("")));
+            format!(
+                "C_{}{}",
+                orders::survivors(sequence, lives).members().map(|life| life + 1).join(""),
+                order.unwrap_or_default()
+            )
+        };
+        let symbols = sequences(lives).iter().map(name).collect_vec();
+        let column = (0..symbols.len()).map(|symbol| Polynomial::symbol(symbol as Symbol)).collect();
+        Self::by_order(numbered_lives(lives), symbols, Amounts::from_polynomials(column), Vec::new())
     }
 
     /// Reads a benefit table. `default` is paid to the groups that it does not list.
@@ -67,7 +101,7 @@ impl Benefits {
         table_file::read(input, Some(sheet), default, progress)
     }
 
-    /// Takes payments such as `x:y=1` and `x=2/3`. `default` is paid to the other groups.
+    /// Takes payments such as `x:y=1`, `x=2/3` and `z after x y=1/2`. `default` is paid to the other groups.
     pub fn from_payments(payments: &[impl AsRef<str>], default: Option<&str>) -> Result<Self, Error> {
         let locate = |entry: Option<usize>, cause: String| match entry {
             Some(entry) => Error::Request(format!("--pay {}: {cause}", quoted(payments[entry - 1].as_ref()))),
@@ -78,14 +112,15 @@ impl Benefits {
         for (payment, entry) in payments.iter().zip(1..) {
             let pair = payment.as_ref().split_once('=');
             let (group, benefit) = pair.ok_or_else(|| locate(Some(entry), "write it as `x:y=2/3`".to_owned()))?;
-            spelling.observe(group.trim());
-            pairs.push((group.trim(), benefit.trim(), entry));
+            let (group, died) = group.split_once(" after ").unwrap_or((group, ""));
+            [group, died].iter().for_each(|names| spelling.observe(names.trim()));
+            pairs.push((group.trim(), died.trim(), benefit.trim(), entry));
         }
         let mut listing = Listing::default();
-        for (group, benefit, entry) in pairs {
+        for (group, died, benefit, entry) in pairs {
             let mut add = || {
                 let (group, benefit) = (listing.group(group, &spelling)?, listing.formulas.read(benefit, Some(entry))?);
-                listing.add(group, entry, benefit)
+                listing.add(group, died, &spelling, entry, benefit)
             };
             add().map_err(|cause| locate(Some(entry), cause))?;
         }

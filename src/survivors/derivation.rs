@@ -28,6 +28,8 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Class {
+    /// Who is alive, and the order in which the others died.
+    ByOrder,
     /// Who is alive.
     ByComposition,
     /// How many are alive.
@@ -58,13 +60,17 @@ impl Benefits {
 
     /// Finds the factor of one joint-life annuity, such as that on `1:2`.
     pub fn derive_factor(self, group: &str, method: Method, progress: &dyn Progress) -> Result<Derivation, Error> {
+        if self.orders.is_some() {
+            return Err(Error::Request("where the order of deaths matters, a factor has no meaning without the corrections; leave out --factor".into()));
+        }
         let members = self.members_of(group)?;
         self.solve(method, Some(members), progress)
     }
 
     fn solve(self, method: Method, only: Option<Vec<usize>>, progress: &dyn Progress) -> Result<Derivation, Error> {
-        let symmetric = self.symmetric_column();
+        let symmetric = self.symmetric_column().filter(|_| self.orders.is_none());
         let class = match &symmetric {
+            None if self.orders.is_some() => Class::ByOrder,
             None => Class::ByComposition,
             Some(column) if (1..column.len()).all(|size| column.are_equal(1, size)) => Class::Constant,
             Some(_) => Class::ByCount,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::amounts::too_large;
-use super::{Amounts, Benefits, Group, cell};
+use super::{Amounts, Benefits, Group, cell, orders};
 use crate::Error;
 use crate::algebra::{Budget, Fraction, Rational};
 use crate::error::{counted, quoted};
@@ -130,6 +130,8 @@ pub(super) struct Listing {
     /// The same for short names, packed in a word: a table of twenty lives names ten million.
     life_by_word: FxHashMap<u64, usize>,
     entries: Vec<(Group, u32, Benefit)>,
+    /// The entries that name an order of deaths.
+    ordered: Vec<(Group, Vec<usize>, usize, Benefit)>,
     pub(super) formulas: Formulas,
     pub(super) notes: Vec<String>,
 }
@@ -198,8 +200,26 @@ impl Listing {
         Ok(group)
     }
 
-    pub(super) fn add(&mut self, group: Group, entry: usize, benefit: Benefit) -> Result<(), String> {
-        if group.size() > 0 {
+    /// `died` names the others in the order of their deaths, or is empty for any order.
+    pub(super) fn add(
+        &mut self,
+        group: Group,
+        died: &str,
+        spelling: &Spelling,
+        entry: usize,
+        benefit: Benefit,
+    ) -> Result<(), String> {
+        if group.size() > 0 && !matches!(died, "" | "-") {
+            let mut sequence = Vec::new();
+            match self.lives.iter().position(|life| life == died) {
+                Some(life) => sequence.push(life),
+                None if died.contains('>') => {
+                    died.split('>').try_for_each(|name| self.life(name.trim()).map(|life| sequence.push(life)))?
+                }
+                None => self.each_life(died, spelling, |life| sequence.push(life))?,
+            }
+            self.ordered.push((group, sequence, entry, benefit));
+        } else if group.size() > 0 {
             self.entries.push((group, entry as u32, benefit));
         } else if benefit != Benefit::Number(Rational::ZERO) {
             return Err("no survivor is named; nothing is paid after the last death".to_owned());
@@ -219,7 +239,7 @@ impl Listing {
 
     /// `entry_word` is what a message calls an entry, such as "row".
     pub(super) fn finish(mut self, default: Option<&str>, entry_word: &str, locate: Locate) -> Result<Benefits, Error> {
-        if self.entries.is_empty() {
+        if self.entries.is_empty() && self.ordered.is_empty() {
             return Err(locate(None, "there is no group of survivors in it".to_owned()));
         }
         let default = default.map(|text| self.formulas.read(text.trim(), None)).transpose();
@@ -241,6 +261,20 @@ impl Listing {
                     return Err(locate(Some(entry as usize), cause));
                 }
             }
+        }
+        if !self.ordered.is_empty() {
+            let plain =
+                |group: Group| (listed_at[group.index()] > 0).then(|| &column[group.index()]).or(default.as_ref());
+            let ordered = self.ordered.into_iter().map(|(group, died, entry, benefit)| {
+                (
+                    Group::of(group.members().map(|life| places[life])),
+                    died.iter().map(|life| places[*life]).collect(),
+                    entry,
+                    benefit,
+                )
+            });
+            let column = by_sequence(ordered, &self.lives, &plain, &formulas, entry_word, locate)?;
+            return Benefits::by_order(self.lives, symbols, Benefit::column(column, &formulas)?, self.notes);
         }
         let missing = listed_at[1..].iter().filter(|entry| **entry == 0).count();
         if missing > 0 {
@@ -265,4 +299,50 @@ impl Listing {
         }
         Benefits::new(self.lives, symbols, Benefit::column(column, &formulas)?, false, self.notes)
     }
+}
+
+/// The benefit after each sequence of deaths: its own, or else the `plain` one of its survivors.
+fn by_sequence<'a>(
+    ordered: impl Iterator<Item = (Group, Vec<usize>, usize, Benefit)>,
+    lives: &[String],
+    plain: &dyn Fn(Group) -> Option<&'a Benefit>,
+    formulas: &[Fraction],
+    entry_word: &str,
+    locate: Locate,
+) -> Result<Vec<Benefit>, Error> {
+    if lives.len() > orders::MOST_LIVES {
+        return Err(locate(None, format!("benefits by order of deaths have a limit of {} lives", orders::MOST_LIVES)));
+    }
+    let names = |members: &mut dyn Iterator<Item = usize>| members.map(|life| &lives[life]).join(" ");
+    let state = |died: &[usize]| {
+        let alive = names(&mut orders::survivors(died, lives.len()).members());
+        quoted(&if died.is_empty() { alive } else { format!("{alive} after {}", names(&mut died.iter().copied())) })
+    };
+    let mut listed: FxHashMap<Vec<usize>, (usize, Benefit)> = FxHashMap::default();
+    for (group, died, entry, benefit) in ordered {
+        if orders::survivors(&died, lives.len()) != group || !died.iter().all_unique() {
+            let others = names(&mut (0..lives.len()).filter(|life| !group.members().contains(life)));
+            return Err(locate(
+                Some(entry),
+                format!("the order of deaths must name each of the other lives once: {}", quoted(&others)),
+            ));
+        }
+        match listed.get(&died) {
+            Some((first, known)) if !known.equals(&benefit, formulas) => {
+                return Err(locate(
+                    Some(entry),
+                    format!("{} has a different benefit in {entry_word} {first}", state(&died)),
+                ));
+            }
+            _ => drop(listed.insert(died, (entry, benefit))),
+        }
+    }
+    let benefit = |died: &Vec<usize>| {
+        listed.get(died).map(|known| &known.1).or(plain(orders::survivors(died, lives.len()))).cloned()
+    };
+    let all = orders::sequences(lives.len());
+    all.iter().map(benefit).collect::<Option<_>>().ok_or_else(|| {
+        let missing = all.iter().filter(|died| benefit(died).is_none()).take(5).map(|died| state(died)).join(", ");
+        locate(None, format!("no benefit is given for {missing}. Add the missing ones, or give --default 0"))
+    })
 }

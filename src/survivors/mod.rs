@@ -11,6 +11,7 @@ mod cell;
 mod derivation;
 mod group;
 mod listing;
+mod orders;
 mod table_file;
 
 pub(crate) use amounts::{Amounts, Coefficient};
@@ -18,3 +19,4 @@ pub use benefits::Benefits;
 pub(crate) use by_count::pascal_rows;
 pub use derivation::{Class, Derivation, Method};
 pub(crate) use group::Group;
+pub(crate) use orders::{Orders, Reversion, sequences};

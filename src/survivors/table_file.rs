@@ -33,6 +33,8 @@ const SURVIVORS: &[&str] = &[
     "survivants",
     "groupe",
 ];
+const DEATHS: &[&str] =
+    &["died", "order", "order of deaths", "deaths", "dead", "after", "reihenfolge", "verstorben", "ordre"];
 const REMARKS: &[&str] = &["note", "notes", "comment", "comments", "remark", "remarks", "bemerkung", "remarque"];
 
 enum Layout {
@@ -47,6 +49,8 @@ struct Header {
     row: Option<Row>,
     layout: Layout,
     benefit: usize,
+    /// The column that has the order of the deaths.
+    died: Option<usize>,
     width: usize,
 }
 
@@ -55,15 +59,17 @@ impl Header {
         // The earlier words of each list win, so a life may be called `Pay`.
         let find = |words: &[&str]| words.iter().find_map(|word| row.cells().position(|cell| heading(cell) == *word));
         let width = row.filled().last()?.0 + 1;
+        let died = find(DEATHS);
         let Some(benefit) = find(BENEFIT) else {
             let bare = width == 2 && !row.cell(0).is_empty() && Numbers::is_number(row.cell(1));
-            return bare.then_some(Self { row: None, layout: Layout::Names(0), benefit: 1, width });
+            return bare.then_some(Self { row: None, layout: Layout::Names(0), benefit: 1, died: None, width });
         };
-        let lives =
-            row.filled().filter(|(column, cell)| *column != benefit && !REMARKS.contains(&heading(cell).as_str()));
+        let lives = row.filled().filter(|(column, cell)| {
+            *column != benefit && Some(*column) != died && !REMARKS.contains(&heading(cell).as_str())
+        });
         let lives: Vec<usize> = lives.map(|(column, _)| column).collect();
         let layout = find(SURVIVORS).map(Layout::Names).or((!lives.is_empty()).then_some(Layout::Marks(lives)))?;
-        Some(Self { row: Some(row.clone()), layout, benefit, width })
+        Some(Self { row: Some(row.clone()), layout, benefit, died, width })
     }
 
     /// A header wins over a title that happens to look like a first group.
@@ -112,13 +118,14 @@ pub(super) fn read(
                 if listing.life(name).map_err(|cause| sheet.error(names.number, cause))? != expected {
                     return Err(sheet.error(names.number, format!("two columns are called {}", quoted(name))));
                 }
+                spelling.observe(name);
             }
         }
         (Layout::Marks(_), None) => {}
         (Layout::Names(column), _) => {
             sheet.visit(|row| {
                 if header.holds_a_group(row) {
-                    spelling.observe(row.cell(*column));
+                    [*column].into_iter().chain(header.died).for_each(|column| spelling.observe(row.cell(column)));
                 }
                 if spelling.uses_separators { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
@@ -171,7 +178,13 @@ impl Reader<'_> {
                 group
             }
         };
-        self.listing.add(group, row.number, benefit)
+        self.listing.add(
+            group,
+            self.header.died.map_or("", |column| row.cell(column)),
+            self.spelling,
+            row.number,
+            benefit,
+        )
     }
 }
 

@@ -28,6 +28,7 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
         out,
         "class",
         match derivation.class {
+            Class::ByOrder => "order",
             Class::ByComposition => "composition",
             Class::ByCount => "count",
             Class::Constant => "constant",
@@ -49,6 +50,15 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
             json!({"size": size, "benefit": algebra.spelled(&benefits.get(size)), "coefficient": algebra.spelled(&factors.get(size))})
         });
         key(out, "by_count", sizes.collect::<Value>())?;
+    }
+    if let Some(orders) = &derivation.benefits.orders {
+        let names = |members: &mut dyn Iterator<Item = usize>| {
+            members.map(|life| derivation.lives()[life].as_str()).collect::<Value>()
+        };
+        let terms = orders.reversions.iter().enumerate().map(|(place, reversion)| {
+            json!({"lives": names(&mut reversion.alive.members()), "died": names(&mut reversion.died.iter().copied()), "coefficient": algebra.spelled(&orders.factors.get(place))})
+        });
+        key(out, "order_terms", terms.collect::<Value>())?;
     }
     if report.steps {
         let mut text = Vec::new();

@@ -2,12 +2,13 @@
 
 use crate::render::latex::{Dialect, Symbol, escape};
 use crate::render::style::{Algebra, Style};
-use crate::survivors::Group;
+use crate::survivors::{Group, Reversion};
 use crate::{Annuity, Derivation};
 
 pub(super) struct Notation {
     pub(super) algebra: Algebra,
     pub(super) style: Style,
+    dialect: Dialect,
     /// The lives that the solved columns cover, as they stand in a subscript.
     pub(super) lives: Vec<String>,
     separator: &'static str,
@@ -58,6 +59,7 @@ impl Notation {
         Self {
             algebra: Algebra::new(style, &benefits.symbols, benefits.amounts.are_decimal()),
             style,
+            dialect,
             lives: derivation.solved_lives().into_iter().map(spell).collect(),
             separator: if short { "" } else { style.pick(":", "{:}") },
             annuity: annuity_sign(annuity, style, dialect, !short),
@@ -76,6 +78,21 @@ impl Notation {
         out.clone_from(&self.annuity.0);
         self.write_members(group.members(), out);
         out.push_str(&self.annuity.1);
+    }
+
+    /// The sign of an order-dependent reversionary annuity. The number of the death that starts it stands above, and the earlier ones below.
+    pub(super) fn reversion(&self, reversion: &Reversion) -> String {
+        let numbered = reversion.died.iter().zip(1..).map(|(life, number)| {
+            let raised = "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(number).unwrap_or('⁺');
+            self.style.pick(
+                format!("{}{raised}", self.lives[*life]),
+                self.dialect.ordered(number, &self.lives[*life], number == reversion.died.len()),
+            )
+        });
+        let mut index = numbered.collect::<Vec<_>>().join(self.style.pick(":", "{:}")) + "|";
+        self.write_members(reversion.alive.members(), &mut index);
+        let (before, after) = &self.annuity;
+        if after.is_empty() { format!("{before}{{{index}}}") } else { format!("{before}{index}{after}") }
     }
 
     /// The sign of the annuity on any group `S`.

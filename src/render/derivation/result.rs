@@ -20,6 +20,7 @@ pub(super) fn introduction(derivation: &Derivation) -> String {
     let lives = derivation.lives();
     let names = if lives.len() > 22 { format!("1 to {}", lives.len()) } else { lives.join(", ") };
     let class = match derivation.class {
+        Class::ByOrder => "by order of deaths (it depends on who is alive, and on who died first)",
         Class::ByComposition => "by composition (it depends on who is alive)",
         Class::ByCount => "by count (it depends on how many are alive)",
         Class::Constant => "constant until the last death",
@@ -37,6 +38,9 @@ pub(super) fn formula(derivation: &Derivation, notation: &Notation, page: &mut d
     if derivation.by_count.is_none() || lives <= MOST_SYMMETRIC_LISTED {
         by_group(derivation, notation, page)?;
     }
+    if derivation.benefits.orders.is_some() {
+        page.paragraph("An annuity with a bar is paid while all the lives after the bar are alive, once those before it have died in the order of their numbers.")?;
+    }
     match &derivation.by_count {
         Some((benefits, factors)) if lives > 1 => by_count(derivation.class, benefits, factors, notation, page),
         _ => Ok(()),
@@ -49,6 +53,7 @@ fn by_group(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -
     if derivation.factors().has_symbols() && derivation.terms().any(|(_, factor)| is_long(&factor)) {
         chain.word(notation.style.pick("Σ f_S ", "\\sum_S f_S\\,"));
         chain.word(&notation.any_annuity());
+        corrections(derivation, notation, &mut chain);
         page.equation(&chain)?;
         page.paragraph("The sum runs over the groups S of lives, with these factors:")?;
         return derivation.terms().try_for_each(|(group, factor)| {
@@ -62,8 +67,17 @@ fn by_group(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -
         notation.annuity(group, &mut annuity);
         notation.algebra.multiple(&mut chain, false, &factor, &annuity);
     }
+    corrections(derivation, notation, &mut chain);
     chain.end_sum();
     page.equation(&chain)
+}
+
+fn corrections(derivation: &Derivation, notation: &Notation, chain: &mut Chain) {
+    for orders in derivation.benefits.orders.iter() {
+        for (place, reversion) in orders.reversions.iter().enumerate() {
+            notation.algebra.multiple(chain, false, &orders.factors.get(place), &notation.reversion(reversion));
+        }
+    }
 }
 
 /// `R` as the sum of each amount of a column by size, times its sign.
@@ -142,9 +156,17 @@ pub(super) fn value(
     let table = if one_table { format!(" on {}", valuation.lives[0].1) } else { String::new() };
     let rate = (&valuation.rate * &100.into()).plain();
     page.paragraph(&format!("Valued as {} at {rate}%{table}, with {}:", describe(report.annuity), lives.join("; ")))?;
+    let is_ordered = report.derivation.benefits.orders.is_some();
     for (figures, way) in [
         (&valuation.from_decomposition, "from the decomposition"),
-        (&valuation.from_groups, "as the expected payment over the groups of survivors"),
+        (
+            &valuation.from_groups,
+            if is_ordered {
+                "from the multi-state model of the same lives"
+            } else {
+                "as the expected payment over the groups of survivors"
+            },
+        ),
     ] {
         let mut chain = Chain::defining("R");
         write_figures(&mut chain, figures, &report.derivation.benefits.amounts, &notation.algebra);
@@ -152,5 +174,9 @@ pub(super) fn value(
         chain.word(&notation.style.pick(format!("  {way}"), format!("\\quad\\text{{{way}}}")));
         page.equation(&chain)?;
     }
-    Ok(())
+    if is_ordered {
+        page.paragraph("The error of the part that depends on the order is estimated, not bounded.")
+    } else {
+        Ok(())
+    }
 }
