@@ -70,6 +70,11 @@ enum Pair<'a> {
 }
 
 impl Real {
+    /// The base-2 logarithm of the interval's width.
+    pub(crate) fn log2_width(&self) -> f64 {
+        (self + &-self).log2_size()
+    }
+
     pub(crate) const ZERO: Self = Self(Known::Exactly(Rational::ZERO));
     pub(crate) const ONE: Self = Self(Known::Exactly(Rational::ONE));
     const UNKNOWN: Self = Self(Known::Nothing);

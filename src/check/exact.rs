@@ -229,9 +229,8 @@ fn is_yearly(trial: &Trial) -> bool {
         && trial.sides.iter().any(|side| {
             side.contains(|node| match node {
                 Node::Value(value) => {
-                    !value.status.lives().is_empty()
-                        && !(value.function.takes_frequency() && value.argument.is_some())
-                        && trial.setting.fractional.is_none()
+                    let is_more_often = value.function.takes_frequency() && value.argument.is_some();
+                    !value.status.lives().is_empty() && !is_more_often && trial.setting.fractional.is_none()
                 }
                 Node::Series(_) | Node::State(_) | Node::Power(..) => true,
                 _ => false,

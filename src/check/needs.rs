@@ -20,6 +20,8 @@ pub(super) struct Needs {
     pub(super) has_select_lives: bool,
     /// Whether a value needs quadrature or differences.
     pub(super) has_calculus: bool,
+    /// Whether an integrand holds another integral.
+    pub(super) has_nested_integrals: bool,
     /// Whether some table is a law or a real one, on which exact fractions are slow or impossible.
     pub(super) has_real_tables: bool,
     /// The ages that the real tables and models all have.
@@ -91,6 +93,7 @@ impl Needs {
             }
             Node::Series(series) => {
                 self.has_calculus |= series.calculus == Calculus::Integral;
+                self.has_nested_integrals |= series.calculus == Calculus::Integral && series.body.contains(is_integral);
                 [series.from.clone()].into_iter().chain(series.to.clone()).collect()
             }
             Node::Diff { .. } => {
@@ -126,5 +129,15 @@ fn uses_rate(expression: &Expr) -> bool {
         Node::Value(value) if value.function.uses_interest() => true,
         Node::State(value) if value.function.uses_interest() => true,
         _ => expression.children().iter().any(uses_rate),
+    }
+}
+
+fn is_integral(node: &Node) -> bool {
+    use crate::model::{Function, StateFunction};
+    match node {
+        Node::Series(series) => series.calculus == Calculus::Integral,
+        Node::Value(value) => value.function.is_continuous() && value.function != Function::Force,
+        Node::State(value) => matches!(value.function, StateFunction::Annuity(_) | StateFunction::Insurance(_)),
+        _ => false,
     }
 }

@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use itertools::Itertools;
 
 use super::calculator::{Calculator, Values};
-use super::trial::log2_width;
 use super::{Counterexample, Figures, Judge, Judged, StepReport, Verdict, fault_at};
 use crate::algebra::{Precision, Rational, Real};
 use crate::model::{Claim, Expr, Handle, Literal, Math, Node, Setting, Sort, Step, Tolerance, Var, Variable};
@@ -161,10 +160,14 @@ impl<'a> Ranges<'a> {
             }
         };
         let gap = &sides[0] - &sides[1];
-        let allowed = &tolerance + &if gap.to_f64() > 0.0 { &gap - &low } else { &high - &gap };
+        let allowed = match gap.to_f64() > 0.0 {
+            _ if self.rounded.is_empty() => tolerance.clone(),
+            true => &tolerance + &(&gap - &low),
+            false => &tolerance + &(&high - &gap),
+        };
         let margins = [&tolerance - &low, &high + &tolerance];
         let is_clear =
-            |margin: &Real| !calculator.estimated || effort.coarse || margin.log2_size() > log2_width(margin) + 6.0;
+            |margin: &Real| !calculator.estimated || effort.coarse || margin.log2_size() > margin.log2_width() + 6.0;
         let agrees = match margins.iter().find(|margin| margin.sign() == Some(Ordering::Less)) {
             Some(margin) => is_clear(margin).then_some(false),
             None => margins.iter().all(|margin| margin.sign().is_some()).then_some(true),
@@ -265,6 +268,7 @@ impl Judge<'_> {
             None => known
                 .settled(decimals)
                 .or_else(|| calculator.settled(side, &values, decimals).ok())
+                .or_else(|| (0..decimals).rev().find_map(|fewer| known.settled(fewer)))
                 .unwrap_or_else(|| brief(known)),
         };
         let (left, right) = (side(&step.left, &measured.sides[0]), side(&step.right, &measured.sides[1]));

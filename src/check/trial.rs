@@ -42,11 +42,6 @@ pub(super) struct Trial<'a> {
     pub(super) needs: &'a Needs,
 }
 
-/// The base-2 logarithm of an interval's width.
-pub(super) fn log2_width(value: &Real) -> f64 {
-    (value - value).log2_size()
-}
-
 impl Trial<'_> {
     /// Hardware floats where fractions would be slow or beside the point.
     pub(super) fn usual_precision(&self, smooth: bool) -> Precision {
@@ -66,7 +61,7 @@ impl Trial<'_> {
             Some(order) if order.is_eq() => Finding::Equal,
             Some(_)
                 if !evaluator.estimated
-                    || gap.log2_size() > log2_width(&gap) + if effort.coarse { 2.0 } else { SAFETY_BITS } =>
+                    || gap.log2_size() > gap.log2_width() + if effort.coarse { 2.0 } else { SAFETY_BITS } =>
             {
                 Finding::Differ
             }
@@ -76,11 +71,18 @@ impl Trial<'_> {
         Ok(Comparison { finding, sides, is_estimated: evaluator.estimated })
     }
 
-    /// An estimated difference must show at a second, coarser setting too.
+    /// An estimated difference must show at two settings, a fine and a coarse one.
     pub(super) fn compare(&self, point: &Point, precision: Precision, work: &mut u64) -> Result<Comparison, Fault> {
+        let coarse = Effort { precision: Precision::Machine, coarse: true };
+        // The cost of nested integrals is squared, so they are refined only where they seem to differ.
+        let first = self.needs.has_nested_integrals.then(|| self.once(point, coarse, work)).transpose()?;
+        let first = match first {
+            Some(first) if first.finding == Finding::Close && !self.needs.is_closed() => return Ok(first),
+            first => first,
+        };
         let mut comparison = self.once(point, precision.into(), work)?;
         if comparison.finding == Finding::Differ && comparison.is_estimated {
-            let second = self.once(point, Effort { precision: Precision::Machine, coarse: true }, work)?;
+            let second = first.map_or_else(|| self.once(point, coarse, work), Ok)?;
             let sign = |comparison: &Comparison| (&comparison.sides[0] - &comparison.sides[1]).sign();
             if second.finding != Finding::Differ || sign(&second) != sign(&comparison) {
                 comparison.finding = Finding::Unclear;

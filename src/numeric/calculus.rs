@@ -34,7 +34,7 @@ impl Remainder {
         let fall = if size < -1000.0 { 1.0 } else { (earlier - size) / span as f64 };
         let rest = 16.0 / (1.0 - (-fall).exp2());
         let is_negligible =
-            fall > 0.0 && size + rest.log2() < total.log2_size().min(0.0).max(-200.0) - precision.bits() as f64;
+            fall > 0.0 && size + rest.log2() < total.log2_size().clamp(-200.0, 0.0) - precision.bits() as f64;
         Ok(is_negligible.then(|| term * &(rest.ceil() as i64).into()))
     }
 }
@@ -185,8 +185,8 @@ impl<'a> Evaluator<'a> {
             }
             row.push(entry.clone());
             let estimate = change.filter(|_| level >= 2).map(|change| entry.widened(&change, self.precision));
-            let width = |value: &Real| (value - value).log2_size();
-            best = [best, estimate].into_iter().flatten().min_by(|a, b| width(a).total_cmp(&width(b)));
+
+            best = [best, estimate].into_iter().flatten().min_by(|a, b| a.log2_width().total_cmp(&b.log2_width()));
         }
         best.ok_or(Fault::Unsettled)
     }

@@ -32,7 +32,7 @@ impl Quarter {
             return self.0[index].clone();
         }
         let weight = |index: usize| {
-            [1.0, -1.0][index % 2] * if index % (POINTS - 1) == 0 { 0.5 } else { 1.0 } / (share - SHARES[index])
+            [1.0, -1.0][index % 2] * if index.is_multiple_of(POINTS - 1) { 0.5 } else { 1.0 } / (share - SHARES[index])
         };
         let weights: [f64; POINTS] = std::array::from_fn(weight);
         let (total, states) = (weights.iter().sum::<f64>(), 0..self.0[0].len());

@@ -110,7 +110,7 @@ impl<'a> Evaluator<'a> {
         if time.is_exactly_zero() || model.is_absorbing(from) {
             return Ok(states.map(|state| i64::from(state == from).into()).collect());
         }
-        const MOST_SOLVED_DIRECTLY: usize = 600;
+        const MOST_SOLVED_DIRECTLY: usize = 80;
         self.solutions += 1;
         let (age, time) = (age.to_f64(), time.to_f64());
         let known = (self.solutions > MOST_SOLVED_DIRECTLY)

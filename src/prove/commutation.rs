@@ -286,6 +286,9 @@ impl Engine<'_> {
                 },
             );
         let mut forms = vec![Expr::sum(apart.flatten_ok().collect::<Normal<_>>()?)];
+        let (common, content, rest) = above.split_content();
+        let together = self.shortened(&rest)?.times_term(&common, &content);
+        forms.push(self.writing(|writer| writer.quotient(&together, &below))?);
         if families.is_empty() {
             forms.push(self.readable(value)?);
         }

@@ -94,9 +94,8 @@ impl Engine<'_> {
     /// `a·X + b = 0` as `X = -b/a`, if `a` is surely not zero. It is not if `b` is not.
     fn solved_for(&self, equation: &Polynomial, atom: Symbol) -> Normal<Option<Fraction>> {
         let lowest = equation.terms().iter().map(|term| term.0.exponent(atom)).min().unwrap_or(0);
-        if lowest > 0 && !self.knows(&Fraction::symbol(atom), Is::Nonzero)? {
-            return Ok(None);
-        }
+        // A common power of the atom can be divided out only if the atom is not zero.
+        let lowest = if lowest > 0 && !self.knows(&Fraction::symbol(atom), Is::Nonzero)? { 0 } else { lowest };
         let equation = equation.times_term(&Monomial::power(atom, -lowest), &Rational::ONE);
         let Some((slope, rest)) = self.as_linear(&equation.into(), atom)? else { return Ok(None) };
         let is_safe = !slope.is_zero() && (self.knows(&slope, Is::Nonzero)? || self.knows(&rest, Is::Nonzero)?);

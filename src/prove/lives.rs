@@ -278,8 +278,8 @@ impl Engine<'_> {
         }
         let shape = self.shape(status, &zero)?;
         let is_instant = matches!(function, Function::Survival | Function::Failure | Function::Endowment);
-        let is_yearly =
-            !is_instant && !function.is_continuous() && !(function.takes_frequency() && argument != number(1));
+        let is_more_often = function.takes_frequency() && argument != number(1);
+        let is_yearly = !is_instant && !function.is_continuous() && !is_more_often;
         if is_yearly && !status.lives().is_empty() {
             shape.ends().iter().try_for_each(|end| self.require_whole(end))?;
         }

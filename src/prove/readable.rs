@@ -14,9 +14,12 @@ use crate::model::{
 /// Far above the numbers of declared things.
 const FIRST_MADE_UP_ID: u32 = 1 << 30;
 
+/// Each factor with whether it stands below the line.
+type Factors = Vec<(bool, Expr)>;
+
 /// Writes a polynomial or a quotient of them. `factor` writes the atoms of a monomial, above or below the line.
 pub(super) struct Writer<'a> {
-    pub(super) factors: &'a dyn Fn(&Monomial) -> Normal<Vec<(bool, Expr)>>,
+    pub(super) factors: &'a dyn Fn(&Monomial) -> Normal<Factors>,
     /// Terms are written in the order of this key.
     pub(super) order: &'a dyn Fn(&Monomial) -> Vec<(u8, String)>,
 }
@@ -63,9 +66,14 @@ impl Writer<'_> {
             let (own, size, rest) = facing(factor);
             monomial = (0..*power).fold(monomial, |monomial, _| monomial.over(&own));
             content = &content / &size.pow(*power as i32);
+            let cancels = *power > 0 && rest == top;
+            if cancels {
+                top = Polynomial::one();
+            }
+            let power = *power - u32::from(cancels);
             brackets.extend(
-                (rest.terms().len() > 1)
-                    .then(|| Ok::<_, Stop>((false, self.polynomial(&rest)?.pow(i64::from(*power).into())))),
+                (rest.terms().len() > 1 && power > 0)
+                    .then(|| Ok::<_, Stop>((false, self.polynomial(&rest)?.pow(i64::from(power).into())))),
             );
         }
         if content.is_negative() && top.terms().len() > 1 {
@@ -248,9 +256,32 @@ impl Engine<'_> {
         })
     }
 
+    /// `v^n`, if the form is a multiple of `1 - v^n` that is defined only where the multiplier is not zero.
+    fn discount_compared_with_1(&self, multiplier: &Monomial, sum: &Polynomial) -> Normal<Option<Expr>> {
+        let [(first, a), (second, b)] = sum.terms() else { return Ok(None) };
+        let (ratio, is_exponential) =
+            (first.over(second), |symbol| matches!(self.entry(symbol).atom, Atom::Exp { .. }));
+        if !(a + b).is_zero() || !ratio.split(is_exponential).1.is_one() {
+            return Ok(None);
+        }
+        let exponent = self.ln_of_term(&ratio, &Rational::ONE)?;
+        let divides = |symbol: Symbol| exponent.numerator().terms().iter().any(|term| term.0.exponent(symbol) < 0);
+        let is_implied =
+            multiplier.factors().iter().all(|factor| factor.1 < 0 || is_exponential(factor.0) || divides(factor.0));
+        Ok(match &self.readable_exponentials(&exponent)?[..] {
+            [(_, power)] if is_implied && matches!(**power, Node::Power(..)) => Some(power.clone()),
+            _ => None,
+        })
+    }
+
     /// `form >= 0` or its like, with the terms on the sides where they are added.
     pub(super) fn condition(&self, form: &Fraction, is: Is) -> Normal<Condition> {
         let (monomial, content, rest) = form.numerator().split_content();
+        if is == Is::Nonzero
+            && let Some(power) = self.discount_compared_with_1(&monomial, &rest)?
+        {
+            return Ok(Condition { left: power, relation: Relation::Unequal, right: 1.into() });
+        }
         let is_positive = |symbol: Symbol| {
             matches!(self.entry(symbol).atom, Atom::Exp { .. })
                 || matches!(is, Is::Zero | Is::Nonzero) && monomial.exponent(symbol) < 0

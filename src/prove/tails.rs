@@ -157,7 +157,7 @@ impl Engine<'_> {
                 return Ok(self.atom(Atom::Partial { binder: self.closed(calculus, term, index)?, length: None }));
             }
         }
-        self.from_zero_on(calculus, &closed, &kernels, index)
+        self.over_all_times(calculus, &closed, &kernels, index)
     }
 
     /// The tail from 0 on of a term that is a kernel's, shifted or with values put in.
@@ -168,10 +168,10 @@ impl Engine<'_> {
         if self.kernels(&closed, index)?.keys().any(is_polynomial) {
             return Err(Stop::Unsupported("a sum changes its kind for some values"));
         }
-        self.from_zero_on(calculus, &closed, &kernels, index)
+        self.over_all_times(calculus, &closed, &kernels, index)
     }
 
-    fn from_zero_on(
+    fn over_all_times(
         &self,
         calculus: Calculus,
         closed: &Fraction,

@@ -8,7 +8,7 @@ use crate::Verdict;
 use crate::render::latex::{Dialect, escape, width};
 
 const COMMANDS: &str = r"\providecommand{\shrunk}[2]{\adjustbox{max width=#1\linewidth}{$\displaystyle #2$}}
-\providecommand{\claimhead}[2]{\par\addvspace{1.1ex}\noindent{\sffamily #1}\nobreak\hfill\penalty50\hspace{1em}\mbox{}\nobreak\hfill{\sffamily\footnotesize #2}\par\nobreak}
+\providecommand{\claimhead}[2]{\par\addvspace{1.5ex}\noindent{\sffamily #1}\nobreak\hfill\penalty50\hspace{1em}\mbox{}\nobreak\hfill{\sffamily\footnotesize #2}\par\nobreak}
 \providecommand{\smallprint}[1]{{\footnotesize\raggedright\leftskip=1em\noindent #1\par}}
 \definecolor{verified}{rgb}{0,0.42,0.2}
 \definecolor{refuted}{rgb}{0.72,0.08,0.08}
@@ -16,9 +16,9 @@ const COMMANDS: &str = r"\providecommand{\shrunk}[2]{\adjustbox{max width=#1\lin
 ";
 const SPACING: &str = r"\setlength{\parindent}{0pt}
 \setlength{\parskip}{0.4ex}
-\setlength{\abovedisplayskip}{0.4ex plus 0.2ex}
+\setlength{\abovedisplayskip}{1.6ex plus 0.2ex}
 \setlength{\belowdisplayskip}{0.6ex plus 0.2ex}
-\setlength{\abovedisplayshortskip}{0.4ex}
+\setlength{\abovedisplayshortskip}{1.6ex}
 \setlength{\belowdisplayshortskip}{0.6ex}
 \allowdisplaybreaks\raggedright
 ";

@@ -162,7 +162,7 @@ pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
             .map(|part| (part, split_at_relations(part)))
             .filter(|(_, (_, relations))| !relations.is_empty())
             .collect::<Vec<_>>();
-        let is_condition = |(sides, relations): &(Vec<&[(Token, Span)]>, Vec<(Relation, Span)>)| {
+        let is_condition = |(sides, relations): &(Vec<&[(Token, Span)]>, Relations)| {
             sides[0].iter().filter(|token| token.0 != Token::Char('(')).count() == 1
                 || relations.iter().any(|relation| !matches!(relation.0, Relation::Equal | Relation::Near))
         };
@@ -199,3 +199,5 @@ pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
         equations
     }
 }
+
+type Relations = Vec<(Relation, Span)>;
