@@ -1,6 +1,8 @@
 //! Times the release command beside its peers. `cargo bench -- derive` runs one part.
 
+mod check;
 mod derive;
+mod grid;
 mod measure;
 
 fn main() -> measure::Outcome<()> {
@@ -9,6 +11,12 @@ fn main() -> measure::Outcome<()> {
     let scratch = tempfile::tempdir()?;
     if runs("derive") {
         derive::run(scratch.path())?;
+    }
+    if runs("check") {
+        check::run(scratch.path())?;
+    }
+    if runs("grid") {
+        grid::run(scratch.path())?;
     }
     Ok(())
 }

@@ -11,7 +11,7 @@ use super::slips::{Context, mends};
 use super::trial::{Comparison, Finding, Survey, Trial};
 use super::{Judge, Judged, StepReport, Verdict, fault_at};
 use crate::algebra::Precision;
-use crate::model::{Claim, Expr, RuleKind, Setting, Step, Witness};
+use crate::model::{Claim, Expr, RuleKind, Setting, Sort, Step, Var, Witness};
 use crate::numeric::{Evaluator, Fault, Point};
 use crate::prove::{Goal, Proof, prove};
 
@@ -147,8 +147,11 @@ impl<'a> Equation<'a> {
         let mut first = None;
         // Whole numbers first; then broken ages and terms; then many digits, for a tiny error.
         let fine = (!trial.needs.has_calculus).then_some((None, 3, Some(Precision::Bits(400))));
+        // A fractional-age assumption speaks of the years between whole ages.
+        let is_whole_age = |variable: &&Var| variable.sort == Sort::Life && trial.setting.fractional.is_some();
+        let ages = trial.needs.variables.iter().filter(is_whole_age).cloned().collect_vec();
         for (whole, points, precision) in
-            [(None, POINTS_TO_REFUTE, None), (Some(&[][..]), 30, None)].into_iter().chain(fine)
+            [(None, POINTS_TO_REFUTE, None), (Some(&ages[..]), 30, None)].into_iter().chain(fine)
         {
             if whole.is_some() && agreements > 0 && is_yearly(trial) {
                 continue;
@@ -261,10 +264,10 @@ fn nowhere_defined(survey: &Survey) -> Result<StepReport, Fault> {
 fn disagreement(trial: &Trial, sample: &Sample, comparison: &Comparison) -> StepReport {
     let case = described(trial, sample, comparison);
     undecided(format!(
-        "the prover and the numeric back-end disagree ({} against {} with {}). This is a bug in viager; please report it with the input",
+        "the prover and the numeric back-end disagree ({} against {}{}). This is a bug in viager; please report it with the input",
         case.left,
         case.right,
-        case.setup.join("; "),
+        case.setup.iter().map(|line| format!("; {line}")).join(""),
     ))
 }
 

@@ -11,6 +11,8 @@ mod report;
 mod rounded;
 mod sample;
 mod slips;
+#[cfg(test)]
+mod soundness;
 mod trial;
 mod values;
 mod witness;

@@ -7,13 +7,18 @@ use crate::model::{Calculus, Expr, Node, Series};
 pub(super) type Integrand<'f, 'a> = &'f mut dyn FnMut(&mut Evaluator<'a>, &Real) -> Valued;
 
 /// Watches the sizes of the terms of a series, to tell when the rest no longer matters.
-#[derive(Default)]
 pub(super) struct Remainder {
+    /// The number of terms after which they must be seen to fall.
+    patience: usize,
     /// The base-2 logarithms of the sizes so far.
     sizes: Vec<f64>,
 }
 
 impl Remainder {
+    pub(super) fn new(terms_a_year: i64) -> Self {
+        Self { patience: 3000.max(100 * terms_a_year.clamp(1, 2000) as usize), sizes: Vec::new() }
+    }
+
     /// A bound on this term and all later ones, if that is negligible and they go on falling as they have.
     pub(super) fn after(&mut self, term: &Real, total: &Real, precision: Precision) -> Valued<Option<Real>> {
         const SPAN: usize = 4;
@@ -21,7 +26,10 @@ impl Remainder {
         let size = term.log2_size();
         self.sizes.push(size);
         let count = self.sizes.len();
-        if !total.is_known() || count > MOST_TERMS || (count.is_multiple_of(3000) && size >= self.sizes[count / 2]) {
+        if !total.is_known()
+            || count > MOST_TERMS
+            || (count.is_multiple_of(self.patience) && size >= self.sizes[count / 2])
+        {
             return Err(if size >= self.sizes[count / 2] || !term.is_known() && count > 100 {
                 Fault::Divergent
             } else {
@@ -78,6 +86,15 @@ impl<'a> Evaluator<'a> {
                 switches.extend(arguments.iter().cloned())
             }
             Node::Value(value) if value.status.has_terms() => switches.push(part.clone()),
+            // `t - 60` may put a peak at 60.
+            Node::Sum(terms) => {
+                let own =
+                    terms.iter().find(|term| matches!(&*term.1, Node::Var(variable) if *variable == series.variable));
+                let offsets = terms
+                    .iter()
+                    .filter(|term| own.is_some_and(|own| own.0 != term.0) && matches!(*term.1, Node::Number(_)));
+                switches.extend(offsets.map(|term| term.1.clone()));
+            }
             _ => {}
         });
         let mut leaves = Vec::new();
@@ -91,7 +108,7 @@ impl<'a> Evaluator<'a> {
 
     fn endless_sum(&mut self, from: i64, quiet: f64, term: Integrand<'_, 'a>) -> Valued {
         const MOST_EXACT_TERMS: i64 = 400;
-        let (mut total, mut remainder, mut zeros) = (Real::ZERO, Remainder::default(), 0);
+        let (mut total, mut remainder, mut zeros) = (Real::ZERO, Remainder::new(1), 0);
         for at in from.. {
             let met_before = std::mem::take(&mut self.met_the_end);
             let value = term(self, &at.into())?;

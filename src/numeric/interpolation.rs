@@ -11,7 +11,7 @@ use super::states::Member;
 const WIDTH: f64 = 0.25;
 const POINTS: usize = 16;
 /// What a chain of quarters is taken to be good to; each is tested against a tenth of it.
-pub(super) const ERROR: f64 = 2e-11;
+const ERROR: f64 = 2e-11;
 
 type Matrix = Vec<Vec<f64>>;
 
@@ -68,32 +68,36 @@ impl Evaluator<'_> {
             return Ok(known.clone());
         }
         let (start, count) = (number as f64 * WIDTH, member.person.model.states.len());
+        let was_coarse = std::mem::replace(&mut self.effort.coarse, false);
         let mut up_to = |share: f64| {
             (0..count).map(|from| Ok(self.solved(member, from, start, share * WIDTH)?.0)).collect::<Valued<Matrix>>()
         };
         let (quarter, test) = (Quarter(SHARES.iter().map(|share| up_to(*share)).collect::<Valued<_>>()?), up_to(0.5)?);
+        self.effort.coarse = was_coarse;
         let is_smooth = quarter
             .at(0.5)
             .concat()
             .iter()
             .zip(test.concat())
             .all(|(found, solved)| (found - solved).abs() < ERROR / 10.0);
-        let is_mild = (0..count).all(|state| quarter.0[POINTS - 1][state][state] > 0.01);
-        let quarter = (is_smooth && is_mild).then(|| Rc::new(quarter));
+        let quarter = is_smooth.then(|| Rc::new(quarter));
         self.quarters.insert(key, quarter.clone());
         Ok(quarter)
     }
 
+    /// The chances, and an estimate of their error.
     pub(super) fn interpolated(
         &mut self,
         member: &Member,
         from: usize,
         age: f64,
         time: f64,
-    ) -> Valued<Option<Vec<f64>>> {
+    ) -> Valued<Option<(Vec<f64>, f64)>> {
         let (start, end) = (age / WIDTH, (age + time) / WIDTH);
         let Some(first) = self.quarter(member, start.floor() as i64)? else { return Ok(None) };
         let mut chances = leading_to(from, first.at(start.fract()));
+        // Going back to the start of the quarter magnifies errors.
+        let error = ERROR.max(ERROR / 20.0 * chances.iter().map(|chance| chance.abs()).sum::<f64>());
         for number in start.floor() as i64..=end.floor() as i64 {
             if super::kolmogorov::drop_negligible(member, &mut chances) {
                 break;
@@ -106,6 +110,6 @@ impl Evaluator<'_> {
             };
             self.spend(1)?;
         }
-        Ok(Some(chances))
+        Ok(Some((chances, error)))
     }
 }

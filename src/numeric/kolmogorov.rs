@@ -16,6 +16,21 @@ struct Solution {
     values: Vec<f64>,
     error: f64,
     step: f64,
+    /// For each member, the places of the states that can be left.
+    moving: Vec<Vec<usize>>,
+}
+
+impl Solution {
+    /// What the error of each value is measured against. Chances that die away are followed in
+    /// relative terms, or they would hover at the tolerance and never become negligible.
+    fn scales(&self, overall: f64) -> Vec<f64> {
+        let mut scales = vec![overall; self.values.len()];
+        for places in &self.moving {
+            let left = places.iter().map(|place| self.values[*place].abs()).sum::<f64>();
+            places.iter().for_each(|place| scales[*place] = (100.0 * left).clamp(NEGLIGIBLE, overall));
+        }
+        scales
+    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -50,6 +65,7 @@ impl<'a> Evaluator<'a> {
         let tolerance = if self.effort.coarse { 1e-8 } else { 2e-14 };
         let first = slope(self, solution.time, &solution.values)?;
         let scale = solution.values.iter().fold(1.0_f64, |largest, value| largest.max(value.abs()));
+        let scales = solution.scales(scale);
         let moved = |from: &[f64], by: f64, slope: &[f64]| {
             from.iter().zip(slope).map(|(value, slope)| value + by * slope).collect::<Vec<_>>()
         };
@@ -57,7 +73,7 @@ impl<'a> Evaluator<'a> {
             // Rates that are given by whole ages jump there.
             let length =
                 solution.step.min(until - solution.time).min((solution.time + 1e-12).floor() + 1.0 - solution.time);
-            let mut row: Vec<Vec<f64>> = Vec::new();
+            let (mut row, mut relative) = (Vec::<Vec<f64>>::new(), f64::INFINITY);
             for level in 1..=LEVELS {
                 let small = length / (2 * level) as f64;
                 let (mut before, mut now) = (solution.values.clone(), moved(&solution.values, small, &first));
@@ -65,21 +81,22 @@ impl<'a> Evaluator<'a> {
                     let next = moved(&before, 2.0 * small, &slope(self, solution.time + substep as f64 * small, &now)?);
                     before = std::mem::replace(&mut now, next);
                 }
-                let mut error = f64::INFINITY;
+                let (mut error, earlier_relative) = (f64::INFINITY, relative);
                 for (order, earlier) in row.iter_mut().enumerate() {
                     let gap = moved(&now, -1.0, &std::mem::replace(earlier, now.clone()));
                     let weight = 1.0 / ((level as f64 / (level - order - 1) as f64).powi(2) - 1.0);
                     now = moved(&now, weight, &gap);
                     error = gap.iter().map(|gap| gap.abs() * weight).sum();
+                    relative = gap.iter().zip(&scales).map(|(gap, scale)| gap.abs() * weight / scale).sum();
                 }
-                if error <= tolerance * scale && level > 2 {
-                    let step = if level < LEVELS - 1 { (2.0 * solution.step).min(1.0) } else { solution.step };
-                    *solution = Solution {
-                        time: solution.time + length,
-                        values: now,
-                        error: solution.error + 4.0 * error + 2e-15 * scale,
-                        step,
-                    };
+                // Two extrapolations can meet by chance, so the one before must have been close too.
+                if relative <= tolerance && earlier_relative <= 1e4 * tolerance {
+                    if level < LEVELS - 1 {
+                        solution.step = (2.0 * solution.step).min(1.0);
+                    }
+                    solution.time += length;
+                    solution.values = now;
+                    solution.error += 4.0 * error + 2e-15 * scale;
                     return Ok(());
                 }
                 row.push(now);
@@ -89,14 +106,22 @@ impl<'a> Evaluator<'a> {
         Err(Fault::Unsettled)
     }
 
-    fn start(&mut self, values: Vec<f64>) -> Valued<Solution> {
+    /// The members' chances, each certain of one state.
+    fn start<'m>(&mut self, members: impl IntoIterator<Item = (&'m Member<'m>, usize)>) -> Valued<Solution> {
         self.estimated = true;
         // More bits would only repeat the same floats.
         if matches!(self.precision, Precision::Bits(200..)) {
-            Err(Fault::Unsettled)
-        } else {
-            Ok(Solution { time: 0.0, values, error: 0.0, step: 1.0 })
+            return Err(Fault::Unsettled);
         }
+        let (mut values, mut moving) = (Vec::new(), Vec::new());
+        for (member, from) in members {
+            let (model, first) = (&member.person.model, values.len());
+            let states = 0..model.states.len();
+            moving
+                .push(states.clone().filter(|state| !model.is_absorbing(*state)).map(|state| first + state).collect());
+            values.extend(states.map(|state| f64::from(u8::from(state == from))));
+        }
+        Ok(Solution { time: 0.0, values, error: 0.0, step: 1.0, moving })
     }
 
     /// The chances of each state after `time`, for a member who is in `from` at `age`.
@@ -117,8 +142,7 @@ impl<'a> Evaluator<'a> {
             .then(|| self.interpolated(member, from, age, time))
             .transpose()?
             .flatten();
-        let (values, error) = known
-            .map_or_else(|| self.solved(member, from, age, time), |values| Ok((values, super::interpolation::ERROR)))?;
+        let (values, error) = known.map_or_else(|| self.solved(member, from, age, time), Ok)?;
         self.estimated = true;
         // The error of a state that is left is carried off with it.
         let share =
@@ -131,8 +155,7 @@ impl<'a> Evaluator<'a> {
 
     /// The chances, and an estimate of their error.
     pub(super) fn solved(&mut self, member: &Member, from: usize, age: f64, until: f64) -> Valued<(Vec<f64>, f64)> {
-        let mut solution = self
-            .start((0..member.person.model.states.len()).map(|state| f64::from(u8::from(state == from))).collect())?;
+        let mut solution = self.start([(member, from)])?;
         while solution.time < until && !drop_negligible(member, &mut solution.values) {
             self.advance(&mut solution, until, &mut |inner, time, chances| {
                 Ok(inner.flows(member, age + time, chances)?.0)
@@ -149,10 +172,8 @@ impl<'a> Evaluator<'a> {
         term: Option<&Real>,
     ) -> Valued {
         let (force, is_annuity) = (self.force()?.to_f64(), matches!(function, StateFunction::Annuity(_)));
-        let starts = members.iter().flat_map(|member| {
-            (0..member.person.model.states.len()).map(|state| f64::from(u8::from(state == member.person.from)))
-        });
-        let mut solution = self.start(starts.chain([0.0]).collect())?;
+        let mut solution = self.start(members.iter().map(|member| (member, member.person.from)))?;
+        solution.values.push(0.0);
         let ranges: Vec<_> = members
             .iter()
             .scan(0, |at, member| Some(std::mem::replace(at, *at + member.person.model.states.len())..*at))

@@ -29,7 +29,7 @@ impl Evaluator<'_> {
                 .map_err(|_| Fault::Undefined("a term does not end on a payment date"))
         };
         let last_end = group.ends.iter().map(on_the_grid).fold_ok(0, i64::max)?;
-        let (mut total, mut remainder) = (Real::ZERO, Remainder::default());
+        let (mut total, mut remainder) = (Real::ZERO, Remainder::new(frequency));
         for number in 0.. {
             let [start, end] = [number, number + 1].map(|count| start + &Rational::new(count, frequency).into());
             let bound = group.chance_at_most(&self.alive(group, &start)?, &group.running(&start, false)?);

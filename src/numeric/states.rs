@@ -221,7 +221,7 @@ impl Evaluator<'_> {
         let there = |chances: &[Vec<Real>]| {
             all(&mut members.iter().zip(chances).map(|(member, chances)| &chances[member.person.to]))
         };
-        let (mut total, mut remainder) = (Real::ZERO, Remainder::default());
+        let (mut total, mut remainder) = (Real::ZERO, Remainder::new(1));
         for year in (0..).take_while(|year| years.is_none_or(|years| *year < years)) {
             let before = there(&chances);
             let is_over = members

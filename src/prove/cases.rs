@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 
-use super::atom::{Atom, Range};
+use super::atom::Atom;
 use super::engine::{Engine, Insight, Is, Known, Normal, Stop, constant_term};
 use super::inequalities::tightened;
+use super::regularity::{everyone_leaves, has_endless_unknown, hidden_jump, laws_end};
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
-use crate::model::{Calculus, Condition, Expr, Fractional, ModelKind, Node, Sort, Sources, TableKind};
+use crate::model::{Condition, Expr, Fractional, ModelKind, Node, Sort, Sources, TableKind};
 
 const MOST_CASES: usize = 600;
 const MOST_RESTARTS: usize = 60;
@@ -27,6 +28,9 @@ type Constraints = Vec<(Fraction, Is)>;
 pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
     let mut sources = Sources::default();
     [goal.left, goal.right].iter().for_each(|side| side.visit_with_sources(&mut |_| {}, &mut sources));
+    if let Some(why) = hidden_jump(goal, &sources) {
+        return Err(why);
+    }
     let has_law = sources.tables.iter().any(|table| matches!(table.kind, TableKind::Law(_)));
     let has_models = sources.models.iter().any(|model| model.kind == ModelKind::Continuous);
     let has_formulas = sources.tables.iter().any(|table| !matches!(table.kind, TableKind::Any | TableKind::Scaled(..)))
@@ -44,7 +48,8 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         .map(|given| &given.1)
         .chain([goal.left, goal.right])
         .any(|side| side.contains(is_long));
-    let plain = Insight::default();
+    let lingering = !sources.models.iter().all(|model| everyone_leaves(goal, model));
+    let plain = Insight { lingering, ..Insight::default() };
     let formulas = Insight { formulas: true, intensities: has_models, ..plain };
     let attempts = [
         (has_law, formulas),
@@ -67,6 +72,9 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
                 if has_law && !insight.formulas && [goal.left, goal.right].iter().any(is_endless) {
                     proof.remarks.push("the sums and integrals converge".to_owned());
                 }
+                if has_endless_unknown(goal) {
+                    proof.remarks.push("the unknown functions are outrun by the fall of the survivors".to_owned());
+                }
                 return Ok(proof);
             }
             Err(_) if insight.compact => {}
@@ -74,25 +82,6 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         }
     }
     Err(reason.unwrap_or("the law is not known to let everyone die"))
-}
-
-fn laws_end(goal: &Goal, sources: &Sources) -> bool {
-    sources.tables.iter().all(|table| {
-        let TableKind::Law(law) = &table.kind else { return true };
-        let engine = Engine::new(goal.setting, Insight { formulas: true, ..Insight::default() }, goal.budget);
-        let ends = || {
-            engine.enter(&[])?;
-            engine.with_open(Range::From0(Calculus::Integral), |age| {
-                let kernels = engine.kernels(&engine.by_law(law, &Fraction::symbol(age))?, age)?;
-                kernels.keys().map(|kernel| engine.vanishes(kernel, age, false)).fold_ok(true, |all, one| all && one)
-            })
-        };
-        law.until.is_some()
-            || std::iter::repeat_with(ends)
-                .take(MOST_RESTARTS)
-                .find(|outcome| !matches!(outcome, Err(Stop::Restart)))
-                .is_some_and(|ends| ends.unwrap_or(false))
-    })
 }
 
 enum Outcome {
@@ -126,9 +115,13 @@ impl Engine<'_> {
 
     fn search(&self, goal: &Goal) -> Normal<Proof> {
         let (mut proof, mut open, mut required) = (Proof::default(), vec![Constraints::new()], Vec::new());
+        let mut settled = Vec::new();
         for _ in 0..MOST_CASES {
             let Some(constraints) = open.pop() else {
-                proof.conditions = self.conditions(required)?;
+                if settled.is_empty() {
+                    return Err(Stop::Undefined);
+                }
+                proof.conditions = self.conditions(self.met_in_some_case(required, &settled)?)?;
                 self.note_whole(&mut proof)?;
                 return Ok(proof);
             };
@@ -136,6 +129,7 @@ impl Engine<'_> {
             let split = match self.one_case(goal, &constraints) {
                 Ok(Outcome::Holds(case)) => {
                     proof.cases.push(case);
+                    settled.push(constraints);
                     required.extend(self.required.take());
                     continue;
                 }
@@ -173,6 +167,23 @@ impl Engine<'_> {
             }
         }
         Err(Stop::Budget)
+    }
+
+    /// What only an empty case asked for is no condition of the claim.
+    fn met_in_some_case(&self, required: Constraints, cases: &[Constraints]) -> Normal<Constraints> {
+        let (mut open, mut met): (Constraints, Constraints) =
+            (required.into_iter().sorted().dedup().collect(), Vec::new());
+        for case in cases {
+            if open.is_empty() {
+                break;
+            }
+            self.enter(case)?;
+            for (form, is) in std::mem::take(&mut open) {
+                let fails = is == Is::AtLeast0 && self.knows(&form.negated(), Is::Above0)?;
+                if fails { &mut open } else { &mut met }.push((form, is));
+            }
+        }
+        Ok(met)
     }
 
     fn one_case(&self, goal: &Goal, constraints: &Constraints) -> Normal<Outcome> {

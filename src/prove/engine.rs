@@ -56,6 +56,8 @@ pub(super) struct Insight {
     pub(super) intensities: bool,
     /// Leave tails that are many years apart unrelated, which keeps numeric ages and terms from being written out.
     pub(super) compact: bool,
+    /// Some model is not known to bring everyone to an absorbing state.
+    pub(super) lingering: bool,
 }
 
 /// What is known at a point of a translation. Entering a binder adds to it, and leaving takes that back.

@@ -1,5 +1,6 @@
 //! The functions of a status. Between the ends of its terms, a status is a polynomial in its lives.
 
+use super::atom::Atom;
 use super::engine::{Engine, Is, Normal, Stop, number};
 use super::survival::Aged;
 use crate::algebra::{Fraction, Rational};
@@ -186,7 +187,17 @@ impl Engine<'_> {
             _ => (self.nominal_discount(frequency)?, Timing::Advance),
         };
         let annuity = self.level_annuity(status, &self.shape(status, &Fraction::zero())?, timing, frequency)?;
-        self.sub(&self.mul(&chance, &self.discount(&start)?)?, &self.mul(&rate, &annuity)?)
+        self.sub(&self.mul(&chance, &self.discount(&start)?)?, &self.mul(&rate, self.convergent(&annuity)?)?)
+    }
+
+    /// An insurance can be written by its annuity only if the capital is surely paid in the end.
+    fn convergent<'v>(&self, annuity: &'v Fraction) -> Normal<&'v Fraction> {
+        let is_doubtful = |symbol| matches!(self.entry(symbol).atom, Atom::Partial { length: None, .. });
+        if annuity.symbols().any(is_doubtful) {
+            Err(Stop::Unsupported("a sum or an integral is not known to converge"))
+        } else {
+            Ok(annuity)
+        }
     }
 
     fn first_to_fail(&self, function: Function, status: &Status, frequency: &Fraction) -> Normal {
@@ -309,7 +320,8 @@ impl Engine<'_> {
             Function::Insurance(timing) => self.insurance(status, timing, &argument),
             Function::IncreasingInsurance => {
                 let level = self.level_annuity(status, &shape, Timing::Advance, &number(1))?;
-                self.sub(&level, &self.mul(&self.nominal_discount(&number(1))?, &increasing(Timing::Advance)?)?)
+                let rising = increasing(Timing::Advance)?;
+                self.sub(&level, &self.mul(&self.nominal_discount(&number(1))?, self.convergent(&rising)?)?)
             }
             Function::First(_) | Function::IncreasingFirst | Function::DecreasingFirst => {
                 self.first_to_fail(*function, status, &argument)

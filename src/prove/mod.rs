@@ -15,6 +15,7 @@ mod inequalities;
 mod lives;
 mod powers;
 mod readable;
+mod regularity;
 mod rules;
 mod signs;
 mod states;

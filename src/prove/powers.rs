@@ -233,8 +233,15 @@ impl Engine<'_> {
                 self.is_whole(&Fraction::symbol(symbol)) || matches!(&self.entry(symbol).atom, Atom::Var(variable) if variable.sort == crate::model::Sort::Term)
             });
         if counts && self.signs(base)?.negative {
+            // No yearly function makes it plain here that the terms are whole, so it is said.
+            let terms = exponent.symbols().map(Fraction::symbol).filter(|term| !self.is_whole(term));
+            let terms: Vec<_> = terms.collect();
+            self.whole_forms.borrow_mut().extend(terms);
             self.require_whole(exponent)?;
             return self.whole_power(base, exponent);
+        }
+        if self.knows(&base.negated(), Is::Above0)? {
+            return Err(Stop::Unsupported("a negative number has an exponent that is not known to be whole"));
         }
         if self.signs(base)?.negative {
             self.require(base, if self.knows(exponent, Is::AtLeast0)? { Is::AtLeast0 } else { Is::Above0 })?;

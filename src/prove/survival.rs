@@ -157,7 +157,7 @@ impl Engine<'_> {
         let Some(end) = &law.until else { return formula(age) };
         let end = self.normal(end)?;
         if law.gives_force || !formula(&end)?.is_zero() {
-            return Err(Stop::Unsupported("the law does not fall to zero at its last age"));
+            return Err(Stop::Unsupported("the law is not known to fall to zero at its last age"));
         }
         if self.is_smaller(age, &end)? { formula(age) } else { Ok(Fraction::zero()) }
     }
@@ -191,6 +191,7 @@ impl Engine<'_> {
                 .filter(|fact| fact.1)
                 .map(|fact| Fraction::from(fact.0.clone()))
                 .collect();
+            self.learn(&self.sub(&Rational::power_of_ten(-6).into(), &small)?, Is::Above0)?;
             strict.iter().try_for_each(|fact| self.learn(&self.sub(fact, &small)?, Is::Above0))?;
             let parts = self
                 .known

@@ -82,7 +82,10 @@ impl Engine<'_> {
             Atom::Apply(apply) => {
                 let ends = match &apply.function {
                     Unknown::Living(_) => true,
-                    Unknown::Flow(model, ..) => (0..model.states.len()).all(|state| model.final_state(state).is_some()),
+                    Unknown::Flow(model, ..) => {
+                        !self.insight.lingering
+                            && (0..model.states.len()).all(|state| model.final_state(state).is_some())
+                    }
                     Unknown::Declared(_) | Unknown::Intensity(..) => false,
                 };
                 let anchors = self.anchors(&Fraction::symbol(symbol), index)?;

@@ -10,6 +10,8 @@ mod sheet;
 mod style;
 
 pub use derivation::DerivationReport;
+#[cfg(test)]
+pub(crate) use latex::Dialect;
 pub use sheet::{Layout, Sheet};
 
 /// A way of writing a result.

@@ -1,5 +1,16 @@
 //! Tests of the command and of the public library, in one binary so that they link once.
 
+mod audit;
+mod bad_input;
 mod benefit_tables;
+mod calculate;
+mod check;
+mod collections;
 mod derive;
+mod life_tables;
+mod manual;
+mod orders;
+mod papers;
+mod rules;
+mod sheets;
 mod support;

@@ -85,3 +85,39 @@ pub fn ways_of_saving(text: &str) -> Vec<Vec<u8>> {
         text.trim_end().into(),
     ]
 }
+
+/// The report on a `.via` text.
+pub fn check(source: &str) -> Run {
+    viager_reading(&["check", "-"], source)
+}
+
+/// The steps of all claims of a `.via` text, as JSON.
+#[track_caller]
+pub fn steps(source: &str) -> Vec<Value> {
+    steps_of(&viager_reading(&["check", "--format", "json", "-"], source).json())
+}
+
+pub fn steps_of(report: &Value) -> Vec<Value> {
+    report["claims"].as_array().unwrap().iter().flat_map(|claim| claim["steps"].as_array().unwrap().clone()).collect()
+}
+
+/// The verdict on the last step.
+#[track_caller]
+pub fn verdict(source: &str) -> String {
+    steps(source).last().unwrap()["verdict"].as_str().unwrap().to_owned()
+}
+
+/// The files of a folder of the project with an extension, by their paths from its root.
+pub fn files(folder: &str, extension: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut paths: Vec<_> =
+        names.filter(|name| name.ends_with(extension)).map(|name| format!("{folder}/{name}")).collect();
+    assert!(!paths.is_empty(), "no {extension} in {folder}");
+    paths.sort();
+    paths
+}
+
+pub fn text_of(path: &str) -> String {
+    std::fs::read_to_string(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}

@@ -7,7 +7,8 @@ mod page;
 mod width;
 
 pub(super) use escape::{escape, identifier};
-pub(super) use formula::{Dialect, Symbol, relation};
+pub(crate) use formula::Dialect;
+pub(super) use formula::{Symbol, relation};
 pub(super) use layout::fill;
 pub(super) use page::LatexPage;
 pub(super) use width::width;

@@ -1,0 +1,179 @@
+//! Verdicts, conditions, counterexamples and hints.
+
+use serde_json::json;
+
+use crate::support::{check, steps, verdict, viager, viager_reading, ways_of_saving};
+
+#[test]
+fn a_counterexample_can_be_redone_from_its_own_lines() {
+    let step = &steps("A(x) = 1 - i*adue(x)")[0];
+    let case = &step["counterexample"];
+    // With l = 2, 1 and v = 4/5: A = v/2 + v²/2 = 0.72, and 1 - (1 + v/2)/4 = 0.65.
+    assert_eq!(case["setup"], json!(["given x = 0", "interest 25%", "table l from 0: 2, 1"]));
+    assert_eq!((&case["left"], &case["right"]), (&json!("0.72"), &json!("0.65")));
+    check("given x = 0\ninterest 25%\ntable l from 0: 2, 1\nA(x) = 0.72\n1 - i*adue(x) = 0.65").succeeded();
+}
+
+#[test]
+fn each_usual_slip_gets_its_mended_step() {
+    for (slip, mended) in [
+        ("A(x) = 1 - i*adue(x)", "A(x) = 1 - d*adue(x)"),
+        ("a(x) = 1 + v*p(x)*adue(x + 1)", "adue(x) = 1 + v*p(x)*adue(x + 1)"),
+        ("adue(x:n) = 1 + a(x:n)", "adue(x:n) = 1 + a(x:n - 1)"),
+        ("A(x) = 1 + d*adue(x)", "A(x) = 1 - d*adue(x)"),
+        ("a(x|y) = a(x) - a(x:y)", "a(x|y) = a(y) - a("),
+        ("adue(x) = 1 + p(x)*adue(x + 1)", "1 + v*p(x)*adue(x + 1)"),
+        ("adue(x) = 1 + v*adue(x + 1)", "p(x)*v*adue(x + 1)"),
+    ] {
+        let hint = steps(slip)[0]["hint"].to_string();
+        assert!(hint.contains(mended), "{slip}: {hint}");
+    }
+    assert!(steps("A(x) = 7*adue(x)^2 + 5")[0].get("hint").is_none());
+}
+
+#[test]
+fn the_conditions_for_being_defined_are_reported() {
+    assert_eq!(steps("adue(x:n) = 1 + a(x:n - 1)")[0]["conditions"], json!(["n >= 1"]));
+    let reserve = steps("V(x:n, t) = 1 - adue(x + t:n - t)/adue(x:n)")[0]["conditions"].clone();
+    assert!(reserve.as_array().unwrap().contains(&json!("t <= n")), "{reserve}");
+}
+
+#[test]
+fn exit_codes_follow_the_verdicts_and_the_expectations() {
+    for (source, code) in [
+        ("v = 1 - d", 0),
+        ("v = 1 - i", 1),
+        ("claim c expect refuted: v = 1 - i", 0),
+        ("claim c expect refuted: v = 1 - d", 1),
+        ("v = ", 2),
+        ("1/(d - d) = 1", 3),
+        ("1/(d - d) = 1\nv = 1 - i", 1),
+    ] {
+        assert_eq!(check(source).code, code, "{source}");
+    }
+}
+
+#[test]
+fn the_report_leads_with_the_first_broken_step() {
+    let run = check("claim c:\n  A(x) = 1 - d*adue(x)\n       = 1 - d*a(x)\n       = 1 - d*(adue(x) - 1)");
+    assert!(run.out.lines().next().unwrap().contains("line 3"), "{}", run.out);
+}
+
+#[test]
+fn nothing_follows_from_what_cannot_be() {
+    for source in [
+        "assume n < 0\nA(x) = A(x)",
+        "assume t < n, n < t\nv = 2",
+        "assume i = 1, i = 2\nv = v",
+        "1/(d - d) = 1/(d - d)",
+        "adue(x:n - n - 1) = adue(x:n - n - 1)",
+    ] {
+        assert_eq!(verdict(source), "undecided", "{source}");
+    }
+}
+
+#[test]
+fn a_claim_that_fails_only_in_a_corner_is_not_proved() {
+    for source in [
+        "min(n, 1000) = n",
+        "A(x) = 1 - d*adue(x) + 1/10^40",
+        "real r\nsqrt(r^2) = r",
+        "max(i, 0) = i",
+        "adue(x:n) = adue(x:min(n, 200))",
+    ] {
+        assert_ne!(verdict(source), "proved", "{source}");
+    }
+}
+
+#[test]
+fn a_definition_does_not_capture_a_bound_variable() {
+    assert_eq!(verdict("let f(n) = sum(t = 1..3, t*n)\nsum(t = 1..2, f(t)) = 18"), "proved");
+}
+
+#[test]
+fn an_explanation_has_both_sides_in_commutation_functions_and_the_cases() {
+    viager(&["check", "--explain", "-e", "adue(x:n) = 1 + a(x:n - 1)"]).shows("(N(x) - N(x + n))/D(x)");
+    viager(&["check", "--explain", "-e", "adue(x:n:m) = adue(x:min(n, m))"]).shows("case");
+}
+
+#[test]
+fn what_people_type_is_accepted() {
+    check("ä(x) − 1 = a(x)\nĀ(x) = 1 − δ·ā(x)\na\u{308}(x)\u{a0}= 1 + a(x)\nv² = v×v").succeeded();
+}
+
+#[test]
+fn a_derivation_gives_the_same_report_however_it_was_saved() {
+    let source = "title \"Prämie\"\nclaim c \"für x\":\n  ä(x) = 1 + a(x)\n";
+    for saved in ways_of_saving(source) {
+        assert_eq!(viager_reading(&["check", "-"], saved).succeeded(), check(source).out);
+    }
+}
+
+#[test]
+fn a_condition_is_found_for_each_number_of_lives() {
+    let law = "real s, b, c\nassume 0 < s < 1, 0 < b < 1, c > 1\nlaw l(x) = s^x*b^(c^x)\n";
+    check(&format!("{law}find two: 2/abar(x:y) = 1/abar(x:x) + 1/abar(y:y)")).shows("c*exp(delta) = s^2");
+    check(&format!("{law}find three: 3/abar(x:y:z) = 1/abar(x:x:x) + 1/abar(y:y:y) + 1/abar(z:z:z)"))
+        .shows("c*exp(delta) = s^3");
+}
+
+#[test]
+fn watching_checks_again_when_the_file_changes() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+    let scratch = crate::support::Scratch::new();
+    let file = scratch.file("watched.via", "v = 1 - d\n");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_viager"));
+    let mut child =
+        command.args(["check", "--watch", &file]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut summaries = BufReader::new(child.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap)
+        .filter(|line| line.starts_with("1 claim"));
+    let first = summaries.next();
+    std::fs::rename(scratch.file("next.via", "v = 1 - i - i\n"), &file).unwrap();
+    let second = summaries.next();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!([first.unwrap(), second.unwrap()], ["1 claim, 1 step: 1 proved.", "1 claim, 1 step: 1 refuted."]);
+}
+
+#[test]
+fn a_jump_or_an_endless_life_is_not_overlooked() {
+    for source in [
+        "real c\n(-1)^(2*c) = 1",
+        "real c\n(-2)^(2*c) = 4^c",
+        "law l(x) = exp(-x/2) until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1",
+        "law l(x) = exp(-x/2) until 100\nintegral(t = 0..2, diff(l(99 + t), t)) = l(101) - l(99)",
+        "law l(x) = exp(-x/20) until 90\nAbar1(x:y) + Abar1(y:x) = Abar(x:y)",
+        "law l(x) = exp(-x) + 10^(-40)\nat(0, Abar(x)) = 1",
+        "law mu(x) = 100*exp(-x/100)\nat(0, A(x)) = 1",
+        "model fading:\n  h -> s: 100*exp(-x/100)\nat(0, Abar[h, s](x)) = 1",
+        "fractional udd\nintegral(t = 0..n, diff(mu(x + t), t)) = mu(x + n) - mu(x)",
+        "fractional constant-force\nAbar1(x:y) + Abar1(y:x) = Abar(x:y)",
+        "fractional balducci\nAbar(x) = integral(t = 0..inf, v^t*p(x, t)*mu(x + t))",
+    ] {
+        let run = check(source);
+        assert!(run.code != 0 && !run.out.contains("disagree"), "{source}: {}", run.out);
+    }
+}
+
+#[test]
+fn what_a_proof_takes_for_granted_is_printed() {
+    check("(-1)^(2*n) = 1").shows("n is whole");
+    check("function g\nintegral(t = 0..inf, diff(v^t*p(x, t)*g(t), t)) = -g(0)").shows("unknown functions");
+    let conditions = steps("law l(x) = (100 - x)^2 until 100\nebar(x) = (100 - x)/3")[0]["conditions"].to_string();
+    assert!(!conditions.contains(">= 100"), "{conditions}");
+}
+
+#[test]
+fn hard_numbers_do_not_refute_what_is_true() {
+    for source in [
+        "model fast:\n  h -> s: 6\np[h, h](0, 1) ~ 0.002479",
+        "model fast:\n  h -> s: 5\n  s -> h: 1\np[h, s](0, 1) ~ 5/6*(1 - exp(-6)) within 0.000000001",
+        "integral(t = 0..inf, exp(-(t - 60)^2)) ~ 1.77245",
+        "fractional udd\nmu(x + 1/2) = q(x)/(1 - q(x)/2)",
+        "table sult\ninterest 5%\nadue(65, 365) ~ abar(65) + 1/730 within 0.00001",
+    ] {
+        check(source).succeeded();
+    }
+}

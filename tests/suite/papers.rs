@@ -1,0 +1,49 @@
+//! The displayed equations of papers in LaTeX and Markdown.
+
+use serde_json::Value;
+
+use crate::support::{Scratch, steps_of, viager};
+
+fn report(name: &str, text: &str, options: &[&str]) -> Value {
+    let scratch = Scratch::new();
+    viager(&[&["check", "--format", "json", &scratch.file(name, text)], options].concat()).json()
+}
+
+fn verdicts(report: &Value) -> Vec<String> {
+    steps_of(report).iter().map(|step| format!("{} {}", step["line"], step["verdict"].as_str().unwrap())).collect()
+}
+
+#[test]
+fn each_step_of_a_chain_is_judged_at_its_line() {
+    let paper = r"\newcommand{\due}{\ddot{a}}
+\begin{document}
+\begin{align}
+  A_x &= 1 - d\,\due_x \label{first} \\
+      &= 1 - i \due_x
+\end{align}
+% \[ A_x = 2 \]
+\[ \ax**{x:\angln} = 1 + \ax{x:\angl{n-1}}. \]
+\end{document}";
+    assert_eq!(verdicts(&report("paper.tex", paper, &[])), ["4 proved", "5 refuted", "8 proved"]);
+}
+
+#[test]
+fn a_bare_a_is_due_only_on_request() {
+    let paper = "Text.\n\n$$A_x = 1 - d a_x$$\n";
+    assert_eq!(verdicts(&report("paper.md", paper, &[])), ["3 refuted"]);
+    assert_eq!(verdicts(&report("paper.md", paper, &["--bare-a", "due"])), ["3 proved"]);
+}
+
+#[test]
+fn what_is_not_understood_is_skipped_and_counted() {
+    let report = report("paper.md", "$$Z = A_x + 1$$\n\n$$A_x = \\heartsuit$$\n\n$$A_x := 1$$\n\n$$v = 1 - d$$\n", &[]);
+    assert_eq!(verdicts(&report), ["7 proved"]);
+    assert_eq!(report["skipped"].as_array().unwrap().len(), 3);
+    assert!(report["summary"].as_str().unwrap().contains("3 skipped"));
+}
+
+#[test]
+fn a_comment_declares_what_the_prose_says() {
+    let paper = "<!-- viager: real R -->\n$$R A_x = R - R d \\ddot{a}_x$$\n";
+    assert_eq!(verdicts(&report("paper.md", paper, &[])), ["2 proved"]);
+}
