@@ -72,7 +72,7 @@ fn blocks(rows: &[Row]) -> Vec<Block<'_>> {
         let above = (at > free).then(|| &rows[at - 1]);
         let groups_columns = |row: &Row| {
             row.number + 1 == rows[at].number
-                && row.filled().all(|(column, _)| column > ages)
+                && row.filled().all(|(column, cell)| column > ages || headings::names_a_sex(cell))
                 && row.filled().all(|(_, cell)| cell.chars().count() > 2)
                 && (row.filled().count() > 1 || row.filled().all(|(_, cell)| headings::names_a_sex(cell)))
                 && row.filled().any(|(_, cell)| cell.contains(char::is_alphabetic))

@@ -188,7 +188,7 @@ impl Text<'_> {
 
     fn item(&mut self, file: &Checked, item: &Item, entry: &Entry, shown: Option<&StepReport>) -> io::Result<()> {
         match (item, entry) {
-            (Item::Section(title), _) => self.line(0, &format!("# {title}")),
+            (Item::Section(title), _) if !title.is_empty() => self.line(0, &format!("# {title}")),
             (Item::Skipped { span, reason }, _) => {
                 self.line(0, &format!("skipped   line {}: {reason}", file.document.source.line(*span)))
             }

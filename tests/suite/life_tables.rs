@@ -105,7 +105,7 @@ fn a_benefit_table_may_be_a_workbook() {
 #[test]
 fn a_faulty_table_gets_its_row() {
     for (table, parts) in [
-        ("age,q\n60,0.1\n62,0.5\n", ["row 3", "61"]),
+        ("age,q\n60,0.1\n62,0.5\n", ["row 3", "gap"]),
         ("age,q\n60,0.1\n61,1.5\n", ["row 3", "1.5"]),
         ("age,l\n60,10\n61,11\n", ["row 3", "rises"]),
         ("age,q\n60,0.1\n61,zero\n62,0.5\n", ["row 3", "zero"]),

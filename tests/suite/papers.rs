@@ -28,6 +28,13 @@ fn each_step_of_a_chain_is_judged_at_its_line() {
 }
 
 #[test]
+fn a_broken_line_is_joined_or_skipped_but_never_cut_short() {
+    let display = |rest: &str| format!("\\begin{{align*}} v &= 1 \\\\ &{rest} \\end{{align*}}");
+    assert_eq!(verdicts(&report("paper.tex", &display(r"\quad{} - d"), &[])), ["1 proved"]);
+    assert!(verdicts(&report("paper.tex", &display(r"\quad (1 - d)"), &[])).is_empty());
+}
+
+#[test]
 fn a_bare_a_is_due_only_on_request() {
     let paper = "Text.\n\n$$A_x = 1 - d a_x$$\n";
     assert_eq!(verdicts(&report("paper.md", paper, &[])), ["3 refuted"]);

@@ -115,6 +115,14 @@ fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, bool) {
                 pending = pending.or(Some(false))
             }
             Token::Blank => {}
+            // In `\quad{} + a` the empty group only spaces the sign.
+            Token::Char('{')
+                if pending.is_some()
+                    && matches!(rest, [(Token::Char('}'), _), ..])
+                    && rest[1..].iter().find(|next| next.0 != Token::Blank).is_some_and(|next| continues(&next.0)) =>
+            {
+                rest = &rest[1..]
+            }
             _ if token.is("nonumber") || token.is("notag") => {}
             _ => {
                 let last = lines.last().and_then(|line| line.last()?.last()).map(|last| last.0.clone());
@@ -156,7 +164,11 @@ pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
         return unjudged("it is set as an array, a matrix or cases");
     }
     let mut equations = Vec::new();
-    for line in lines {
+    for (number, line) in lines.iter().enumerate() {
+        let is_fragment = |next: &Vec<Part>| {
+            next.first().is_some_and(|part| !part.is_empty() && split_at_relations(part).1.is_empty())
+        };
+        let may_run_on = lines.get(number + 1).is_some_and(is_fragment);
         let split = line
             .iter()
             .map(|part| (part, split_at_relations(part)))
@@ -180,6 +192,8 @@ pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
             });
             let objection = if is_definition {
                 Some("it is a definition")
+            } else if may_run_on {
+                Some("the next line has no relation, and may be a part of it")
             } else {
                 has_condition.then_some("it has a side condition")
             };
