@@ -41,6 +41,18 @@ pub fn peer(command: &mut Command) -> Outcome<f64> {
     Ok(milliseconds.ok_or_else(|| format!("the peer failed: {}", String::from_utf8_lossy(&run.stderr)))? / 1000.0)
 }
 
+/// The median seconds of each, measured in turn so that a busy spell of the machine slows both.
+pub fn in_turn(runs: usize, ours: impl Fn() -> Outcome<f64>, theirs: impl Fn() -> Outcome<f64>) -> Outcome<(f64, f64)> {
+    let mut others = Vec::new();
+    let own = median(runs, || {
+        let own = ours()?;
+        others.push(theirs()?);
+        Ok(own)
+    })?;
+    others.sort_by(f64::total_cmp);
+    Ok((own, others[runs / 2]))
+}
+
 pub fn compare(work: &str, ours: f64, peer: &str, theirs: f64) {
     println!("{work}: viager {:.1} ms, {peer} {:.1} ms, ratio {:.1}", ours * 1e3, theirs * 1e3, theirs / ours);
 }

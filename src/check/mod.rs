@@ -180,10 +180,18 @@ impl Judge<'_> {
         let mut steps: Vec<StepReport> = Vec::new();
         let mut calculator = calculator::Calculator::new(&claim.setting);
         for step in &claim.steps {
-            let mut report = match step.relation {
-                Relation::Near => self.rounded_step(claim, step, &mut calculator)?,
-                _ => self.exact_step(claim, step)?,
+            let report = match step.relation {
+                Relation::Near => self.rounded_step(claim, step, &mut calculator),
+                _ => self.exact_step(claim, step),
             };
+            let mut report = report.map_err(|mut error| {
+                // The fault may be in the left side, which a step's own span leaves out.
+                let source = &self.document.source;
+                if steps.is_empty() && error.span == step.span && source.line(claim.span) == source.line(step.span) {
+                    error.span = Span::new(claim.span.start.min(step.span.start), step.span.end);
+                }
+                error
+            })?;
             if !claim.is_audit && report.verdict >= Verdict::Agrees {
                 let broken = steps.iter().find(|earlier| earlier.verdict == Verdict::Refuted);
                 report.carries = broken.map(|earlier| earlier.carries.unwrap_or(earlier.line));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Expr, Fact, Handle, Relation, Var};
 use crate::LifeTable;
+use crate::mortality::{Listed, Mortality};
 
 /// An expression in some variables of its own.
 #[derive(Clone, Debug)]
@@ -26,6 +27,13 @@ pub(crate) enum TableKind {
     Law(Law),
     /// Another table with every q multiplied, up to 1.
     Scaled(Handle<Table>, Expr),
+}
+
+impl TableKind {
+    pub(crate) fn listed(&self) -> Option<&Listed> {
+        let Self::Data(data) = self else { return None };
+        if let Mortality::Listed(listed) = &data.mortality { Some(listed) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]

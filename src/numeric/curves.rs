@@ -36,16 +36,7 @@ pub(super) type Curves = Vec<Curve>;
 
 impl Curve {
     fn listed(&self) -> Option<&Listed> {
-        match &self.kind {
-            TableKind::Data(data) => {
-                if let Mortality::Listed(listed) = &data.mortality {
-                    Some(listed)
-                } else {
-                    None
-                }
-            }
-            _ => None,
-        }
+        self.kind.listed()
     }
 
     fn name(&self) -> &str {

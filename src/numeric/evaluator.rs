@@ -83,7 +83,7 @@ pub(crate) struct Evaluator<'a> {
     pub(super) curves: Curves,
     pub(super) rules: Option<std::rc::Rc<Rules>>,
     /// Whole-life joint annuities-due, by the curve and whole age of each life.
-    pub(super) annuities: FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, Real>,
+    pub(super) annuities: FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, super::payments::AnnuityColumn>,
     pub(super) quarters: FxHashMap<(u32, i64), Option<std::rc::Rc<super::interpolation::Quarter>>>,
     /// How often Kolmogorov's equations were asked for.
     pub(super) solutions: usize,

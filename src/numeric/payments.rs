@@ -175,33 +175,38 @@ impl Evaluator<'_> {
             };
             key.push((life.curve as u32, age as i32));
         }
-        if let Some(known) = self.annuities.get(&key) {
+        // The lives keep their age gaps, so one column serves all ages of the youngest.
+        key.sort_unstable_by_key(|life| life.1);
+        let youngest = key.first().map_or(0, |life| life.1);
+        key.iter_mut().for_each(|life| life.1 -= youngest);
+        if let Some(known) = self.annuities.get(&key).and_then(|column| column.at(youngest)) {
             return Ok(Some(known.clone()));
         }
         self.group(status, &Real::ZERO)?;
-        let (discount, mut path) = (self.rates()?.discount.clone(), Vec::new());
-        let mut value = loop {
-            let mut years = key.iter().map(|&(curve, age)| self.year(curve as usize, age.into()));
+        let (discount, mut steps) = (self.rates()?.discount.clone(), Vec::new());
+        let mut column = self.annuities.remove(&key).filter(|column| column.oldest > youngest).unwrap_or_default();
+        for age in youngest.. {
+            let mut years = key.iter().map(|&(curve, gap)| self.year(curve as usize, (age + gap).into()));
             let step = years.fold_ok(discount.clone(), |all, year| &all * &year)?;
-            path.push((key.clone(), step.clone()));
-            key.iter_mut().for_each(|life| life.1 += 1);
-            match self.annuities.get(&key) {
-                Some(known) => break known.clone(),
-                // A rising force keeps later steps smaller still, so the annuity then lies between 1 and 2.
-                None if step.is_exactly_zero()
-                    || (step.log2_size() < -60.0 && key.iter().all(|life| !self.is_listed(life.0 as usize))) =>
-                {
-                    break Real::ONE.hull(&2.into(), self.precision);
-                }
-                None if path.len() > 1000 => return Ok(None),
-                None => {}
+            // A rising force keeps later steps smaller still, so the next annuity then lies between 1 and 2.
+            let is_last = step.is_exactly_zero()
+                || (step.log2_size() < -60.0 && key.iter().all(|life| !self.is_listed(life.0 as usize)));
+            steps.push(step);
+            if column.at(age + 1).is_some() {
+                break;
+            } else if is_last {
+                column = AnnuityColumn { oldest: age + 1, values: vec![Real::ONE.hull(&2.into(), self.precision)] };
+                break;
+            } else if steps.len() > 1000 {
+                return Ok(None);
             }
-        };
-        for (key, step) in path.into_iter().rev() {
-            value = &Real::ONE + &(&step * &value);
-            self.annuities.insert(key, value.clone());
         }
-        Ok(Some(value))
+        for step in steps.iter().rev() {
+            column.values.extend(column.values.last().map(|later| &Real::ONE + &(step * later)));
+        }
+        let value = column.values.last().cloned();
+        self.annuities.insert(key, column);
+        Ok(value)
     }
 
     fn deferral(&mut self, status: &Status) -> Valued {
@@ -409,5 +414,19 @@ impl Evaluator<'_> {
                     - &(&self.premium(status)? * &self.annuity(&later, Timing::Advance, 1, false)?))
             }
         }
+    }
+}
+
+/// Whole-life annuities by falling age.
+#[derive(Default)]
+pub(super) struct AnnuityColumn {
+    /// The age of the first value, which only closes the column.
+    oldest: i32,
+    values: Vec<Real>,
+}
+
+impl AnnuityColumn {
+    fn at(&self, age: i32) -> Option<&Real> {
+        self.values.get(usize::try_from(self.oldest - age).ok().filter(|years| *years > 0)?)
     }
 }

@@ -5,7 +5,7 @@ use super::engine::{Engine, Is, Normal, Stop, number};
 use super::tails::Body;
 use crate::algebra::{Fraction, Rational, Symbol};
 use crate::model::{Calculus, Fractional, Handle, Law, Life, Table, TableKind};
-use crate::mortality::{Listed, Makeham, Mortality};
+use crate::mortality::{Makeham, Mortality};
 
 /// A life whose ages are in normal form.
 #[derive(Clone)]
@@ -13,19 +13,6 @@ pub(super) struct Aged {
     pub(super) table: Handle<Table>,
     pub(super) selected: Option<Fraction>,
     pub(super) age: Fraction,
-}
-
-fn listed(table: &Table) -> Option<&Listed> {
-    match &table.kind {
-        TableKind::Data(data) => {
-            if let Mortality::Listed(listed) = &data.mortality {
-                Some(listed)
-            } else {
-                None
-            }
-        }
-        _ => None,
-    }
 }
 
 impl Engine<'_> {
@@ -102,7 +89,7 @@ impl Engine<'_> {
     pub(super) fn reapplied(&self, apply: Apply) -> Normal {
         if let (Unknown::Living(table), [age], [0], true) =
             (&apply.function, &apply.arguments[..], &apply.orders[..], self.insight.formulas)
-            && let (Some(table), Some(age)) = (listed(table), age.as_constant().and_then(|age| age.to_i64()))
+            && let (Some(table), Some(age)) = (table.kind.listed(), age.as_constant().and_then(|age| age.to_i64()))
             && let Ok(years) = usize::try_from(age - table.first_age)
         {
             self.budget.spend(years.min(table.q.len()) as u64 * 10)?;
@@ -126,7 +113,7 @@ impl Engine<'_> {
             let Unknown::Living(table) = &anchor.apply.function else { return None };
             let is_plain =
                 anchor.apply.orders == [0] && anchor.slope == number(1) && monomial.exponent(anchor.symbol) > 0;
-            Some(listed(table).filter(|_| is_plain)?.last_age() + 1 - anchor.position.as_constant()?.to_i64()?)
+            Some(table.kind.listed().filter(|_| is_plain)?.last_age() + 1 - anchor.position.as_constant()?.to_i64()?)
         });
         Ok(years.min().filter(|_| {
             monomial

@@ -47,7 +47,7 @@ const KEY: &[(&str, [&str; 4], &str)] = &[
     ("V(", ["t", "V", "x", ""], "net premium reserve after t years"),
     ("term", ["", "⌝", "", ""], "a term certain of n years"),
     ("joint", ["", "x{:}y", "", ""], "while both are in force"),
-    ("first", ["", "¹{:}y", "", ""], "paid only if x fails first"),
+    ("first", ["", "A", "¹{:}y", ""], "paid only if x fails first"),
     ("last", ["", "\\overline{xy}", "", ""], "until the last death"),
     ("atleast", ["", "\\overline{xyz}", "", "r"], "while at least r are alive"),
     ("exactly", ["", "\\overline{xyz}", "", "[r]"], "while exactly r are alive"),

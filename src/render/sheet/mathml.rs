@@ -5,7 +5,7 @@ use super::html::escape;
 use crate::syntax::latex::{Core, Item, boxes_of};
 
 pub(super) fn math(formula: &str, is_display: bool) -> String {
-    let formula = formula.replace("\\not\\approx", "≉").replace("\\checkmark", "✓");
+    let formula = formula.replace("\\not\\approx", "≉").replace("\\checkmark", "✓").replace(":=", "≔");
     match boxes_of(&formula) {
         Ok(items) if items.is_empty() => String::new(),
         // The empty operand keeps a leading sign spaced as between two things.
@@ -40,15 +40,18 @@ fn is_tall(items: &[Item]) -> bool {
 fn with_scripts(item: &Item) -> String {
     let base = core(&item.core);
     let [sub, sup, pre_sub, pre_sup] = [&item.sub, &item.sup, &item.pre_sub, &item.pre_sup].map(|items| script(items));
-    match (item.sub.is_empty(), item.sup.is_empty()) {
-        _ if !item.pre_sub.is_empty() || !item.pre_sup.is_empty() => {
-            format!("<mmultiscripts>{base}{sub}{sup}<mprescripts/>{pre_sub}{pre_sup}</mmultiscripts>")
-        }
+    let symbol = match (item.sub.is_empty(), item.sup.is_empty()) {
         (true, true) => base,
         _ if item.core == Core::Sign('∑') => format!("<munderover>{base}{sub}{sup}</munderover>"),
         (false, true) => format!("<msub>{base}{sub}</msub>"),
         (true, false) => format!("<msup>{base}{sup}</msup>"),
         (false, false) => format!("<msubsup>{base}{sub}{sup}</msubsup>"),
+    };
+    // Chromium makes `mmultiscripts` too wide, so the scripts on the left hang on an empty base.
+    match (item.pre_sub.is_empty(), item.pre_sup.is_empty()) {
+        (true, true) => symbol,
+        (false, true) => format!("<mrow><msub><mi></mi>{pre_sub}</msub>{symbol}</mrow>"),
+        _ => format!("<mrow><msubsup><mi></mi>{pre_sub}{pre_sup}</msubsup>{symbol}</mrow>"),
     }
 }
 
