@@ -148,7 +148,7 @@ pub(super) fn described(trial: &Trial, sample: &Sample, comparison: &Comparison)
             }
             SampleModel::Yearly(rates) => {
                 setup.push(format!(
-                    "model {} with these one-year probabilities from age 0 on, after which everyone leaves:",
+                    "model {} with these one-year probabilities from age 0 on, after which everyone takes the shortest way out:",
                     model.name
                 ));
                 setup.extend(

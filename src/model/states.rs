@@ -68,6 +68,20 @@ impl Model {
         (0..self.states.len()).rfind(|state| reached[*state] && self.is_absorbing(*state))
     }
 
+    /// The first state on a shortest way of arrows to `end`, or `end` if there is none.
+    pub(crate) fn next_toward(&self, from: usize, end: usize) -> usize {
+        let mut nearest = vec![end];
+        for place in 0..self.states.len() {
+            let Some(&state) = nearest.get(place) else { break };
+            if self.arrow(from, state).is_some() && from != end {
+                return state;
+            }
+            let sources = self.arrows.iter().filter(|arrow| arrow.to == state && !nearest.contains(&arrow.from));
+            nearest.extend(sources.map(|arrow| arrow.from).collect::<Vec<_>>());
+        }
+        end
+    }
+
     /// Whether a state can be entered again after it is left.
     pub(crate) fn can_return_to(&self, state: usize) -> bool {
         self.arrows.iter().any(|arrow| arrow.from == state && self.reachable(arrow.to)[state])

@@ -110,7 +110,10 @@ impl Evaluator<'_> {
         };
         let mut total = Real::ZERO;
         for [from, to] in self.breaks(group, &Real::ZERO)?.iter().array_windows() {
-            let chance = group.chance(&[], &group.running(&(from + to).scaled(&Rational::new(1, 2)), false)?);
+            let chance = group.chance(
+                &vec![Real::ZERO; group.lives.len()],
+                &group.running(&(from + to).scaled(&Rational::new(1, 2)), false)?,
+            );
             let worth = (&self.discount(from)? - &self.discount(to)?).over(&rate).unwrap_or_else(|| to - from);
             total = &total + &(&chance * &worth);
         }
@@ -124,13 +127,21 @@ impl Evaluator<'_> {
             Timing::Arrear => Rational::new(frequency + 1, 2 * frequency),
             Timing::Continuous => Rational::new(1, 2),
         };
-        self.by_periods(group, &Real::ZERO, 1, &mut |inner, year| {
+        let dead = vec![Real::ZERO; group.lives.len()];
+        let mut has_guarantee = false;
+        let uncertain = self.by_periods(group, &Real::ZERO, 1, &mut |inner, year| {
             let running = group.running(&year.start, false)?;
+            let guaranteed = group.chance(&dead, &running);
+            has_guarantee |= !guaranteed.is_exactly_zero();
             let mut worth = |time: &Real| {
-                Ok::<_, Fault>(&group.chance(&inner.alive(group, time)?, &running) * &inner.discount(time)?)
+                Ok::<_, Fault>(
+                    &(&group.chance(&inner.alive(group, time)?, &running) - &guaranteed) * &inner.discount(time)?,
+                )
             };
             Ok(&worth(&year.start)?.scaled(&(&Rational::ONE - &share)) + &worth(&year.end)?.scaled(&share))
-        })
+        })?;
+        // What is paid whoever is alive needs no approximation.
+        Ok(if has_guarantee { &uncertain + &self.annuity_certain(group, timing, frequency)? } else { uncertain })
     }
 
     fn annuity(&mut self, status: &Status, timing: Timing, frequency: i64, increases: bool) -> Valued {

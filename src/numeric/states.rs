@@ -104,7 +104,9 @@ impl Evaluator<'_> {
                 let past = || {
                     Fault::Outside(format!("the model `{}` has no rates for age {age}, and no final state", model.name))
                 };
-                row[dead.or(model.final_state(from)).ok_or_else(past)?] = Real::ONE;
+                let end = dead.or(model.final_state(from)).ok_or_else(past)?;
+                // A yearly model has no move without an arrow, even in closing.
+                row[if model.is_yearly() { model.next_toward(from, end) } else { end }] = Real::ONE;
                 self.met_the_end = true;
                 matrix.push(row);
                 continue;

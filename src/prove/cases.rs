@@ -115,13 +115,13 @@ impl Engine<'_> {
 
     fn search(&self, goal: &Goal) -> Normal<Proof> {
         let (mut proof, mut open, mut required) = (Proof::default(), vec![Constraints::new()], Vec::new());
-        let mut settled = Vec::new();
+
         for _ in 0..MOST_CASES {
             let Some(constraints) = open.pop() else {
-                if settled.is_empty() {
+                if proof.cases.is_empty() {
                     return Err(Stop::Undefined);
                 }
-                proof.conditions = self.conditions(self.met_in_some_case(required, &settled)?)?;
+                proof.conditions = self.conditions(required)?;
                 self.note_whole(&mut proof)?;
                 return Ok(proof);
             };
@@ -129,7 +129,7 @@ impl Engine<'_> {
             let split = match self.one_case(goal, &constraints) {
                 Ok(Outcome::Holds(case)) => {
                     proof.cases.push(case);
-                    settled.push(constraints);
+
                     required.extend(self.required.take());
                     continue;
                 }
@@ -169,25 +169,9 @@ impl Engine<'_> {
         Err(Stop::Budget)
     }
 
-    /// What only an empty case asked for is no condition of the claim.
-    fn met_in_some_case(&self, required: Constraints, cases: &[Constraints]) -> Normal<Constraints> {
-        let (mut open, mut met): (Constraints, Constraints) =
-            (required.into_iter().sorted().dedup().collect(), Vec::new());
-        for case in cases {
-            if open.is_empty() {
-                break;
-            }
-            self.enter(case)?;
-            for (form, is) in std::mem::take(&mut open) {
-                let fails = is == Is::AtLeast0 && self.knows(&form.negated(), Is::Above0)?;
-                if fails { &mut open } else { &mut met }.push((form, is));
-            }
-        }
-        Ok(met)
-    }
-
     fn one_case(&self, goal: &Goal, constraints: &Constraints) -> Normal<Outcome> {
-        let mut equations = self.enter(constraints)?;
+        // The constraints of a case that cannot be are no conditions of the claim.
+        let mut equations = self.enter(constraints).inspect_err(|_| self.required.borrow_mut().clear())?;
         if self.is_impossible()? {
             return Ok(Outcome::Empty);
         }

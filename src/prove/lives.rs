@@ -33,6 +33,18 @@ impl Shape {
         }
     }
 
+    /// The status once all its lives have died.
+    fn without_lives(&self) -> Self {
+        match self {
+            Self::Life(_) => Self::Counted(1..=1, Vec::new()),
+            Self::Until(end) => Self::Until(end.clone()),
+            Self::Counted(counts, parts) => {
+                Self::Counted(counts.clone(), parts.iter().map(Self::without_lives).collect())
+            }
+            Self::Not(inner) => Self::Not(Box::new(inner.without_lives())),
+        }
+    }
+
     fn all(parts: Vec<Self>) -> Self {
         Self::Counted(parts.len()..=parts.len(), parts)
     }
@@ -166,7 +178,11 @@ impl Engine<'_> {
 
     fn level_annuity(&self, status: &Status, shape: &Shape, timing: Timing, frequency: &Fraction) -> Normal {
         if self.setting.fractional == Some(Fractional::Woolhouse) && !status.lives().is_empty() {
-            return self.woolhouse(shape, timing, frequency);
+            // What is paid whoever is alive is an annuity certain, and stays exact.
+            let certain = shape.without_lives();
+            let uncertain =
+                self.sub(&self.woolhouse(shape, timing, frequency)?, &self.woolhouse(&certain, timing, frequency)?)?;
+            return self.add(&uncertain, &self.annuity(&certain, timing, frequency, &|_| Ok(number(1)))?);
         }
         self.annuity(shape, timing, frequency, &|_| Ok(number(1)))
     }

@@ -46,6 +46,7 @@ fn exit_codes_follow_the_verdicts_and_the_expectations() {
         ("claim c expect refuted: v = 1 - i", 0),
         ("claim c expect refuted: v = 1 - d", 1),
         ("v = ", 2),
+        (" \n", 2),
         ("1/(d - d) = 1", 3),
         ("1/(d - d) = 1\nv = 1 - i", 1),
     ] {
@@ -176,4 +177,19 @@ fn hard_numbers_do_not_refute_what_is_true() {
     ] {
         check(source).succeeded();
     }
+}
+
+#[test]
+fn an_empty_case_adds_no_condition() {
+    assert_eq!(steps("sum(t = 0..inf, v^t*p(x:n, t)) = adue(x:n)")[0]["conditions"], json!([]));
+}
+
+#[test]
+fn woolhouse_leaves_a_guarantee_exact() {
+    assert_eq!(verdict("fractional woolhouse\nadue(last(x, n), m) = adue(n, m) + adue(n|x, m)"), "proved");
+}
+
+#[test]
+fn a_counterexample_makes_no_move_without_an_arrow() {
+    assert_ne!(verdict("model chain yearly:\n  u -> w\n  w -> dead\np[u, dead](x) = 0"), "refuted");
 }

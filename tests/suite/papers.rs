@@ -54,3 +54,17 @@ fn a_comment_declares_what_the_prose_says() {
     let paper = "<!-- viager: real R -->\n$$R A_x = R - R d \\ddot{a}_x$$\n";
     assert_eq!(verdicts(&report("paper.md", paper, &[])), ["2 proved"]);
 }
+
+#[test]
+fn textbook_habits_are_read_rightly_or_skipped() {
+    for (display, wanted) in [
+        (r"a_{\overline{n}|i} = \frac{1 - v^n}{i}", &["1 proved"][..]),
+        (r"A^{\,1}_{x:\overline{n}|} = \frac{M_x - M_{x+n}}{D_x}", &["1 proved"]),
+        (r"A^{\quad 1}_{x:\overline{n}|} = \frac{D_{x+n}}{D_x}", &["1 proved"]),
+        (r"a_{\overline{10}|0.05} = \frac{1 - 1.05^{-10}}{0.05}", &[]),
+        (r"\mu_x(t) = \mu_{x+t}", &[]),
+        (r"\bar{A}_x = \frac{i}{\delta} A_x \quad \text{(UDD)}", &[]),
+    ] {
+        assert_eq!(verdicts(&report("paper.tex", &format!(r"\[ {display} \]"), &[])), wanted, "{display}");
+    }
+}

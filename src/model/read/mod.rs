@@ -60,7 +60,12 @@ impl Default for Scope {
 impl Document {
     /// Reads a `.via` file, or the equations of a paper, and reports all errors together.
     pub(crate) fn read(input: Input, options: ReadOptions) -> Result<Self, Error> {
-        let mut reader = Reader::new(Source::read(input)?, options);
+        let source = Source::read(input)?;
+        // A failed export must not pass as a derivation with nothing wrong.
+        if source.text.trim().is_empty() {
+            return Err(Error::in_file(&source.name, "it is empty"));
+        }
+        let mut reader = Reader::new(source, options);
         match reader.document.source.name.rsplit_once('.').map(|(_, ending)| ending.to_lowercase()).as_deref() {
             Some("tex" | "ltx" | "latex") => reader.paper(false),
             Some("md" | "markdown" | "qmd" | "rmd") => reader.paper(true),

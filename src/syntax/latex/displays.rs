@@ -70,10 +70,15 @@ fn continues(token: &Token) -> bool {
     token.relation().is_some() || matches!(token, Token::Char('+' | '-' | '/')) || token.is("cdot") || token.is("times")
 }
 
+/// Words beside an equation which say that it does not hold in general.
+const PROVISOS: [&str; 10] =
+    ["udd", "under", "assum", "approx", "when", "wenn", "falls", "makeham", "gompertz", "moivre"];
+
 /// Cuts a display where one equation ends: at a new line, a wide gap, a comma or a word, unless a sign carries on.
-fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, bool) {
+fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, Option<&'static str>) {
     let all = raw_tokens(text, display);
     let (mut rest, mut lines, mut is_array) = (&all[..], vec![vec![Part::new()]], false);
+    let mut has_proviso = false;
     let (mut braces, mut brackets, mut columns, mut pending) = (0_i32, 0_i32, 0, None);
     while let Some((token, span)) = rest.split_off_first() {
         let is_outside = braces == 0 && brackets <= 0;
@@ -100,7 +105,8 @@ fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, bool) {
                 drop(skipped().filter(|first| first == "*").map(|_| skipped()))
             }
             Token::Command(name) if matches!(name.as_str(), "text" | "mbox" | "intertext") && is_outside => {
-                skipped();
+                let words = skipped().unwrap_or_default().to_lowercase();
+                has_proviso |= PROVISOS.iter().any(|proviso| words.contains(proviso));
                 pending = pending.or(Some(false));
             }
             Token::Command(name) if name == "\\" && braces == 0 => {
@@ -148,20 +154,21 @@ fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, bool) {
             }
         }
     }
-    (lines, is_array)
+    let objection = is_array.then_some("it is set as an array, a matrix or cases");
+    (lines, objection.or(has_proviso.then_some("its words state an assumption")))
 }
 
 /// The equations of a display. One with no relation at all is listed too, so that it can be counted.
 pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
-    let (lines, is_array) = parts(text, display);
+    let (lines, objection) = parts(text, display);
     let span_of = |tokens: &[(Token, Span)], otherwise: Span| {
         tokens.iter().map(|token| token.1).reduce(Span::to).unwrap_or(otherwise)
     };
     let unjudged = |objection| {
         vec![Equation { span: display, sides: Vec::new(), relations: Vec::new(), objection: Some(objection) }]
     };
-    if is_array {
-        return unjudged("it is set as an array, a matrix or cases");
+    if let Some(objection) = objection {
+        return unjudged(objection);
     }
     let mut equations = Vec::new();
     for (number, line) in lines.iter().enumerate() {

@@ -163,6 +163,12 @@ impl Dictionary<'_> {
         let item = rest.split_off_first().ok_or_else(|| outer.error("something is missing at the end"))?;
         let span = item.span;
         if let Some(symbol) = self.actuarial(item)? {
+            // Brackets around a lone name are no product's: `\mu_x(t)` is a function of t.
+            if let Some(next @ Item { core: Core::Bracketed('(', inside), .. }) = rest.first()
+                && matches!(&without_spaces(inside)[..], [only @ Item { core: Core::Letter(_) | Core::Digits(_), .. }] if only.is_bare())
+            {
+                return Err(next.span.error("this may be an argument of the symbol before it, or a factor"));
+            }
             return Ok(symbol);
         }
         let base = match &item.core {

@@ -143,9 +143,18 @@ impl Dictionary<'_> {
         let is_state = |part: &Item| matches!(part.core, Core::Text(_)) || part.is_sign(",&");
         Ok(match &parts[..] {
             [] => Marks::default(),
-            // A 1 that is pushed to the right stands over the second element.
+            // A 1 that is pushed well to the right stands over the second element. A thin space only centres it.
             _ if is_one(&parts) => {
-                Marks { first: Some(usize::from(matches!(item.sup[0].core, Core::Space(_)))), ..Marks::default() }
+                let spaces = item
+                    .sup
+                    .iter()
+                    .map_while(|part| if let Core::Space(size) = part.core { Some(i64::from(size)) } else { None });
+                let place = match spaces.sum::<i64>() {
+                    ..=4 => 0,
+                    5..=8 => return Err(span.error("it is not clear which element the 1 stands over")),
+                    _ => 1,
+                };
+                Marks { first: Some(place), ..Marks::default() }
             }
             [Item { core: Core::Bracketed('(', frequency), .. }] => {
                 Marks { frequency: Some(self.sum(frequency, span)?), ..Marks::default() }
@@ -246,6 +255,17 @@ impl Dictionary<'_> {
                 return Err(span.error("this is nested too deep"));
             }
             return Ok(node(Kind::Reversion(Box::new(before), Box::new(self.status(after, span, first)?)), span));
+        }
+        // In `a_{\overline{n}|i}` the rate follows the term.
+        if let [length @ Item { core: Core::Angle(_), .. }, rate @ ..] = items
+            && rate.first().is_some_and(|next| !next.is_sign(":") && !matches!(next.core, Core::Angle(_)))
+        {
+            return match rate {
+                [rate @ Item { core: Core::Letter('i'), .. }] if rate.is_bare() => {
+                    self.element(std::slice::from_ref(length), span)
+                }
+                _ => Err(span_of(rate, span).error("what follows the term may be a rate of interest")),
+            };
         }
         let mut parts = Vec::new();
         for (place, element) in elements(items).into_iter().enumerate() {
