@@ -54,6 +54,7 @@ fn words_for(slip: Slip) -> Option<&'static str> {
         Slip::OffByOne => Some("the row of the neighbouring age or term was used"),
         Slip::Logarithm => Some("log10 and ln are mixed up"),
         Slip::Rate => Some("the rates are mixed up"),
+        Slip::AgeForTerm => Some("a bare number is an age, and a bar makes it a term"),
         Slip::Cover => Some("a different function was used"),
         Slip::Sign => Some("a sign is wrong"),
         _ => None,

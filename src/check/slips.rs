@@ -11,6 +11,7 @@ pub(super) enum Slip {
     Timing,
     Logarithm,
     Cover,
+    AgeForTerm,
     OffByOne,
     Sign,
     MissingFactor,
@@ -33,6 +34,7 @@ impl Mend {
         let why = match self.slip {
             Slip::Timing => " (in arrear and in advance are mixed up)",
             Slip::OffByOne => " (an age or a term is off by one)",
+            Slip::AgeForTerm => " (a bare number is an age, and a bar makes it a term)",
             Slip::Sign => " (a sign is wrong)",
             Slip::MissingFactor => " (a factor is missing)",
             Slip::Swap => " (two variables are swapped)",
@@ -144,6 +146,10 @@ fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)>
                     .into_iter()
                     .chain(cover)
                     .map(|(slip, function)| (slip, Node::Value(Value { function, ..value.clone() }).into())),
+            );
+            mends.extend(
+                with_a_term(&value.status)
+                    .map(|status| (Slip::AgeForTerm, Node::Value(Value { status, ..value.clone() }).into())),
             );
             mends.extend(part.children().iter().enumerate().flat_map(|(place, child)| shifted(place, child)));
         }
@@ -286,5 +292,21 @@ fn leaks(part: &Expr, in_scope: &dyn Fn(&Var) -> bool) -> bool {
             })
         }
         _ => part.children().iter().any(|child| leaks(child, in_scope)),
+    }
+}
+
+/// `x:20` as `x:20|`, and `10|x` as a deferral.
+fn with_a_term(status: &Status) -> Option<Status> {
+    let number = |status: &Status| match status {
+        Status::Life(life) if life.age.as_rational().is_some() && life.selected.is_none() => Some(life.age.clone()),
+        _ => None,
+    };
+    match status {
+        Status::Joint(parts) => {
+            let (last, others) = parts.split_last()?;
+            Some(Status::Joint([others, &[Status::Term(number(last)?)]].concat()))
+        }
+        Status::Reversion(first, second) => Some(Status::Deferred(number(first)?, second.clone())),
+        _ => None,
     }
 }

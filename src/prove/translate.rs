@@ -50,17 +50,34 @@ impl Engine<'_> {
     fn product_of(&self, factors: &[(bool, Expr)]) -> Normal {
         let (mut product, mut extinct) = (Fraction::one(), false);
         for (divides, factor) in factors {
-            let terms = self.terms_met.borrow().len();
+            if *divides {
+                product = self.divided(product, factor)?;
+                continue;
+            }
             match self.normal(factor) {
-                Err(Stop::Extinct) if !divides => extinct = true,
-                Ok(divisor) if *divides => {
-                    self.require_terms_of(&divisor, terms)?;
-                    product = self.quotient(&product, &divisor)?;
-                }
+                Err(Stop::Extinct) => extinct = true,
                 other => product = self.mul(&product, &other?)?,
             }
         }
         if extinct && !product.is_zero() { Err(Stop::Extinct) } else { Ok(product) }
+    }
+
+    /// Factor by factor, which gives a short condition for each.
+    fn divided(&self, dividend: Fraction, divisor: &Expr) -> Normal {
+        match &**divisor {
+            Node::Product(factors) if factors.iter().all(|factor| !factor.0) => {
+                factors.iter().try_fold(dividend, |rest, factor| self.divided(rest, &factor.1))
+            }
+            Node::Power(base, exponent) if exponent.as_rational().is_some_and(|power| power.to_i64() == Some(2)) => {
+                self.divided(self.divided(dividend, base)?, base)
+            }
+            _ => {
+                let terms = self.terms_met.borrow().len();
+                let divisor = self.normal(divisor)?;
+                self.require_terms_of(&divisor, terms)?;
+                self.quotient(&dividend, &divisor)
+            }
+        }
     }
 
     /// A division as a user wrote it.

@@ -13,6 +13,7 @@ fn each_kind_of_slip_is_named() {
         ("adue(65) ~ 135.498", "power of ten"),
         ("adue(65) ~ 13.2557", "neighbouring age"),
         ("adue(65) ~ 12.5498", "in arrear"),
+        ("adue(65:10) ~ 7.8435", "a bar makes it a term"),
         ("ln(2) ~ 0.30103", "log10"),
     ] {
         let hint = steps(&format!("{BASIS}{step}"))[0]["hint"].to_string();

@@ -20,6 +20,7 @@ fn each_usual_slip_gets_its_mended_step() {
         ("A(x) = 1 - i*adue(x)", "A(x) = 1 - d*adue(x)"),
         ("a(x) = 1 + v*p(x)*adue(x + 1)", "adue(x) = 1 + v*p(x)*adue(x + 1)"),
         ("adue(x:n) = 1 + a(x:n)", "adue(x:n) = 1 + a(x:n - 1)"),
+        ("adue(x:2) = 1 + v*p(x)", "adue(x:2|) = 1"),
         ("A(x) = 1 + d*adue(x)", "A(x) = 1 - d*adue(x)"),
         ("a(x|y) = a(x) - a(x:y)", "a(x|y) = a(y) - a("),
         ("adue(x) = 1 + p(x)*adue(x + 1)", "1 + v*p(x)*adue(x + 1)"),
@@ -177,6 +178,11 @@ fn hard_numbers_do_not_refute_what_is_true() {
     ] {
         check(source).succeeded();
     }
+}
+
+#[test]
+fn a_product_below_the_line_gives_a_condition_for_each_factor() {
+    assert_eq!(steps("i*d/(d*i^2) = 1/i")[0]["conditions"], json!(["i != 0"]));
 }
 
 #[test]

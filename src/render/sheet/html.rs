@@ -20,6 +20,7 @@ p { margin: .5em 0 }
 .steps { display: grid; grid-template-columns: max-content minmax(max-content, 1fr) max-content; align-items: baseline; row-gap: .3em; margin: .2em 0 .2em 1em; padding: .3em 0; overflow-x: auto; overflow-y: hidden; break-inside: avoid }
 .steps > :nth-child(3n) { font-size: .85em; padding-left: 1em }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math }
+mover[accent] > mo { padding-bottom: .07em }
 .bar { border-top: .06em solid; padding-top: .1em }
 .angle { border-top: .06em solid; border-right: .06em solid; padding: .1em .12em 0 .03em; margin-right: .06em }
 .proved, .agrees { color: #006b33 } .refuted { color: #b81414 } .undecided { color: #a66b00 }
