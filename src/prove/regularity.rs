@@ -93,10 +93,7 @@ pub(super) fn hidden_jump(goal: &Goal, sources: &Sources) -> Option<&'static str
         formula.body.contains(|node| matches!(node, Node::Math(function, _) if functions.contains(function)))
     };
     let ends_abruptly = |law: &Law| {
-        law.until.as_ref().is_some_and(|end| {
-            law.gives_force
-                || !surely(goal, |engine| engine.is_zero(&engine.formula_at(&law.formula, &engine.normal(end)?)?))
-        })
+        law.until.as_ref().is_some_and(|end| !surely(goal, |engine| engine.falls_to_zero(law, &engine.normal(end)?)))
     };
     let (rounds, chooses) = ([Math::Floor, Math::Ceil], [Math::Min, Math::Max]);
     let order = integrated_order(goal.left).max(integrated_order(goal.right));

@@ -132,21 +132,38 @@ impl Engine<'_> {
         Ok(self.exp(&self.sub(&hazard(&number(law.radix_age))?, &hazard(age)?)?)?.scaled(&100_000.into()))
     }
 
+    /// The law's own formula, with no regard to its last age.
+    fn by_formula(&self, law: &Law, age: &Fraction) -> Normal {
+        if !law.gives_force {
+            return self.formula_at(&law.formula, age);
+        }
+        let hazard = self.over_range(Calculus::Integral, Some(age), &|age| self.formula_at(&law.formula, age))?;
+        Ok(self.exp(&hazard.negated())?.scaled(&100_000.into()))
+    }
+
+    /// A force of mortality then has a pole at the last age, so `l` is found before it and followed up to there.
+    pub(super) fn falls_to_zero(&self, law: &Law, end: &Fraction) -> Normal<bool> {
+        if !law.gives_force {
+            return self.is_zero(&self.by_formula(law, end)?);
+        }
+        let required = self.required.borrow().len();
+        let falls = self.with_open(Range::From0(Calculus::Integral), |age| {
+            self.learn(&self.sub(end, &Fraction::symbol(age))?, Is::Above0)?;
+            let living = self.by_formula(law, &Fraction::symbol(age))?;
+            self.is_zero(&self.substitute(&living, age, end)?)
+        });
+        self.required.borrow_mut().truncate(required);
+        falls
+    }
+
     pub(super) fn by_law(&self, law: &Law, age: &Fraction) -> Normal {
-        let formula = |age: &Fraction| match law.gives_force {
-            false => self.formula_at(&law.formula, age),
-            true => {
-                let hazard =
-                    self.over_range(Calculus::Integral, Some(age), &|age| self.formula_at(&law.formula, age))?;
-                Ok(self.exp(&hazard.negated())?.scaled(&100_000.into()))
-            }
-        };
-        let Some(end) = &law.until else { return formula(age) };
+        let Some(end) = &law.until else { return self.by_formula(law, age) };
         let end = self.normal(end)?;
-        if law.gives_force || !formula(&end)?.is_zero() {
+        if !self.falls_to_zero(law, &end)? {
             return Err(Stop::Unsupported("the law is not known to fall to zero at its last age"));
         }
-        if self.is_smaller(age, &end)? { formula(age) } else { Ok(Fraction::zero()) }
+        let is_alive = if law.gives_force { !self.decide(&self.sub(age, &end)?)? } else { self.is_smaller(age, &end)? };
+        if is_alive { self.by_formula(law, age) } else { Ok(Fraction::zero()) }
     }
 
     /// The number alive now, which a chance is divided by.

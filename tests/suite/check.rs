@@ -199,3 +199,12 @@ fn woolhouse_leaves_a_guarantee_exact() {
 fn a_counterexample_makes_no_move_without_an_arrow() {
     assert_ne!(verdict("model chain yearly:\n  u -> w\n  w -> dead\np[u, dead](x) = 0"), "refuted");
 }
+
+#[test]
+fn de_moivres_law_may_be_given_by_its_force() {
+    let law = "law mu(x) = 1/(100 - x) until 100\n";
+    assert_eq!(verdict(&format!("{law}ebar(x) = (100 - x)/2")), "proved");
+    assert_eq!(verdict(&format!("{law}ebar(x) = (100 - x)/3")), "refuted");
+    // This force has no pole, so some are left at 100.
+    assert_ne!(verdict("law mu(x) = 1/2 until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1"), "proved");
+}
