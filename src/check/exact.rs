@@ -96,7 +96,11 @@ impl<'a> Equation<'a> {
                     return Ok(StepReport { is_outside, ..undecided(format!("it has no value: {fault}")) });
                 }
             };
-        if comparison.finding == Finding::Equal && !comparison.is_estimated && self.goal.rule.is_none() {
+        // A sum to infinity is cut off after a run of zeros, which does not show that all later terms are zero.
+        let is_endless =
+            |node: &crate::model::Node| matches!(node, crate::model::Node::Series(series) if series.to.is_none());
+        let is_exact = !comparison.is_estimated && !trial.sides.iter().any(|side| side.contains(is_endless));
+        if comparison.finding == Finding::Equal && is_exact && self.goal.rule.is_none() {
             let method =
                 crate::prove::Case { conditions: Vec::new(), method: "exact arithmetic".to_owned(), forms: None };
             return Ok(StepReport { verdict: Verdict::Proved, cases: vec![method], ..StepReport::default() });

@@ -2,7 +2,7 @@
 
 use super::evaluator::{Evaluator, Fault, Valued, sign, whole};
 use crate::algebra::{Precision, Rational, Real};
-use crate::model::{Calculus, Expr, Node, Series};
+use crate::model::{Calculus, Expr, Math, Node, Series};
 
 pub(super) type Integrand<'f, 'a> = &'f mut dyn FnMut(&mut Evaluator<'a>, &Real) -> Valued;
 
@@ -78,11 +78,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// A time after which the terms are taken to keep their form: past every number in a `min`, `max` or term.
+    /// A time after which the terms are taken to keep their form: past every number in a `min`, `max`, `floor` or term.
     fn last_change(&mut self, series: &Series) -> f64 {
         let mut switches: Vec<Expr> = Vec::new();
         series.body.visit(&mut |part| match &**part {
-            Node::Math(crate::model::Math::Min | crate::model::Math::Max | crate::model::Math::Binomial, arguments) => {
+            Node::Math(Math::Min | Math::Max | Math::Binomial | Math::Floor | Math::Ceil, arguments) => {
                 switches.extend(arguments.iter().cloned())
             }
             Node::Value(value) if value.status.has_terms() => switches.push(part.clone()),
@@ -103,7 +103,11 @@ impl<'a> Evaluator<'a> {
                 leaves.extend(matches!(**part, Node::Number(_) | Node::Var(_)).then(|| part.clone()))
             })
         });
-        leaves.iter().filter_map(|leaf| self.value(leaf).ok()).map(|value| value.to_f64().abs()).sum()
+        // `0.01*t` changes as late as `t/100` does.
+        let reach = |(leaf, size): (&Expr, f64)| {
+            if matches!(**leaf, Node::Number(_)) && size > 0.0 { size.max(1.0 / size) } else { size }
+        };
+        leaves.iter().filter_map(|leaf| Some((leaf, self.value(leaf).ok()?.to_f64().abs()))).map(reach).sum()
     }
 
     fn endless_sum(&mut self, from: i64, quiet: f64, term: Integrand<'_, 'a>) -> Valued {

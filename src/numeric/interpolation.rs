@@ -72,8 +72,9 @@ impl Evaluator<'_> {
         let mut up_to = |share: f64| {
             (0..count).map(|from| Ok(self.solved(member, from, start, share * WIDTH)?.0)).collect::<Valued<Matrix>>()
         };
-        let (quarter, test) = (Quarter(SHARES.iter().map(|share| up_to(*share)).collect::<Valued<_>>()?), up_to(0.5)?);
+        let (points, test) = (SHARES.iter().map(|share| up_to(*share)).collect::<Valued<_>>(), up_to(0.5));
         self.effort.coarse = was_coarse;
+        let (quarter, test) = (Quarter(points?), test?);
         let is_smooth = quarter
             .at(0.5)
             .concat()

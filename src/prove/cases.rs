@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::atom::Atom;
 use super::engine::{Engine, Insight, Is, Known, Normal, Stop, constant_term};
 use super::inequalities::tightened;
-use super::regularity::{everyone_leaves, has_endless_unknown, hidden_jump, laws_end};
+use super::regularity::{doubtful_multiples, everyone_leaves, has_endless_unknown, hidden_jump, laws_end};
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
-use crate::model::{Condition, Expr, Fractional, ModelKind, Node, Sort, Sources, TableKind};
+use crate::model::{Condition, Expr, Fractional, ModelKind, Node, Relation, Sort, Sources, TableKind};
 
 const MOST_CASES: usize = 600;
 const MOST_RESTARTS: usize = 60;
@@ -30,6 +30,11 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
     [goal.left, goal.right].iter().for_each(|side| side.visit_with_sources(&mut |_| {}, &mut sources));
     if let Some(why) = hidden_jump(goal, &sources) {
         return Err(why);
+    }
+    let multiples = doubtful_multiples(goal, &sources);
+    if multiples.iter().any(|multiple| multiple.free_variables().iter().all(|variable| goal.setting.is_given(variable)))
+    {
+        return Err("the table is not known to let everyone die");
     }
     let has_law = sources.tables.iter().any(|table| matches!(table.kind, TableKind::Law(_)));
     let has_models = sources.models.iter().any(|model| model.kind == ModelKind::Continuous);
@@ -75,6 +80,12 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
                 if has_endless_unknown(goal) {
                     proof.remarks.push("the unknown functions are outrun by the fall of the survivors".to_owned());
                 }
+                let is_positive = |multiple: &&Expr| Condition {
+                    left: (*multiple).clone(),
+                    relation: Relation::Greater,
+                    right: 0.into(),
+                };
+                proof.conditions.extend(multiples.iter().map(is_positive));
                 return Ok(proof);
             }
             Err(_) if insight.compact => {}

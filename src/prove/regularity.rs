@@ -87,27 +87,66 @@ fn integrated_order(expression: &Expr) -> usize {
     expression.children().iter().map(integrated_order).fold(own, usize::max)
 }
 
+/// How rough a formula in the age may be.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Roughness {
+    Smooth,
+    Kinks,
+    Jumps,
+}
+
+fn roughness(formula: &Formula) -> Roughness {
+    let has_age = |part: &Expr| part.free_variables().contains(&formula.parameters[0]);
+    let rounds = |node: &Node| matches!(node, Node::Math(Math::Floor | Math::Ceil, _));
+    // The root of a square has a kink, as `min` and `max` have.
+    let bends = |node: &Node| match node {
+        Node::Math(function, _) => matches!(function, Math::Min | Math::Max | Math::Sqrt),
+        Node::Power(base, exponent) => has_age(base) && !exponent.as_rational().is_some_and(|power| power.is_integer()),
+        _ => false,
+    };
+    // A kink over something that is zero there is a jump.
+    let divides = |node: &Node| match node {
+        Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && has_age(factor)),
+        Node::Power(base, exponent) => has_age(base) && exponent.as_rational().is_some_and(|power| power.is_negative()),
+        _ => false,
+    };
+    match formula.body.contains(bends) {
+        _ if formula.body.contains(rounds) => Roughness::Jumps,
+        true if formula.body.contains(divides) => Roughness::Jumps,
+        true => Roughness::Kinks,
+        false => Roughness::Smooth,
+    }
+}
+
 /// An integral of a derivative misses a jump. This is the reason, if the goal has one that might.
 pub(super) fn hidden_jump(goal: &Goal, sources: &Sources) -> Option<&'static str> {
-    let has = |formula: &Formula, functions: [Math; 2]| {
-        formula.body.contains(|node| matches!(node, Node::Math(function, _) if functions.contains(function)))
-    };
     let ends_abruptly = |law: &Law| {
         law.until.as_ref().is_some_and(|end| !surely(goal, |engine| engine.falls_to_zero(law, &engine.normal(end)?)))
     };
-    let (rounds, chooses) = ([Math::Floor, Math::Ceil], [Math::Min, Math::Max]);
+    let drops = |law: &Law| ends_abruptly(law) || !law.gives_force && roughness(&law.formula) == Roughness::Jumps;
     let order = integrated_order(goal.left).max(integrated_order(goal.right));
     // Where q is 1, these two assumptions let everyone die at one instant.
     let ends_at_once = matches!(goal.setting.fractional, Some(Fractional::ConstantForce | Fractional::Balducci));
-    if order >= 1
-        && (ends_at_once
-            || laws(sources).any(|law| ends_abruptly(law) || !law.gives_force && has(&law.formula, rounds)))
-    {
+    if order >= 1 && (ends_at_once || laws(sources).any(drops)) {
         return Some("the number alive may drop at once at some age, which the force of mortality does not show");
     }
-    let has_kink = |law: &Law| law.until.is_some() || has(&law.formula, rounds) || has(&law.formula, chooses);
-    (order >= 2 && (goal.setting.fractional.is_some() || laws(sources).any(has_kink)))
-        .then_some("the force of mortality may jump, which its derivative does not show")
+    let rates = sources.models.iter().flat_map(|model| &model.arrows).filter_map(|arrow| match &arrow.rate {
+        Some(Rate::Formula(rate)) => Some(rate),
+        _ => None,
+    });
+    let mut formulas = laws(sources).map(|law| &law.formula).chain(rates);
+    let is_pieced = goal.setting.fractional.is_some() || laws(sources).any(|law| law.until.is_some());
+    (order >= 2 && (is_pieced || formulas.any(|formula| roughness(formula) > Roughness::Smooth)))
+        .then_some("a force of mortality or an intensity may jump, which its derivative does not show")
+}
+
+/// The multiples of q that may be zero. No one would die then, unless a listed table closes.
+pub(super) fn doubtful_multiples<'s>(goal: &Goal, sources: &'s Sources) -> Vec<&'s Expr> {
+    let multiples = sources.tables.iter().filter_map(|table| match &table.kind {
+        TableKind::Scaled(base, multiple) if base.kind.listed().is_none() => Some(multiple),
+        _ => None,
+    });
+    multiples.filter(|multiple| !surely(goal, |engine| engine.knows(&engine.normal(multiple)?, Is::Above0))).collect()
 }
 
 /// Whether a sum or an integral to infinity holds a function of which nothing is known.

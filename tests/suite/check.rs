@@ -208,3 +208,27 @@ fn de_moivres_law_may_be_given_by_its_force() {
     // This force has no pole, so some are left at 100.
     assert_ne!(verdict("law mu(x) = 1/2 until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1"), "proved");
 }
+
+#[test]
+fn a_late_change_is_not_overlooked() {
+    let of_intensity = "\nintegral(t = 0..n, diff(mu[h, s](x + t), t)) = mu[h, s](x + n) - mu[h, s](x)";
+    let no_deaths = ["0"; 30].join(", ");
+    for source in [
+        format!("model steps:\n  h -> s: floor(x/50) + 1{of_intensity}"),
+        format!("model steps:\n  h -> s: 2 + sqrt((x - 50.5)^2)/(x - 50.5){of_intensity}"),
+        "table l from 0: 2, 1\nsum(t = 0..inf, p(0, t) + floor(t/100)/2^t) = 3/2".to_owned(),
+        "table l from 0: 2, 1\nsum(t = 0..inf, p(0, t) + max(0, 0.01*t - 1)/2^t) = 3/2".to_owned(),
+        format!(
+            "table l from 0: 2, 1\ntable late = q from 0: {no_deaths}, 1\nsum(t = 0..inf, p(0, t) + d(t@late)) = 3/2"
+        ),
+    ] {
+        assert_ne!(verdict(&source), "proved", "{source}");
+    }
+    assert_eq!(verdict("table l from 0: 2, 1\nsum(t = 0..inf, p(0, t)) = 3/2"), "proved");
+}
+
+#[test]
+fn a_multiple_of_q_that_may_be_zero_is_a_condition() {
+    let step = &steps("real c\nassume 0 <= c, c <= 1\ntable light = sult times c\nat(0, A(x@light)) = 1")[0];
+    assert_eq!(step["conditions"], json!(["c > 0"]));
+}
