@@ -182,6 +182,11 @@ impl Real {
         (low.round(decimals) == high.round(decimals)).then(|| low.to_decimal(decimals))
     }
 
+    /// As many decimals as are settled, up to `most`.
+    pub(crate) fn settled_up_to(&self, most: u32) -> Option<String> {
+        (0..=most).rev().find_map(|decimals| self.settled(decimals))
+    }
+
     /// The same number as an interval, which keeps a long calculation from growing huge fractions.
     pub(crate) fn inexact(&self, precision: Precision) -> Self {
         match &self.0 {

@@ -48,6 +48,11 @@ impl<'a> Equation<'a> {
     }
 
     pub(super) fn is_proved(&self) -> bool {
+        self.if_proved().is_some()
+    }
+
+    /// The report on a step that is proved. No counterexample is looked for.
+    pub(super) fn if_proved(&self) -> Option<StepReport> {
         let Goal { left, right, setting, .. } = self.goal;
         let needs = Needs::of([left, right], setting);
         let trial = Trial { sides: [left, right], setting, needs: &needs };
@@ -56,7 +61,7 @@ impl<'a> Equation<'a> {
         } else {
             prove(&self.goal).ok().and_then(|proof| self.confirm(&trial, proof).ok())
         };
-        report.is_some_and(|report| report.verdict == Verdict::Proved)
+        report.filter(|report| report.verdict == Verdict::Proved)
     }
 
     /// With nothing left open there is one point, and exact arithmetic at it is a proof.

@@ -234,15 +234,7 @@ fn in_annuities(value: &Value) -> Option<Expr> {
     let (one, v, d) = (|| Expr::from(1), || Expr::from(Interest::V), || Expr::from(Interest::D));
     let of = |function, status: &Status| Expr::value(function, status.clone(), None);
     let due = |status: &Status| of(Function::Annuity(Timing::Advance), status);
-    let until = |status: &Status, term: Expr| {
-        Status::Joint(
-            [
-                if let Status::Joint(parts) = status { parts.clone() } else { vec![status.clone()] },
-                vec![Status::Term(term)],
-            ]
-            .concat(),
-        )
-    };
+    let until = |status: &Status, term: Expr| Status::Joint([status.elements(), &[Status::Term(term)]].concat());
     let time = argument.clone().unwrap_or_else(one);
     let (deferrals, inner) = status.undeferred();
     let start = deferrals.iter().fold(Expr::from(0), |start, wait| start + (*wait).clone());

@@ -1,27 +1,26 @@
 //! `find`: the relation between the parameters of a law under which a property holds.
 
 use super::exact::Equation;
-use super::{ClaimReport, Judge, Judged, StepReport, Verdict, fault_at};
+use super::{ClaimReport, Judge, StepReport, Verdict};
 use crate::model::Claim;
 use crate::prove::{Goal, rates_that_close};
 
 impl Judge<'_> {
     /// Each candidate is assumed in turn, and is kept only if the property is then proved.
-    pub(super) fn find(&mut self, claim: &Claim) -> Judged<ClaimReport> {
+    pub(super) fn find(&self, claim: &Claim) -> ClaimReport {
         let step = &claim.steps[0];
         let line = self.document.source.line(step.span);
         let judged = |setting: &crate::model::Setting| {
             let equation = Equation::plain(&step.left, &step.right, setting);
-            let equation = Equation { goal: Goal { explain: self.explain, ..equation.goal }, ..equation };
-            equation.is_proved().then(|| equation.judge().map_err(|fault| fault_at(step.span, &fault))).transpose()
+            Equation { goal: Goal { explain: self.explain, ..equation.goal }, ..equation }.if_proved()
         };
-        if let Some(report) = judged(&claim.setting)? {
-            return Ok(ClaimReport { steps: vec![StepReport { line, ..report }], found: Vec::new() });
+        if let Some(report) = judged(&claim.setting) {
+            return ClaimReport { steps: vec![StepReport { line, ..report }], found: Vec::new() };
         }
         let (mut found, mut first) = (Vec::new(), None);
         for candidate in rates_that_close(&Goal::new(&step.left, &step.right, &claim.setting)) {
             if !found.contains(&candidate)
-                && let Some(mut report) = judged(&claim.setting.assuming([candidate.clone()]))?
+                && let Some(mut report) = judged(&claim.setting.assuming([candidate.clone()]))
             {
                 report.conditions.insert(0, candidate.clone());
                 first.get_or_insert(report);
@@ -30,6 +29,6 @@ impl Judge<'_> {
         }
         let reason = Some("no relation between the parameters was found under which it is proved".to_owned());
         let report = first.unwrap_or(StepReport { reason, ..self.blank_report(step.span, Verdict::Undecided) });
-        Ok(ClaimReport { steps: vec![StepReport { line, ..report }], found })
+        ClaimReport { steps: vec![StepReport { line, ..report }], found }
     }
 }

@@ -160,7 +160,7 @@ impl Judge<'_> {
     fn entry(&mut self, item: &Item) -> Judged<Entry> {
         Ok(match item {
             Item::Claim(claim) => Entry::Claim(self.claim(claim)?),
-            Item::Find(claim) => Entry::Claim(self.find(claim)?),
+            Item::Find(claim) => Entry::Claim(self.find(claim)),
             Item::Values(values) => Entry::Values(values::tabulate(values).map_err(|cause| values.span.error(cause))?),
             Item::Expand { span, expression, into, setting, .. } => {
                 let target = Target::named(into).ok_or_else(|| span.error("unknown form"))?;

@@ -195,7 +195,7 @@ impl<'a> Ranges<'a> {
 /// A small quantity to three significant digits, or as many as are settled.
 fn brief(value: &Real) -> String {
     let decimals = (2.0 - value.to_f64().abs().log10().floor()).clamp(0.0, 60.0) as u32;
-    match (0..=decimals).rev().find_map(|decimals| value.settled(decimals)) {
+    match value.settled_up_to(decimals) {
         Some(digits) if digits.contains('.') => digits.trim_end_matches('0').trim_end_matches('.').to_owned(),
         Some(digits) => digits,
         None => format!("{:.1e}", value.to_f64()),
@@ -268,7 +268,7 @@ impl Judge<'_> {
             None => known
                 .settled(decimals)
                 .or_else(|| calculator.settled(side, &values, decimals).ok())
-                .or_else(|| (0..decimals).rev().find_map(|fewer| known.settled(fewer)))
+                .or_else(|| known.settled_up_to(decimals))
                 .unwrap_or_else(|| brief(known)),
         };
         let (left, right) = (side(&step.left, &measured.sides[0]), side(&step.right, &measured.sides[1]));

@@ -141,12 +141,7 @@ impl Trial<'_> {
 /// A value for a person: a fraction if it is short, else enough settled decimals to tell it from `other`.
 pub(super) fn shown(value: &Real, other: &Real) -> String {
     let apart = (-(value - other).log2_size() * std::f64::consts::LOG10_2).clamp(0.0, 900.0) as u32 + 3;
-    let decimals = |most: u32| {
-        (0..=most)
-            .rev()
-            .find_map(|decimals| value.settled(decimals))
-            .unwrap_or_else(|| format!("{:.3e}", value.to_f64()))
-    };
+    let decimals = |most: u32| value.settled_up_to(most).unwrap_or_else(|| format!("{:.3e}", value.to_f64()));
     match value.as_exact() {
         Some(exact) if exact.is_integer() || exact.decimal_places().is_some_and(|places| places <= apart.max(6)) => {
             Rational::plain(exact)

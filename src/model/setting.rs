@@ -96,6 +96,11 @@ pub(crate) struct Setting {
 }
 
 impl Setting {
+    /// Whether an assumption fills in survival between whole ages. Woolhouse's formula does not.
+    pub(crate) fn interpolates(&self) -> bool {
+        self.fractional.is_some_and(|assumption| assumption != Fractional::Woolhouse)
+    }
+
     pub(crate) fn is_given(&self, variable: &Var) -> bool {
         self.given.iter().any(|given| given.0 == *variable)
     }

@@ -40,6 +40,11 @@ impl Status {
         }
     }
 
+    /// The parts of a joint status, or else the status itself.
+    pub(crate) fn elements(&self) -> &[Self] {
+        if let Self::Joint(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
     pub(crate) fn joint(mut parts: Vec<Self>) -> Self {
         if parts.len() == 1 { parts.remove(0) } else { Self::Joint(parts) }
     }

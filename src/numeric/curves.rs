@@ -194,8 +194,7 @@ impl Evaluator<'_> {
     /// Whether survival within a year comes from a formula, and not from an assumption.
     fn is_smooth(&self, index: usize) -> bool {
         let curve = &self.curves[index];
-        let interpolates = self.setting.fractional.is_some_and(|assumption| assumption != Fractional::Woolhouse);
-        !interpolates && curve.listed().is_none() && !matches!(curve.kind, TableKind::Scaled(..))
+        !self.setting.interpolates() && curve.listed().is_none() && !matches!(curve.kind, TableKind::Scaled(..))
     }
 
     fn is_past_the_end(&mut self, index: usize, age: &Real) -> bool {

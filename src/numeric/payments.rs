@@ -32,7 +32,7 @@ impl Evaluator<'_> {
         let (mut total, mut remainder) = (Real::ZERO, Remainder::new(frequency));
         for number in 0.. {
             let [start, end] = [number, number + 1].map(|count| start + &Rational::new(count, frequency).into());
-            let bound = group.chance_at_most(&self.alive(group, &start)?, &group.running(&start, false)?);
+            let bound = group.chance_at_most(&self.alive(group, &start)?, &group.running(&start)?);
             if bound.is_exactly_zero() {
                 break;
             }
@@ -86,7 +86,7 @@ impl Evaluator<'_> {
         for (index, from) in breaks.iter().enumerate() {
             let to = breaks.get(index + 1).or(end);
             let inside = to.map_or_else(|| from + &Real::ONE, |to| (from + to).scaled(&Rational::new(1, 2)));
-            let running = group.running(&inside, false)?;
+            let running = group.running(&inside)?;
             if group.chance_at_most(&self.alive(group, &inside)?, &running).is_exactly_zero() {
                 break;
             }
@@ -112,7 +112,7 @@ impl Evaluator<'_> {
         for [from, to] in self.breaks(group, &Real::ZERO)?.iter().array_windows() {
             let chance = group.chance(
                 &vec![Real::ZERO; group.lives.len()],
-                &group.running(&(from + to).scaled(&Rational::new(1, 2)), false)?,
+                &group.running(&(from + to).scaled(&Rational::new(1, 2)))?,
             );
             let worth = (&self.discount(from)? - &self.discount(to)?).over(&rate).unwrap_or_else(|| to - from);
             total = &total + &(&chance * &worth);
@@ -130,7 +130,7 @@ impl Evaluator<'_> {
         let dead = vec![Real::ZERO; group.lives.len()];
         let mut has_guarantee = false;
         let uncertain = self.by_periods(group, &Real::ZERO, 1, &mut |inner, year| {
-            let running = group.running(&year.start, false)?;
+            let running = group.running(&year.start)?;
             let guaranteed = group.chance(&dead, &running);
             has_guarantee |= !guaranteed.is_exactly_zero();
             let mut worth = |time: &Real| {
@@ -166,8 +166,8 @@ impl Evaluator<'_> {
         let deferral = if increases { self.deferral(status)? } else { Real::ZERO };
         let total = self.by_periods(&group, &Real::ZERO, frequency, &mut |inner, period| {
             let due = if timing == Timing::Advance { &period.start } else { &period.end };
-            let worth = &group.chance(&inner.alive(&group, due)?, &group.running(&period.start, false)?)
-                * &inner.discount(due)?;
+            let worth =
+                &group.chance(&inner.alive(&group, due)?, &group.running(&period.start)?) * &inner.discount(due)?;
             Ok(if increases { &worth * &(&period.end - &deferral) } else { worth })
         })?;
         Ok(total.scaled(&Rational::new(1, frequency)))
@@ -175,7 +175,7 @@ impl Evaluator<'_> {
 
     /// A whole-life annuity-due on joint lives of whole ages, from the one a year later. A grid of ages shares the work.
     fn remembered_annuity(&mut self, status: &Status) -> Valued<Option<Real>> {
-        let parts = if let Status::Joint(parts) = status { &parts[..] } else { std::slice::from_ref(status) };
+        let parts = status.elements();
         let is_plain = !self.is_inside_at && self.precision == Precision::Machine;
         let mut key = smallvec::SmallVec::<[(u32, i32); 3]>::new();
         for part in parts {
@@ -233,7 +233,7 @@ impl Evaluator<'_> {
             let times = self.breaks(&group, &start)?;
             let fails = times.iter().find(|time| {
                 group
-                    .running(&(*time + &Real::about(1e-11, 0.0)), false)
+                    .running(&(*time + &Real::about(1e-11, 0.0)))
                     .is_ok_and(|running| group.chance(&[], &running).is_exactly_zero())
             });
             return self.discount(fails.ok_or(Fault::Unsettled)?);
@@ -256,10 +256,10 @@ impl Evaluator<'_> {
         if timing == Timing::Continuous {
             return self.failures(&group, None, (&start, None), true);
         }
-        let at_once = &(&begins - &group.chance(&alive, &group.running(&start, false)?)) * &self.discount(&start)?;
+        let at_once = &(&begins - &group.chance(&alive, &group.running(&start)?)) * &self.discount(&start)?;
         let later = self.by_periods(&group, &start, frequency, &mut |inner, period| {
             let mut in_force =
-                |time: &Real| Ok::<_, Fault>(group.chance(&inner.alive(&group, time)?, &group.running(time, false)?));
+                |time: &Real| Ok::<_, Fault>(group.chance(&inner.alive(&group, time)?, &group.running(time)?));
             let worth = &(&in_force(&period.start)? - &in_force(&period.end)?) * &inner.discount(&period.end)?;
             Ok(if increases { worth.scaled(&(period.number + 1).into()) } else { worth })
         })?;
@@ -311,7 +311,7 @@ impl Evaluator<'_> {
                 .zip(&last)
                 .map(|(chance, moment)| falls(moment).map_or_else(|| chance.clone(), |_| Real::ZERO))
                 .collect_vec();
-            let [ran, runs] = [-1e-11, 1e-11].map(|nudge| everyone.running(&(time + &Real::about(nudge, 0.0)), false));
+            let [ran, runs] = [-1e-11, 1e-11].map(|nudge| everyone.running(&(time + &Real::about(nudge, 0.0))));
             let (ran, runs) = (ran?, runs?);
             total = &total
                 + &(&(&group.chance(&before, &ran) - &group.chance(&after, &runs)) * &weight(self, time, &runs)?);
@@ -321,7 +321,7 @@ impl Evaluator<'_> {
 
     fn first_to_fail(&mut self, function: Function, status: &Status, frequency: i64) -> Valued {
         let (start, inner) = (self.deferral(status)?, status.undeferred().1);
-        let parts = if let Status::Joint(parts) = inner { &parts[..] } else { std::slice::from_ref(inner) };
+        let parts = inner.elements();
         let first = self.group(&parts[0], &start)?;
         let others = (parts.len() > 1).then(|| self.group(&Status::Joint(parts[1..].to_vec()), &start)).transpose()?;
         if let [end] = &first.ends[..] {
@@ -376,7 +376,7 @@ impl Evaluator<'_> {
 
     fn in_force(&mut self, status: &Status, time: &Real) -> Valued {
         let group = self.group(status, &Real::ZERO)?;
-        Ok(group.chance(&self.alive(&group, time)?, &group.running(time, false)?))
+        Ok(group.chance(&self.alive(&group, time)?, &group.running(time)?))
     }
 
     fn premium(&mut self, status: &Status) -> Valued {

@@ -74,12 +74,9 @@ impl Group {
         self.whole.chance(alive, running, true)
     }
 
-    /// For each term, whether it runs at this time; with `inclusive`, at its very end too.
-    pub(super) fn running(&self, time: &Real, inclusive: bool) -> Valued<Vec<bool>> {
-        self.ends
-            .iter()
-            .map(|end| sign(&(end - time)).map(|order| order.is_gt() || (inclusive && order.is_eq())))
-            .collect()
+    /// For each term, whether it runs at this time.
+    pub(super) fn running(&self, time: &Real) -> Valued<Vec<bool>> {
+        self.ends.iter().map(|end| sign(&(end - time)).map(|order| order.is_gt())).collect()
     }
 
     /// The joint status of this group and another, whose lives and terms come second.

@@ -3,15 +3,14 @@
 use itertools::Itertools;
 
 use super::atom::Atom;
-use super::engine::{Engine, Insight, Is, Known, Normal, Stop, constant_term};
+use super::engine::{Engine, Insight, Is, Known, MOST_RESTARTS, Normal, Stop, constant_term};
 use super::inequalities::tightened;
 use super::regularity::{doubtful_multiples, everyone_leaves, has_endless_unknown, hidden_jump, laws_end};
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
-use crate::model::{Condition, Expr, Fractional, ModelKind, Node, Relation, Sort, Sources, TableKind};
+use crate::model::{Condition, Expr, ModelKind, Node, Relation, Sort, Sources, TableKind};
 
 const MOST_CASES: usize = 600;
-const MOST_RESTARTS: usize = 60;
 
 /// One case of a proof, for a person to follow.
 #[derive(Clone, Debug)]
@@ -43,7 +42,7 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
             .models
             .iter()
             .any(|model| model.kind == ModelKind::Continuous && model.arrows.iter().any(|arrow| arrow.rate.is_some()));
-    let interpolates = goal.setting.fractional.is_some_and(|assumption| assumption != Fractional::Woolhouse);
+    let interpolates = goal.setting.interpolates();
     let is_long =
         |node: &Node| matches!(node, Node::Number(literal) if literal.value >= 10.into() && literal.value.is_integer());
     let has_long_spans = goal
@@ -65,10 +64,10 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         (has_formulas && !has_law, formulas),
         (has_formulas && interpolates, Insight { fractional: true, ..formulas }),
     ];
-    let mut reason = None;
+    let (mut reason, everyone_dies) = (None, std::cell::LazyCell::new(|| laws_end(goal, &sources)));
     for (_, insight) in attempts.into_iter().filter(|attempt| attempt.0) {
         // What holds for every table holds under a law only if that law, too, lets everyone die.
-        if !insight.formulas && !laws_end(goal, &sources) {
+        if !insight.formulas && !*everyone_dies {
             continue;
         }
         match Engine::new(goal.setting, insight, goal.budget).all_cases(goal) {

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::Goal;
 use super::antidifference::monomial_of;
 use super::atom::{Apply, Atom, Unknown};
-use super::engine::{Engine, Insight, Normal, Stop, number};
+use super::engine::{Engine, Insight, MOST_RESTARTS, Normal, Stop, number, restarting};
 use super::readable::{Writer, size};
 use crate::algebra::{Budget, Fraction, Monomial, Polynomial, Rational, Symbol};
 use crate::model::{Calculus, Column, Expr, Interest, Node, Setting};
@@ -30,15 +30,14 @@ pub(crate) fn in_commutation(expression: &Expr, setting: &Setting) -> Result<Exp
         let by_parts = engine.written_out(expression)?;
         Ok(if size(&by_parts) < size(&whole) { by_parts } else { whole })
     };
-    match std::iter::repeat_with(forms).take(60).find(|outcome| !matches!(outcome, Err(Stop::Restart))) {
-        Some(Ok(form)) => Ok(form),
-        Some(Err(Stop::Split(_) | Stop::SplitZero(_))) => {
-            Err("its form depends on the order of its terms; assume one, such as `n <= m`")
+    restarting(MOST_RESTARTS, forms).map_err(|stop| match stop {
+        Stop::Split(_) | Stop::SplitZero(_) => {
+            "its form depends on the order of its terms; assume one, such as `n <= m`"
         }
-        Some(Err(Stop::Unsupported(why))) => Err(why),
-        Some(Err(Stop::Undefined | Stop::Extinct)) => Err("it is undefined"),
-        _ => Err("it outgrows the work budget"),
-    }
+        Stop::Unsupported(why) => why,
+        Stop::Undefined | Stop::Extinct => "it is undefined",
+        Stop::Budget | Stop::Restart => "it outgrows the work budget",
+    })
 }
 
 impl Engine<'_> {

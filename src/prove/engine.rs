@@ -11,6 +11,8 @@ use super::signs::Signs;
 use crate::algebra::{Budget, Fraction, OverBudget, Polynomial, Rational, Symbol};
 use crate::model::{Setting, Var};
 
+pub(super) const MOST_RESTARTS: usize = 60;
+
 /// Why a normal form was not reached.
 #[derive(Clone, Debug)]
 pub(super) enum Stop {
@@ -252,4 +254,10 @@ pub(super) fn number(value: i64) -> Fraction {
 pub(super) fn constant_term(value: &Fraction) -> Rational {
     let terms = value.as_polynomial().map_or(&[][..], Polynomial::terms);
     terms.iter().find(|term| term.0.is_one()).map_or(Rational::ZERO, |term| term.1.clone())
+}
+
+/// Runs an attempt again for as long as it asks to be restarted.
+pub(super) fn restarting<T>(most: usize, attempt: impl FnMut() -> Normal<T>) -> Normal<T> {
+    let settled = std::iter::repeat_with(attempt).take(most).find(|outcome| !matches!(outcome, Err(Stop::Restart)));
+    settled.unwrap_or(Err(Stop::Budget))
 }

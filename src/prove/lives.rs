@@ -218,7 +218,7 @@ impl Engine<'_> {
 
     fn first_to_fail(&self, function: Function, status: &Status, frequency: &Fraction) -> Normal {
         let (start, inner) = (self.beginning(status)?.0, status.undeferred().1);
-        let parts = if let Status::Joint(parts) = inner { &parts[..] } else { std::slice::from_ref(inner) };
+        let parts = inner.elements();
         let rest = parts[1..].iter().map(|part| self.shape(part, &start));
         let first = self.shape(&parts[0], &start)?;
         let begun = (!start.is_zero()).then(|| Ok(Shape::Not(Box::new(Shape::Until(start.clone())))));

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::Goal;
 use super::atom::Range;
-use super::engine::{Engine, Insight, Is, Normal, Stop};
+use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, restarting};
 use crate::algebra::Fraction;
 use crate::model::{
     Calculus, Expr, Formula, Fractional, Function, Law, Math, Model, Node, Rate, Sources, StateFunction, TableKind,
@@ -13,12 +13,8 @@ use crate::model::{
 
 /// Whether a question about the formulas is surely answered with yes.
 fn surely(goal: &Goal, question: impl Fn(&Engine) -> Normal<bool>) -> bool {
-    const MOST_RESTARTS: usize = 60;
     let engine = Engine::new(goal.setting, Insight { formulas: true, ..Insight::default() }, goal.budget);
-    std::iter::repeat_with(|| engine.enter(&[]).and_then(|_| question(&engine)))
-        .take(MOST_RESTARTS)
-        .find(|answer| !matches!(answer, Err(Stop::Restart)))
-        .is_some_and(|answer| answer.unwrap_or(false))
+    restarting(MOST_RESTARTS, || engine.enter(&[]).and_then(|_| question(&engine))).unwrap_or(false)
 }
 
 fn laws(sources: &Sources) -> impl Iterator<Item = &Law> {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Goal;
 use super::atom::{Atom, Unknown};
-use super::engine::{Engine, Insight, Is, Normal, Stop};
+use super::engine::{Engine, Insight, Is, Normal, Stop, restarting};
 use super::hypotheses::Hypotheses;
 use crate::algebra::{Fraction, Polynomial, Symbol};
 use crate::model::{Calculus, Condition, Expr, Rule, RuleKind, Var};
@@ -145,10 +145,7 @@ impl Engine<'_> {
 pub(crate) fn rates_that_close(goal: &Goal) -> Vec<Condition> {
     const MOST_RESTARTS: usize = 40;
     let engine = Engine::new(goal.setting, Insight { formulas: true, ..Insight::default() }, goal.budget);
-    let outcome = std::iter::repeat_with(|| engine.candidates(goal))
-        .take(MOST_RESTARTS)
-        .find(|outcome| !matches!(outcome, Err(Stop::Restart)));
-    outcome.and_then(Result::ok).unwrap_or_default()
+    restarting(MOST_RESTARTS, || engine.candidates(goal)).unwrap_or_default()
 }
 
 impl Engine<'_> {

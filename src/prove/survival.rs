@@ -33,7 +33,7 @@ impl Engine<'_> {
     }
 
     pub(super) fn interpolates(&self) -> bool {
-        self.insight.fractional && self.setting.fractional.is_some_and(|assumption| assumption != Fractional::Woolhouse)
+        self.insight.fractional && self.setting.interpolates()
     }
 
     /// `l` after `time` more years.

@@ -229,7 +229,7 @@ fn fits(function: Function, status: &Status) -> Result<(), &'static str> {
         }
         _ if !function.is_first() => Ok(()),
         _ => {
-            let parts = if let Status::Joint(parts) = inner { &parts[..] } else { std::slice::from_ref(inner) };
+            let parts = inner.elements();
             let is_term = |part: &Status| matches!(part, Status::Term(_));
             match parts {
                 _ if !inner.only_fails() => Err(fails_once),

@@ -5,7 +5,7 @@ use super::html::escape;
 use crate::syntax::latex::{Core, Item, boxes_of};
 
 pub(super) fn math(formula: &str, is_display: bool) -> String {
-    let formula = formula.replace("\\not\\approx", "≉").replace("\\checkmark", "✓").replace(":=", "≔");
+    let formula = formula.replace("\\not\\approx", "≉").replace(":=", "≔");
     match boxes_of(&formula) {
         Ok(items) if items.is_empty() => String::new(),
         // The empty operand keeps a leading sign spaced as between two things.

@@ -1,6 +1,6 @@
 //! The displayed equations of a paper in LaTeX or Markdown.
 
-use super::formula::split_at_relations;
+use super::formula::{Sides, split_at_relations};
 use super::tokens::{Token, argument, raw_tokens};
 use crate::syntax::{Relation, Span};
 
@@ -181,7 +181,7 @@ pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
             .map(|part| (part, split_at_relations(part)))
             .filter(|(_, (_, relations))| !relations.is_empty())
             .collect::<Vec<_>>();
-        let is_condition = |(sides, relations): &(Vec<&[(Token, Span)]>, Relations)| {
+        let is_condition = |(sides, relations): &Sides| {
             sides[0].iter().filter(|token| token.0 != Token::Char('(')).count() == 1
                 || relations.iter().any(|relation| !matches!(relation.0, Relation::Equal | Relation::Near))
         };
@@ -220,5 +220,3 @@ pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
         equations
     }
 }
-
-type Relations = Vec<(Relation, Span)>;

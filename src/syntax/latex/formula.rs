@@ -48,7 +48,7 @@ pub(crate) fn parse_chain(dictionary: Dictionary, span: Span) -> Parsed<Chain> {
     Ok(Chain { first, links: links.collect::<Parsed<_>>()? })
 }
 
-type Sides<'t> = (Vec<&'t [(Token, Span)]>, Vec<(crate::syntax::Relation, Span)>);
+pub(super) type Sides<'t> = (Vec<&'t [(Token, Span)]>, Vec<(crate::syntax::Relation, Span)>);
 
 pub(super) fn split_at_relations(tokens: &[(Token, Span)]) -> Sides<'_> {
     let (mut sides, mut relations, mut start, mut depth) = (Vec::new(), Vec::new(), 0, 0);
