@@ -157,7 +157,7 @@ fn joints(status: &Status, start: &Expr) -> Option<Joints> {
                 .collect::<Option<Vec<_>>>()
                 .map(|all| all.concat())
         }
-        Status::Count(..) => None,
+        Status::Count(..) | Status::Order(_) => None,
     }
 }
 

@@ -79,8 +79,8 @@ impl Needs {
         self.numbers.extend(number(part).filter(|number| number.bits() < 200 && self.numbers.len() < 200));
         let times = match &**part {
             Node::Value(value) => {
-                self.has_calculus |=
-                    value.function.is_continuous() || (value.function.is_first() && value.status.lives().len() > 1);
+                let is_contingent = value.function.is_first() && value.status.lives().len() > 1;
+                self.has_calculus |= value.function.is_continuous() || is_contingent || value.status.has_order();
                 self.has_select_lives |= value.status.lives().iter().any(|life| life.selected.is_some());
                 let mut times = part.children();
                 times.truncate(times.len() - usize::from(value.function.takes_frequency() && value.argument.is_some()));
@@ -136,6 +136,7 @@ fn is_integral(node: &Node) -> bool {
     use crate::model::{Function, StateFunction};
     match node {
         Node::Series(series) => series.calculus == Calculus::Integral,
+        Node::Value(value) if value.status.has_order() => true,
         Node::Value(value) => value.function.is_continuous() && value.function != Function::Force,
         Node::State(value) => matches!(value.function, StateFunction::Annuity(_) | StateFunction::Insurance(_)),
         _ => false,

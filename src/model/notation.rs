@@ -161,6 +161,7 @@ impl Display for Status {
             Self::Count(Count::Last, parts) => write!(out, "last({})", parts.iter().format(", ")),
             Self::Count(Count::AtLeast(count), parts) => write!(out, "atleast({count}, {})", parts.iter().format(", ")),
             Self::Count(Count::Exactly(count), parts) => write!(out, "exactly({count}, {})", parts.iter().format(", ")),
+            Self::Order(parts) => write!(out, "order({})", parts.iter().format(", ")),
             Self::Reversion(first, second) => write!(out, "{}|{second}", first.inside()),
             Self::Deferred(time, inner) => write!(out, "{}|{inner}", term(time)),
         }

@@ -26,6 +26,8 @@ pub(crate) enum Status {
     Count(Count, Vec<Status>),
     /// The second in force after the first has failed. The first is not a term.
     Reversion(Box<Status>, Box<Status>),
+    /// Fails once its lives have died in this order, and else never. It stands only first in a reversion.
+    Order(Vec<Status>),
     /// In force from this time on. Terms inside run from then.
     Deferred(Expr, Box<Status>),
 }
@@ -34,7 +36,7 @@ impl Status {
     pub(crate) fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Life(_) | Self::Term(_) => Vec::new(),
-            Self::Joint(parts) | Self::Count(_, parts) => parts.iter().collect(),
+            Self::Joint(parts) | Self::Count(_, parts) | Self::Order(parts) => parts.iter().collect(),
             Self::Reversion(first, second) => vec![first, second],
             Self::Deferred(_, inner) => vec![inner],
         }
@@ -60,6 +62,10 @@ impl Status {
         matches!(self, Self::Term(_) | Self::Deferred(..)) || self.parts().into_iter().any(Self::has_terms)
     }
 
+    pub(crate) fn has_order(&self) -> bool {
+        matches!(self, Self::Order(_)) || self.parts().into_iter().any(Self::has_order)
+    }
+
     /// Whether it is in force from the start until it fails, once and for all.
     pub(crate) fn only_fails(&self) -> bool {
         !matches!(self, Self::Reversion(..) | Self::Deferred(..) | Self::Count(Count::Exactly(_), _))
@@ -83,6 +89,7 @@ impl Status {
             Self::Term(term) => Self::Term(change(term)),
             Self::Joint(parts) => Self::Joint(parts.iter().map(|part| part.map(change)).collect()),
             Self::Count(count, parts) => Self::Count(*count, parts.iter().map(|part| part.map(change)).collect()),
+            Self::Order(parts) => Self::Order(parts.iter().map(|part| part.map(change)).collect()),
             Self::Reversion(first, second) => {
                 Self::Reversion(Box::new(first.map(change)), Box::new(second.map(change)))
             }
@@ -98,6 +105,7 @@ impl Status {
             Self::Term(_) => self.clone(),
             Self::Joint(parts) => Self::Joint(all(parts)),
             Self::Count(count, parts) => Self::Count(*count, all(parts)),
+            Self::Order(parts) => Self::Order(all(parts)),
             Self::Reversion(first, second) => {
                 Self::Reversion(Box::new(first.with_lives(change)), Box::new(second.with_lives(change)))
             }
@@ -118,6 +126,7 @@ impl Status {
             Self::Term(term) => Self::Term(shortened(term)),
             Self::Joint(parts) => Self::Joint(parts.iter().map(advance).collect()),
             Self::Count(count, parts) => Self::Count(*count, parts.iter().map(advance).collect()),
+            Self::Order(parts) => Self::Order(parts.iter().map(advance).collect()),
             Self::Reversion(first, second) => Self::Reversion(Box::new(advance(first)), Box::new(advance(second))),
             Self::Deferred(wait, inner) => Self::Deferred(shortened(wait), Box::new(inner.advanced(time, false))),
         }

@@ -11,8 +11,10 @@ mod orders;
 mod payments;
 mod point;
 mod quadrature;
+mod romberg;
 mod states;
 mod statuses;
+mod succession;
 
 pub(crate) use evaluator::{Effort, Evaluator, Fault};
 pub(crate) use groups::{GroupValues, Life, Timing};

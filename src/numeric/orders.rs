@@ -5,12 +5,10 @@
 
 use itertools::Itertools;
 
+use super::romberg::{FINEST, STEPS, extrapolated};
 use super::{Life, Timing};
 use crate::algebra::{Precision, Rational, Real};
 use crate::mortality::Mortality;
-
-const STEPS_A_YEAR: [usize; 5] = [2, 4, 8, 16, 32];
-const FINEST: usize = 32;
 
 /// Each life's chance of being alive at each of the finest steps, and the discount factor of each year's payment.
 pub(crate) struct Timeline {
@@ -32,19 +30,6 @@ impl Life<'_> {
             }
         }
     }
-}
-
-/// Romberg's table, for results whose errors go with the square of the step.
-fn extrapolated(results: [Vec<f64>; 5]) -> Vec<Real> {
-    let value = |index: usize| {
-        let (mut column, mut before) = (results.each_ref().map(|result| result[index]).to_vec(), 0.0);
-        for order in 1..results.len() as i32 {
-            before = column[column.len() - 1];
-            column = column.windows(2).map(|pair| pair[1] + (pair[1] - pair[0]) / (4_f64.powi(order) - 1.0)).collect();
-        }
-        Real::about(column[0], 4.0 * (column[0] - before).abs() + 1e-13 * column[0].abs())
-    };
-    (0..results[0].len()).map(value).collect()
 }
 
 /// The place of each sequence without its last death.
@@ -79,7 +64,7 @@ impl Timeline {
         advance: impl Fn(&mut Vec<f64>, &[f64], &[f64]),
         paid: impl Fn(&[f64], &[f64]) -> Vec<f64>,
     ) -> Vec<Real> {
-        extrapolated(STEPS_A_YEAR.map(|steps| {
+        let results = STEPS.map(|steps| {
             let (mut chances, mut totals) = (start.to_vec(), Vec::new());
             for (year, discount) in self.payments.iter().enumerate() {
                 let at = |step: usize| &self.alive[year * FINEST + step * FINEST / steps];
@@ -91,7 +76,8 @@ impl Timeline {
                     .for_each(|step| advance(&mut chances, at(step), at(step + 1)));
             }
             totals
-        }))
+        });
+        extrapolated(&results).into_iter().map(|(value, error)| Real::about(value, error)).collect()
     }
 
     /// The value of reversionary annuities, each given by who died in what order and who must be alive.

@@ -53,7 +53,7 @@ impl Evaluator<'_> {
     }
 
     /// The times at which the chance of a group changes its formula, in rising order from `start`.
-    fn breaks(&mut self, group: &Group, start: &Real) -> Valued<Vec<Real>> {
+    pub(super) fn breaks(&mut self, group: &Group, start: &Real) -> Valued<Vec<Real>> {
         let mut times = group.ends.clone();
         for life in &group.lives {
             let last = self.last_moment(life)?.map(|moment| moment.0);

@@ -2,6 +2,7 @@
 
 use super::curves::Aged;
 use super::evaluator::{Evaluator, Valued, not_negative, sign};
+use super::succession::Succession;
 use crate::algebra::Real;
 use crate::model::{Count, Status};
 
@@ -20,6 +21,8 @@ pub(super) struct Group {
     pub(super) lives: Vec<Aged>,
     pub(super) ends: Vec<Real>,
     whole: Part,
+    /// The last life of each stands for all of it in `whole`.
+    successions: Vec<Succession>,
 }
 
 impl Part {
@@ -79,10 +82,11 @@ impl Group {
         self.ends.iter().map(|end| sign(&(end - time)).map(|order| order.is_gt())).collect()
     }
 
-    /// The joint status of this group and another, whose lives and terms come second.
+    /// The joint status of two groups that only fail. The lives and terms of the other come second.
     pub(super) fn beside(&self, other: &Self) -> Self {
         let whole = Part::Joint(vec![self.whole.clone(), other.whole.renumbered(self.lives.len(), self.ends.len())]);
-        Self { lives: [&self.lives[..], &other.lives].concat(), ends: [&self.ends[..], &other.ends].concat(), whole }
+        let (lives, ends) = ([&self.lives[..], &other.lives].concat(), [&self.ends[..], &other.ends].concat());
+        Self { lives, ends, whole, successions: Vec::new() }
     }
 
     pub(super) fn all_running(&self) -> Vec<bool> {
@@ -93,41 +97,49 @@ impl Group {
 impl Evaluator<'_> {
     /// `start` is the time from which the terms run.
     pub(super) fn group(&mut self, status: &Status, start: &Real) -> Valued<Group> {
-        let (mut lives, mut ends) = (Vec::new(), Vec::new());
-        let whole = self.part(status, start, &mut lives, &mut ends)?;
-        lives.iter().try_for_each(|life| self.survival(life, &Real::ZERO).map(drop))?;
-        Ok(Group { lives, ends, whole })
+        let mut group =
+            Group { lives: Vec::new(), ends: Vec::new(), whole: Part::Joint(Vec::new()), successions: Vec::new() };
+        group.whole = self.part(status, start, &mut group)?;
+        group.lives.iter().try_for_each(|life| self.survival(life, &Real::ZERO).map(drop))?;
+        Ok(group)
     }
 
-    fn part(&mut self, status: &Status, start: &Real, lives: &mut Vec<Aged>, ends: &mut Vec<Real>) -> Valued<Part> {
-        let mut all =
-            |parts: &[Status]| parts.iter().map(|part| self.part(part, start, lives, ends)).collect::<Valued<_>>();
+    fn part(&mut self, status: &Status, start: &Real, group: &mut Group) -> Valued<Part> {
+        let mut all = |parts: &[Status]| parts.iter().map(|part| self.part(part, start, group)).collect::<Valued<_>>();
         Ok(match status {
             Status::Joint(parts) => Part::Joint(all(parts)?),
             Status::Count(count, parts) => Part::Count(*count, all(parts)?),
             Status::Life(life) => {
-                lives.push(self.aged(life)?);
-                Part::Life(lives.len() - 1)
+                group.lives.push(self.aged(life)?);
+                Part::Life(group.lives.len() - 1)
+            }
+            Status::Order(parts) => {
+                all(parts)?;
+                let end = group.lives.len();
+                group.successions.push(Succession::new(end - parts.len()..end));
+                Part::Life(end - 1)
             }
             Status::Term(term) => {
-                ends.push(start + &not_negative(self.value(term)?)?);
-                Part::Term(ends.len() - 1)
+                group.ends.push(start + &not_negative(self.value(term)?)?);
+                Part::Term(group.ends.len() - 1)
             }
-            Status::Reversion(first, second) => Part::Reversion(
-                Box::new(self.part(first, start, lives, ends)?),
-                Box::new(self.part(second, start, lives, ends)?),
-            ),
+            Status::Reversion(first, second) => {
+                Part::Reversion(Box::new(self.part(first, start, group)?), Box::new(self.part(second, start, group)?))
+            }
             Status::Deferred(wait, inner) => {
-                let wait = self.part(&Status::Term(wait.clone()), start, lives, ends)?;
-                let start = ends[ends.len() - 1].clone();
-                Part::Reversion(Box::new(wait), Box::new(self.part(inner, &start, lives, ends)?))
+                let wait = self.part(&Status::Term(wait.clone()), start, group)?;
+                let start = group.ends[group.ends.len() - 1].clone();
+                Part::Reversion(Box::new(wait), Box::new(self.part(inner, &start, group)?))
             }
         })
     }
 
     /// Each life's chance of being alive at a time.
     pub(super) fn alive(&mut self, group: &Group, time: &Real) -> Valued<Vec<Real>> {
-        let alive: Vec<Real> = group.lives.iter().map(|life| self.survival(life, time)).collect::<Valued<_>>()?;
+        let mut alive: Vec<Real> = group.lives.iter().map(|life| self.survival(life, time)).collect::<Valued<_>>()?;
+        for succession in &group.successions {
+            alive[succession.places.end - 1] = &Real::ONE - &self.died_in_order(group, succession, time)?;
+        }
         self.spend(alive.iter().map(Real::cost).sum::<u64>() * (2 + alive.len() as u64) + 1)?;
         Ok(alive)
     }

@@ -13,6 +13,8 @@ enum Shape {
     /// The chance is that of so many of the parts being in force.
     Counted(std::ops::RangeInclusive<usize>, Vec<Shape>),
     Not(Box<Shape>),
+    /// In force until the lives have died in this order.
+    Order(Vec<Aged>),
 }
 
 /// A stretch of time in which no term ends.
@@ -26,7 +28,7 @@ struct Window {
 impl Shape {
     fn ends(&self) -> Vec<Fraction> {
         match self {
-            Self::Life(_) => Vec::new(),
+            Self::Life(_) | Self::Order(_) => Vec::new(),
             Self::Until(end) => vec![end.clone()],
             Self::Counted(_, parts) => parts.iter().flat_map(Self::ends).collect(),
             Self::Not(inner) => inner.ends(),
@@ -38,6 +40,7 @@ impl Shape {
         match self {
             Self::Life(_) => Self::Counted(1..=1, Vec::new()),
             Self::Until(end) => Self::Until(end.clone()),
+            Self::Order(_) => Self::all(Vec::new()),
             Self::Counted(counts, parts) => {
                 Self::Counted(counts.clone(), parts.iter().map(Self::without_lives).collect())
             }
@@ -64,12 +67,10 @@ impl Engine<'_> {
     /// `start` is the time from which the terms of the status run.
     fn shape(&self, status: &Status, start: &Fraction) -> Normal<Shape> {
         let all = |parts: &[Status]| parts.iter().map(|part| self.shape(part, start)).collect::<Normal<Vec<_>>>();
+        let alive = |life| self.aged(life).and_then(|life| self.living_now(&life).map(|_| life));
         Ok(match status {
-            Status::Life(life) => {
-                let life = self.aged(life)?;
-                self.living_now(&life)?;
-                Shape::Life(life)
-            }
+            Status::Life(life) => Shape::Life(alive(life)?),
+            Status::Order(_) => Shape::Order(status.lives().into_iter().map(alive).collect::<Normal<_>>()?),
             Status::Term(term) => Shape::Until(self.add(start, &self.term(term)?)?),
             Status::Joint(parts) => Shape::all(all(parts)?),
             Status::Count(Count::Last, parts) => Shape::Counted(1..=parts.len(), all(parts)?),
@@ -85,9 +86,22 @@ impl Engine<'_> {
         })
     }
 
+    /// The last life dies at some moment, by which the others have died in their order.
+    fn died_in_order(&self, lives: &[Aged], time: &Fraction) -> Normal {
+        match lives {
+            [] => Ok(number(1)),
+            [only] => self.sub(&number(1), &self.survives(only, time)?),
+            [earlier @ .., last] => self.integral(Some(time), &|moment| {
+                let density = self.rate_of_change(moment, &|moment| self.survives(last, moment))?.negated();
+                self.mul(&self.died_in_order(earlier, moment)?, &density)
+            }),
+        }
+    }
+
     fn chance(&self, shape: &Shape, time: &Fraction, ended: &[Fraction]) -> Normal {
         match shape {
             Shape::Life(life) => self.survives(life, time),
+            Shape::Order(lives) => self.sub(&number(1), &self.died_in_order(lives, time)?),
             Shape::Until(end) => Ok(number((!ended.contains(end)).into())),
             Shape::Not(inner) => self.sub(&number(1), &self.chance(inner, time, ended)?),
             Shape::Counted(counts, parts) if *counts.start() == parts.len() => {

@@ -74,6 +74,7 @@ fn order(expression: &Expr) -> usize {
 fn integrated_order(expression: &Expr) -> usize {
     let own = match &**expression {
         Node::Series(series) if series.calculus == Calculus::Integral => order(&series.body),
+        Node::Value(value) if value.status.has_order() => 1,
         Node::Value(value) if value.function.is_first() => {
             usize::from(value.function.is_continuous() || value.status.lives().len() > 1)
         }

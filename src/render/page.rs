@@ -13,11 +13,19 @@ pub(super) trait Page {
     fn dialect(&self) -> Dialect {
         Dialect::Package
     }
+    /// A statement for viager, should it read the page back. It is not shown.
+    fn statement(&mut self, _: &str) -> io::Result<()> {
+        Ok(())
+    }
     fn heading(&mut self, text: &str) -> io::Result<()>;
     /// Plain text, in which nothing is markup.
     fn paragraph(&mut self, text: &str) -> io::Result<()>;
     fn equation(&mut self, chain: &Chain) -> io::Result<()>;
-    /// `left = |rows| = right`
+    /// A pattern that stands for many equations, or for none as it is written, so that it is not read back.
+    fn schema(&mut self, chain: &Chain) -> io::Result<()> {
+        self.equation(chain)
+    }
+    /// `left = |rows| = right`, where either may be empty.
     fn determinant(&mut self, left: &str, rows: &[Vec<String>], right: &str) -> io::Result<()>;
 }
 
@@ -97,8 +105,8 @@ impl Page for TextPage<'_> {
             (0..rows.len()).map(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0)).collect();
         for (index, row) in rows.iter().enumerate() {
             let middle = index == rows.len() / 2;
-            let label = if middle { format!("{left} =") } else { " ".repeat(left.width() + 2) };
-            write!(self.out, "  {label} │")?;
+            let name = if left.is_empty() { String::new() } else { format!("{left} = ") };
+            write!(self.out, "  {}│", if middle { name } else { " ".repeat(name.width()) })?;
             for (cell, width) in row.iter().zip(&widths) {
                 write!(self.out, " {}{cell}", " ".repeat(width - cell.width()))?;
             }

@@ -21,10 +21,13 @@ impl Style {
         if self == Self::Text { "−" } else { "-" }
     }
 
-    fn times(self) -> &'static str {
+    /// After a divisor, a mere gap would leave open whether the next factor divides too.
+    fn times(self, after_divisor: bool) -> &'static str {
         match self {
+            Self::Text if after_divisor => " · ",
             Self::Text => " ",
             Self::Typed => "*",
+            Self::Latex if after_divisor => "\\cdot ",
             Self::Latex => "\\,",
         }
     }
@@ -84,7 +87,7 @@ impl Algebra {
     /// Appends the factors of a monomial. `after` says that a number stands before them.
     pub(super) fn monomial(&self, monomial: &Monomial, mut after: bool, out: &mut String) {
         for &(symbol, power) in monomial.factors().iter().filter(|factor| factor.1 > 0) {
-            out.push_str(if after { self.style.times() } else { "" });
+            out.push_str(if after { self.style.times(false) } else { "" });
             out.push_str(&self.symbols[symbol as usize]);
             self.exponent(power.into(), out);
             after = true;
@@ -107,7 +110,8 @@ impl Algebra {
         }
         self.monomial(monomial, shows_number, &mut chain.text);
         if !thing.is_empty() {
-            chain.word(if shows_number || !monomial.is_one() { self.style.times() } else { "" });
+            let divides = monomial.factors().iter().any(|factor| factor.1 < 0);
+            chain.word(if shows_number || !monomial.is_one() { self.style.times(divides) } else { "" });
             chain.word(thing);
         }
     }
@@ -148,7 +152,7 @@ impl Algebra {
         }
         fraction.into_iter().for_each(|fraction| self.divisors(chain, fraction));
         if !thing.is_empty() {
-            chain.word(self.style.times());
+            chain.word(self.style.times(fraction.is_some()));
             chain.word(thing);
         }
     }

@@ -195,10 +195,13 @@ impl Derivation {
         &self.benefits.lives
     }
 
-    /// The lives that the columns of factors cover.
+    /// The places of the lives that the columns of factors cover.
+    pub(crate) fn solved_places(&self) -> impl Iterator<Item = usize> {
+        (0..self.lives().len()).filter(|life| self.only.as_ref().is_none_or(|members| members.contains(life)))
+    }
+
     pub(crate) fn solved_lives(&self) -> Vec<&str> {
-        let is_solved = |life: &usize| self.only.as_ref().is_none_or(|members| members.contains(life));
-        (0..self.lives().len()).filter(is_solved).map(|life| self.lives()[life].as_str()).collect()
+        self.solved_places().map(|life| self.lives()[life].as_str()).collect()
     }
 
     /// The benefits that belong to [`Self::factors`].

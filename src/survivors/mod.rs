@@ -19,4 +19,4 @@ pub use benefits::Benefits;
 pub(crate) use by_count::pascal_rows;
 pub use derivation::{Class, Derivation, Method};
 pub(crate) use group::Group;
-pub(crate) use orders::{Orders, Reversion, sequences};
+pub(crate) use orders::{Orders, Reversion, sequences, survivors};

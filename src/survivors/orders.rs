@@ -34,7 +34,7 @@ pub(crate) fn sequences(lives: usize) -> Vec<Vec<usize>> {
     (0..lives).flat_map(|count| (0..lives).permutations(count)).collect()
 }
 
-pub(super) fn survivors(sequence: &[usize], lives: usize) -> Group {
+pub(crate) fn survivors(sequence: &[usize], lives: usize) -> Group {
     Group(Group::everyone(lives).0 & !Group::of(sequence.iter().copied()).0)
 }
 

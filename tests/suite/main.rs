@@ -11,6 +11,7 @@ mod life_tables;
 mod manual;
 mod orders;
 mod papers;
+mod read_back;
 mod rules;
 mod sheets;
 mod support;

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Scratch, files, steps_of, viager, viager_reading, words};
+use crate::support::{Scratch, files, viager, viager_reading, words};
 
 fn sheet(source: &str, options: &str) -> String {
     viager_reading(&words(&format!("sheet - {options}")), source).out
@@ -57,21 +57,6 @@ fn a_failed_run_leaves_the_old_sheet() {
 }
 
 #[test]
-fn a_sheet_is_read_back_as_a_paper_with_every_step_proved() {
-    let scratch = Scratch::new();
-    for topic in ["annuities", "insurances", "reserves", "multiple-lives", "multiple-states"] {
-        let count = steps_of(&viager(&["check", "--topic", topic, "--format", "json"]).json()).len();
-        for dialect in ["--layout=reference", "--plain"] {
-            let paper = scratch.file("sheet.tex", viager(&["sheet", "--topic", topic, dialect]).succeeded());
-            let run = viager(&["check", &paper]);
-            // In a paper, `V = 0` may be an example's number, so it is skipped.
-            let numbers = run.out.matches("it states a number").count();
-            assert!(run.succeeded().contains(&format!(": {} proved", count - numbers)), "{topic}: {}", run.out);
-        }
-    }
-}
-
-#[test]
 #[ignore = "needs pdflatex"]
 fn everything_is_typeset_with_no_overfull_line() {
     let scratch = Scratch::new();
@@ -81,7 +66,8 @@ fn everything_is_typeset_with_no_overfull_line() {
     let sheets = sources.concat().into_iter().flat_map(|source| {
         ["--layout=report", "--layout=reference --plain"].map(|options| format!("sheet {source} {options}"))
     });
-    let derivations = ["examples/jecklin-four-lives.csv --steps", "--lives 8", "--lives 4 --order"];
+    let derivations =
+        ["examples/jecklin-four-lives.csv --steps", "--lives 8", "--lives 4 --order", "--by-count 1,2,5 --steps"];
     for command in sheets.chain(derivations.map(|source| format!("derive {source} --format latex"))) {
         scratch.file("sheet.tex", viager(&words(&command)).out);
         let mut pdflatex = Command::new("pdflatex");

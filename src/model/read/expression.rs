@@ -1,6 +1,6 @@
 //! Expressions that stand for numbers.
 
-use super::names::{Binding, Env, Meaning, plain_name};
+use super::names::{Binding, Env, Meaning, STATUS_FORMS, plain_name};
 use super::{Read, Reader};
 use crate::error::counted;
 use crate::model::{Calculus, Expr, Function, Interest, Math, Node, Series, Sort, Status, Timing};
@@ -145,7 +145,7 @@ impl Reader {
             "sum" | "integral" => {
                 Err(span.error(format!("`{text}` has no range")).help(format!("write `{text}(t = 0..n, …)`")))
             }
-            "last" | "atleast" | "exactly" | "term" | "age" => Err(not_a_number(span)),
+            _ if STATUS_FORMS.contains(&text) => Err(not_a_number(span)),
             "qind" => Err(span.error("`qind` needs two states, as in `qind[active, dead](x)`")),
             _ => Err(self.unknown_function(name, env)),
         }

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use super::{Document, Expr, Grid, Handle, Item, Setting, Sort, Table, TableKind, Variable};
 use crate::syntax::{self, Diagnostic, Span, Statement};
 use crate::{Error, Input, LifeTable};
+pub(crate) use names::is_built_in_value;
 use names::{Env, Meaning, Names};
 pub(crate) use source::Source;
 

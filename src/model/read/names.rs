@@ -9,8 +9,9 @@ use crate::error::{counted, nearest};
 use crate::model::{Declared, Expr, Fact, Function, Handle, Interest, Item, Math, Model, Node, Sort, Table, Var};
 use crate::syntax::{self, Definition, Diagnostic, Span, Word};
 
-/// Functions that the reader takes apart itself.
-const FORMS: [&str; 10] = ["at", "diff", "sum", "integral", "last", "atleast", "exactly", "term", "age", "qind"];
+/// Functions that the reader takes apart itself: those that give a number, and those that give a status.
+const FORMS: [&str; 5] = ["at", "diff", "sum", "integral", "qind"];
+pub(super) const STATUS_FORMS: [&str; 6] = ["last", "atleast", "exactly", "order", "term", "age"];
 
 #[derive(Clone)]
 pub(super) enum Meaning {
@@ -139,7 +140,8 @@ pub(super) fn plain_name(name: &str) -> &str {
 }
 
 fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
-    Function::NAMES.iter().map(|entry| entry.0).chain(Math::NAMES.iter().map(|entry| entry.0)).chain(FORMS)
+    let named = Function::NAMES.iter().map(|entry| entry.0).chain(Math::NAMES.iter().map(|entry| entry.0));
+    named.chain(FORMS).chain(STATUS_FORMS)
 }
 
 /// An error that is not shown, because its cause was.
@@ -358,9 +360,14 @@ impl Reader {
     }
 }
 
+/// Whether a name has a meaning of its own, and so cannot be declared.
+pub(crate) fn is_built_in_value(name: &str) -> bool {
+    name == "inf" || Interest::NAMES.iter().any(|entry| entry.0 == plain_name(name))
+}
+
 fn reserve(name: &Word) -> Read<()> {
     let text = plain_name(&name.text);
-    if text == "inf" || Interest::NAMES.iter().any(|entry| entry.0 == text) {
+    if is_built_in_value(text) {
         return Err(name
             .span
             .error(format!("`{text}` is built in"))

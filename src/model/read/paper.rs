@@ -3,11 +3,20 @@
 use super::names::Env;
 use super::{Read, Reader};
 use crate::model::{Claim, Expr, Grid, Item, Node, Relation, Step};
-use crate::syntax::latex::{Dictionary, Known, Piece, equations_in, parse_chain, parse_side, pieces_of_paper};
+use crate::syntax::latex::{Dictionary, Known, Piece, Side, equations_in, parse_chain, parse_side, pieces_of_paper};
 use crate::syntax::{self, Chain, Header, Span};
 
+/// How the equations of a paper are meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Manner {
+    /// As in prose, where `=` also defines a name or gives the rounded value of an example.
+    Loose,
+    /// As in a `.via` file.
+    Exact,
+}
+
 /// Why a step of a paper says nothing about every table and rate, if it does not.
-fn objection(left: &Expr, relation: Relation, right: &Expr, has_numbers: bool) -> Option<&'static str> {
+fn objection(left: &Expr, relation: Relation, right: &Expr, has_numbers: bool, manner: Manner) -> Option<&'static str> {
     let is_decimal = |side: &Expr| side.contains(|node| matches!(node, Node::Number(literal) if literal.decimals > 0));
     let is_number = |side: &Expr| side.as_rational().is_some();
     let is_symbol = |side: &Expr| matches!(**side, Node::Value(_) | Node::State(_) | Node::Interest(_));
@@ -15,6 +24,7 @@ fn objection(left: &Expr, relation: Relation, right: &Expr, has_numbers: bool) -
     match relation {
         Relation::Near if has_numbers => None,
         Relation::Near => Some("it is an approximation, and there are no numbers to try it on"),
+        Relation::Equal if manner == Manner::Exact => None,
         Relation::Equal if sides.iter().any(|(side, _)| matches!(***side, Node::Var(_))) => {
             Some("it sets a variable, as a definition does")
         }
@@ -31,7 +41,7 @@ fn objection(left: &Expr, relation: Relation, right: &Expr, has_numbers: bool) -
 }
 
 impl Reader {
-    fn with_dictionary<T>(&self, env: Env, is_paper: bool, parse: impl FnOnce(Dictionary) -> T) -> T {
+    fn with_dictionary<T>(&self, env: Env, digits_are_labels: bool, parse: impl FnOnce(Dictionary) -> T) -> T {
         let known = |name: &str| match () {
             () if self.names.functions.get(name, env.epoch).is_some() => Known::Function,
             () if env.local(name).is_some() || self.names.values.get(name, env.epoch).is_some() => Known::Value,
@@ -42,7 +52,7 @@ impl Reader {
             macros: &self.macros,
             known: &known,
             bare_a_is_due: self.options.bare_a_is_due,
-            is_paper,
+            digits_are_labels,
         })
     }
 
@@ -56,27 +66,29 @@ impl Reader {
 
     pub(super) fn paper(&mut self, is_markdown: bool) {
         self.macros.learn(&self.document.source.text);
-        let mut skips = false;
+        let (mut skips, mut manner) = (false, Manner::Loose);
         for piece in pieces_of_paper(&self.document.source.text, is_markdown) {
             match piece {
                 Piece::Statements(span) if self.text(span).trim() == "skip" => skips = true,
                 Piece::Statements(span) if self.text(span).trim() == "reset" => self.reset(),
+                Piece::Statements(span) if self.text(span).trim() == "exact" => manner = Manner::Exact,
+                Piece::Statements(span) if self.text(span).trim() == "loose" => manner = Manner::Loose,
                 Piece::Statements(span) => self.statements(span),
                 Piece::Display(span) => {
-                    self.display(span, std::mem::take(&mut skips).then_some("a comment says to skip it"))
+                    self.display(span, manner, std::mem::take(&mut skips).then_some("a comment says to skip it"))
                 }
             }
         }
     }
 
-    fn side_of_paper(&mut self, span: Span) -> Result<Expr, String> {
+    fn side_of_paper(&mut self, side: &Side, manner: Manner) -> Result<Expr, String> {
         self.refuel();
-        let node = self.with_dictionary(Env::TOP, true, |dictionary| parse_side(dictionary, span));
+        let node = self.with_dictionary(Env::TOP, manner == Manner::Loose, |dictionary| side.parse(dictionary));
         node.and_then(|node| self.scalar(&node, Env::TOP)).map_err(|error| error.message)
     }
 
     /// Each step is judged if both its sides can be read. Steps in a row form one claim.
-    fn display(&mut self, display: Span, objection: Option<&str>) {
+    fn display(&mut self, display: Span, manner: Manner, objection: Option<&str>) {
         for equation in equations_in(&self.document.source.text, display) {
             if let Some(reason) = objection.or(equation.objection) {
                 let steps = equation
@@ -87,13 +99,14 @@ impl Reader {
                 self.document.items.extend(steps.map(|span| Item::Skipped { span, reason: reason.to_owned() }));
                 continue;
             }
-            let sides: Vec<_> = equation.sides.iter().map(|span| self.side_of_paper(*span)).collect();
+            let sides: Vec<_> = equation.sides.iter().map(|side| self.side_of_paper(side, manner)).collect();
             let mut follows_a_step = false;
-            for ((pair, (relation, sign)), right_span) in
+            for ((pair, (relation, sign)), right_side) in
                 sides.windows(2).zip(equation.relations).zip(&equation.sides[1..])
             {
-                let span = Span::new(sign.start, right_span.end.max(sign.end));
-                let step = pair[0].clone().and_then(|left| self.step_of_paper(left, relation, pair[1].clone()?, span));
+                let span = Span::new(sign.start, right_side.span.end.max(sign.end));
+                let step =
+                    pair[0].clone().and_then(|left| self.step_of_paper(left, relation, pair[1].clone()?, span, manner));
                 let is_step = step.is_ok();
                 match (step, self.document.items.last_mut()) {
                     (Ok(step), Some(Item::Claim(claim))) if follows_a_step => claim.steps.push(step),
@@ -110,18 +123,26 @@ impl Reader {
         }
     }
 
-    fn step_of_paper(&self, left: Expr, relation: Relation, right: Expr, span: Span) -> Result<Step, String> {
+    fn step_of_paper(
+        &self,
+        left: Expr,
+        relation: Relation,
+        right: Expr,
+        span: Span,
+        manner: Manner,
+    ) -> Result<Step, String> {
         let setting = &self.scope.setting;
         let is_fixed = |side: &Expr| side.free_variables().iter().all(|variable| setting.is_given(variable));
         let has_numbers = setting.rate.is_some()
             && !matches!(self.scope.table.kind, crate::model::TableKind::Any)
             && is_fixed(&left)
             && is_fixed(&right);
-        if let Some(reason) = objection(&left, relation, &right, has_numbers) {
+        if let Some(reason) = objection(&left, relation, &right, has_numbers, manner) {
             return Err(reason.to_owned());
         }
         // Papers print rounded numbers after a plain `=`.
-        let is_rounded = right.contains(|node| matches!(node, Node::Number(literal) if literal.decimals > 0));
+        let is_rounded = manner == Manner::Loose
+            && right.contains(|node| matches!(node, Node::Number(literal) if literal.decimals > 0));
         Ok(Step {
             left,
             relation: if is_rounded { Relation::Near } else { relation },

@@ -1,6 +1,6 @@
 //! Statuses, and telling an age from a term.
 
-use super::names::{Binding, Env, already_reported, did_you_mean};
+use super::names::{Binding, Env, STATUS_FORMS, already_reported, did_you_mean};
 use super::{Read, Reader};
 use crate::algebra::Rational;
 use crate::model::{Count, Expr, Handle, Life, Sort, Status, Table};
@@ -31,9 +31,7 @@ impl Reader {
     pub(super) fn is_status(&mut self, node: &syntax::Node, env: Env) -> bool {
         match &node.kind {
             Kind::Joint(_) | Kind::Reversion(..) | Kind::Term(_) => true,
-            Kind::Call { name, .. } if ["last", "atleast", "exactly", "term", "age"].contains(&name.text.as_str()) => {
-                true
-            }
+            Kind::Call { name, .. } if STATUS_FORMS.contains(&name.text.as_str()) => true,
             _ => {
                 self.through_let(node, env, &mut |reader, inner, env| Ok(reader.is_status(inner, env)))
                     == Some(Ok(true))
@@ -63,6 +61,11 @@ impl Reader {
             Kind::Joint(parts) => Ok(Status::Joint(self.statuses(parts, env)?)),
             Kind::Reversion(first, second) => {
                 let inner = Box::new(self.status(second, env, false)?);
+                if let Kind::Call { name, arguments, .. } = &first.kind
+                    && name.text == "order"
+                {
+                    return Ok(Status::Reversion(Box::new(self.order(name, arguments, env)?), inner));
+                }
                 Ok(match self.status(first, env, false)? {
                     Status::Term(time) => Status::Deferred(time, inner),
                     first if first.only_fails() => Status::Reversion(Box::new(first), inner),
@@ -86,7 +89,19 @@ impl Reader {
         }
     }
 
+    fn order(&mut self, name: &Word, arguments: &[syntax::Node], env: Env) -> Read<Status> {
+        self.check_arity(name, arguments, 2, usize::MAX)?;
+        let parts = self.statuses(arguments, env)?;
+        match parts.iter().position(|part| !matches!(part, Status::Life(_))) {
+            Some(place) => Err(arguments[place].span.error("`order` takes single lives")),
+            None => Ok(Status::Order(parts)),
+        }
+    }
+
     fn status_call(&mut self, name: &Word, arguments: &[syntax::Node], env: Env) -> Read<Status> {
+        if name.text == "order" {
+            return Err(name.span.error("`order` stands only before `|`").help("write `adue(order(x, y)|z)`"));
+        }
         if name.text == "age" {
             self.check_arity(name, arguments, 1, 1)?;
             return Ok(Status::Life(self.life(&arguments[0], env)?.0));

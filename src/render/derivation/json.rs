@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::result::{describe, write_figures};
-use super::{DerivationReport, Notation, steps};
+use super::{DerivationReport, Notation, Statements, steps};
 use crate::render::chain::Chain;
 use crate::render::latex::Dialect;
 use crate::render::page::TextPage;
@@ -62,11 +62,9 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
     }
     if report.steps {
         let mut text = Vec::new();
-        steps::write(
-            derivation,
-            &Notation::new(derivation, report.annuity, Style::Text, Dialect::Package),
-            &mut TextPage::new(&mut text),
-        )?;
+        let notation = Notation::new(derivation, report.annuity, Style::Text, Dialect::Package);
+        let statements = Statements::new(derivation, &notation, report.annuity);
+        steps::write(derivation, &notation, &statements, &mut TextPage::new(&mut text))?;
         key(out, "steps", String::from_utf8_lossy(&text).lines().collect::<Value>())?;
     }
     if let Some(valuation) = report.valuation {

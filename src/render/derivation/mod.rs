@@ -1,8 +1,10 @@
 //! A derivation in words and formulas.
 
 mod json;
+mod names;
 mod notation;
 mod result;
+mod statements;
 mod steps;
 
 use std::io::{self, Write};
@@ -12,6 +14,7 @@ use super::latex::LatexPage;
 use super::page::{Page, TextPage};
 use crate::{Annuity, Derivation, Error, Valuation};
 use notation::Notation;
+use statements::Statements;
 
 /// A derivation together with what to show of it.
 #[derive(Clone, Copy, Debug)]
@@ -60,11 +63,14 @@ impl<'a> DerivationReport<'a> {
     pub(super) fn fill(&self, page: &mut dyn Page) -> io::Result<()> {
         let notation = Notation::new(self.derivation, self.annuity, page.style(), page.dialect());
         page.paragraph(&result::introduction(self.derivation))?;
+        notation.legend(self.derivation).map_or(Ok(()), |legend| page.paragraph(&legend))?;
+        let statements = Statements::new(self.derivation, &notation, self.annuity);
+        statements.lives_and_symbols(page)?;
         if self.steps {
-            steps::write(self.derivation, &notation, page)?;
+            steps::write(self.derivation, &notation, &statements, page)?;
             page.heading("Result")?;
         }
-        result::formula(self.derivation, &notation, page)?;
-        self.valuation.map_or(Ok(()), |valuation| result::value(self, valuation, &notation, page))
+        result::formula(self.derivation, &notation, &statements, page)?;
+        self.valuation.map_or(Ok(()), |valuation| result::value(self, valuation, &notation, &statements, page))
     }
 }

@@ -1,6 +1,10 @@
 //! The symbols of a derivation: `ä_xy`, `f_12`, `Z_2`.
 
-use crate::render::latex::{Dialect, Symbol, escape};
+use itertools::Itertools;
+
+use super::names::Names;
+use crate::render::chain::Chain;
+use crate::render::latex::{Dialect, Symbol, identifier};
 use crate::render::style::{Algebra, Style};
 use crate::survivors::{Group, Reversion};
 use crate::{Annuity, Derivation};
@@ -8,6 +12,7 @@ use crate::{Annuity, Derivation};
 pub(super) struct Notation {
     pub(super) algebra: Algebra,
     pub(super) style: Style,
+    pub(super) names: Names,
     dialect: Dialect,
     /// The lives that the solved columns cover, as they stand in a subscript.
     pub(super) lives: Vec<String>,
@@ -50,20 +55,36 @@ fn annuity_sign(annuity: Annuity, style: Style, dialect: Dialect, braces: bool) 
 impl Notation {
     pub(super) fn new(derivation: &Derivation, annuity: Annuity, style: Style, dialect: Dialect) -> Self {
         let benefits = &derivation.benefits;
-        let short = benefits.lives.iter().all(|name| name.chars().count() == 1);
-        let spell = |name: &str| {
-            let is_math = name.len() == 1 && name.bytes().all(|b| b.is_ascii_alphabetic())
-                || name.bytes().all(|b| b.is_ascii_digit());
-            if style == Style::Latex && !is_math { format!("\\text{{{}}}", escape(name)) } else { name.to_owned() }
+        let names = Names::new(derivation);
+        let is_letter = |name: &str| name.chars().count() == 1;
+        let (lives, short) = if style == Style::Latex {
+            let short = names.ages.iter().all(|age| age.split('_').next().is_some_and(is_letter));
+            (names.ages.iter().map(|age| identifier(age)).collect(), short)
+        } else {
+            let short = benefits.lives.iter().all(|name| is_letter(name));
+            (derivation.solved_lives().into_iter().map(str::to_owned).collect(), short)
         };
         Self {
             algebra: Algebra::new(style, &benefits.symbols, benefits.amounts.are_decimal()),
             style,
             dialect,
-            lives: derivation.solved_lives().into_iter().map(spell).collect(),
+            names,
+            lives,
             separator: if short { "" } else { style.pick(":", "{:}") },
             annuity: annuity_sign(annuity, style, dialect, !short),
         }
+    }
+
+    /// What LaTeX calls the lives, where that is not plain to see.
+    pub(super) fn legend(&self, derivation: &Derivation) -> Option<String> {
+        let mut lives = derivation.lives().iter().zip(1..).map(|(name, number)| format!("{number} is {name}"));
+        (self.style == Style::Latex && self.names.are_renumbered)
+            .then(|| format!("In the formulas, {}.", lives.join("; ")))
+    }
+
+    /// A name as it is set.
+    pub(super) fn letter(&self, name: &str) -> String {
+        self.style.pick(name.to_owned(), identifier(name))
     }
 
     fn write_members(&self, members: impl Iterator<Item = usize>, out: &mut String) {
@@ -80,16 +101,11 @@ impl Notation {
         out.push_str(&self.annuity.1);
     }
 
-    /// The sign of an order-dependent reversionary annuity. The number of the death that starts it stands above, and the earlier ones below.
+    /// The sign of an order-dependent reversionary annuity.
     pub(super) fn reversion(&self, reversion: &Reversion) -> String {
-        let numbered = reversion.died.iter().zip(1..).map(|(life, number)| {
-            let raised = "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(number).unwrap_or('⁺');
-            self.style.pick(
-                format!("{}{raised}", self.lives[*life]),
-                self.dialect.ordered(number, &self.lives[*life], number == reversion.died.len()),
-            )
-        });
-        let mut index = numbered.collect::<Vec<_>>().join(self.style.pick(":", "{:}")) + "|";
+        let died = reversion.died.iter().map(|life| &self.lives[*life]).collect_vec();
+        let raised = died.iter().zip("¹²³⁴⁵⁶⁷⁸⁹".chars()).map(|(life, number)| format!("{life}{number}")).join(":");
+        let mut index = self.style.pick(raised, self.dialect.order_of_deaths(&died)) + "|";
         self.write_members(reversion.alive.members(), &mut index);
         let (before, after) = &self.annuity;
         if after.is_empty() { format!("{before}{{{index}}}") } else { format!("{before}{index}{after}") }
@@ -100,25 +116,30 @@ impl Notation {
         format!("{}S{}", self.annuity.0, self.annuity.1)
     }
 
+    /// A chain that starts `R =`.
+    pub(super) fn value_is(&self) -> Chain {
+        Chain::defining(&self.letter(&self.names.value))
+    }
+
     /// `f_12` or `C_{Anna:Ben}`.
     pub(super) fn on(&self, letter: &str, members: impl Iterator<Item = usize>) -> String {
+        if self.style == Style::Latex {
+            return identifier(&self.names.on(letter, members));
+        }
         let mut index = String::new();
         self.write_members(members, &mut index);
-        if self.style == Style::Latex || !self.separator.is_empty() {
-            format!("{letter}_{{{index}}}")
-        } else {
-            format!("{letter}_{index}")
-        }
+        if !self.separator.is_empty() { format!("{letter}_{{{index}}}") } else { format!("{letter}_{index}") }
     }
 
     /// `f_(2)`, for any group of that size.
-    pub(super) fn on_size(&self, letter: &str, size: usize) -> String {
+    pub(super) fn on_size(&self, letter: &str, size: impl std::fmt::Display) -> String {
+        let letter = self.letter(letter);
         self.style.pick(format!("{letter}_({size})"), format!("{letter}_{{({size})}}"))
     }
 
     /// The sum of the annuities on all groups of this size.
     pub(super) fn z(&self, size: usize) -> String {
-        self.style.pick(format!("Z_{size}"), format!("Z_{{{size}}}"))
+        self.letter(&format!("{}_{size}", self.names.by_size))
     }
 
     /// `Z^r/(1 + Z)^s`.
@@ -127,8 +148,8 @@ impl Notation {
             1 => String::new(),
             _ => self.style.pick(format!("^{exponent}"), format!("^{{{exponent}}}")),
         };
-        let (top, exponent) = (power(top), power(bottom));
-        let latex = if bottom == 1 { "1 + Z".to_owned() } else { format!("(1 + Z){exponent}") };
-        self.style.pick(format!("Z{top}/(1 + Z){exponent}"), format!("\\frac{{Z{top}}}{{{latex}}}"))
+        let (z, top, exponent) = (self.letter(&self.names.by_size), power(top), power(bottom));
+        let latex = if bottom == 1 { format!("1 + {z}") } else { format!("(1 + {z}){exponent}") };
+        self.style.pick(format!("{z}{top}/(1 + {z}){exponent}"), format!("\\frac{{{z}{top}}}{{{latex}}}"))
     }
 }

@@ -4,7 +4,7 @@ use std::io;
 
 use itertools::Itertools;
 
-use super::{DerivationReport, Notation};
+use super::{DerivationReport, Notation, Statements};
 use crate::error::counted;
 use crate::render::chain::Chain;
 use crate::render::page::Page;
@@ -28,36 +28,53 @@ pub(super) fn introduction(derivation: &Derivation) -> String {
     format!("{}: {names}. The benefit is {class}.", counted(lives.len(), "life", "lives"))
 }
 
-pub(super) fn formula(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+pub(super) fn formula(
+    derivation: &Derivation,
+    notation: &Notation,
+    statements: &Statements,
+    page: &mut dyn Page,
+) -> io::Result<()> {
     let (factors, lives) = (derivation.factors(), notation.lives.len());
     if derivation.only.is_some() {
-        let mut chain = Chain::defining(&notation.on("f", 0..lives));
+        statements.definitions(page, [notation.names.on(&notation.names.factor, 0..lives)].into_iter())?;
+        let mut chain = Chain::defining(&notation.on(&notation.names.factor, 0..lives));
         notation.algebra.alone(&mut chain, &factors.get(factors.len() - 1));
         return page.equation(&chain);
     }
+    statements.value(page)?;
     if derivation.by_count.is_none() || lives <= MOST_SYMMETRIC_LISTED {
-        by_group(derivation, notation, page)?;
+        by_group(derivation, notation, statements, page)?;
     }
     if derivation.benefits.orders.is_some() {
         page.paragraph("An annuity with a bar is paid while all the lives after the bar are alive, once those before it have died in the order of their numbers.")?;
     }
     match &derivation.by_count {
-        Some((benefits, factors)) if lives > 1 => by_count(derivation.class, benefits, factors, notation, page),
+        Some((benefits, factors)) if lives > 1 => {
+            statements.sums_by_size(page)?;
+            by_count(derivation.class, benefits, factors, notation, page)
+        }
         _ => Ok(()),
     }
 }
 
-fn by_group(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+fn by_group(
+    derivation: &Derivation,
+    notation: &Notation,
+    statements: &Statements,
+    page: &mut dyn Page,
+) -> io::Result<()> {
     let is_long = |factor: &Coefficient| matches!(factor, Coefficient::Polynomial(sum) if sum.terms().len() > 4);
-    let mut chain = Chain::defining("R");
+    let (mut chain, letter) = (notation.value_is(), &notation.names.factor);
     if derivation.factors().has_symbols() && derivation.terms().any(|(_, factor)| is_long(&factor)) {
-        chain.word(notation.style.pick("Σ f_S ", "\\sum_S f_S\\,"));
+        let factor = notation.letter(&format!("{letter}_S"));
+        chain.word(&notation.style.pick(format!("Σ {factor} "), format!("\\sum_S {factor}\\,")));
         chain.word(&notation.any_annuity());
         corrections(derivation, notation, &mut chain);
-        page.equation(&chain)?;
+        page.schema(&chain)?;
         page.paragraph("The sum runs over the groups S of lives, with these factors:")?;
+        statements.definitions(page, derivation.terms().map(|term| notation.names.on(letter, term.0.members())))?;
         return derivation.terms().try_for_each(|(group, factor)| {
-            let mut chain = Chain::defining(&notation.on("f", group.members()));
+            let mut chain = Chain::defining(&notation.on(letter, group.members()));
             notation.algebra.alone(&mut chain, &factor);
             page.equation(&chain)
         });
@@ -81,10 +98,10 @@ fn corrections(derivation: &Derivation, notation: &Notation, chain: &mut Chain) 
 }
 
 /// `R` as the sum of each amount of a column by size, times its sign.
-fn sum_by_size(amounts: &Amounts, algebra: &Algebra, sign: impl Fn(usize) -> String) -> Chain {
-    let mut chain = Chain::defining("R");
+fn sum_by_size(amounts: &Amounts, notation: &Notation, sign: impl Fn(usize) -> String) -> Chain {
+    let mut chain = notation.value_is();
     for (size, amount) in (1..amounts.len()).map(|size| (size, amounts.get(size))).filter(|term| !term.1.is_zero()) {
-        algebra.multiple(&mut chain, false, &amount, &sign(size));
+        notation.algebra.multiple(&mut chain, false, &amount, &sign(size));
     }
     chain.end_sum();
     chain
@@ -97,22 +114,25 @@ fn by_count(
     notation: &Notation,
     page: &mut dyn Page,
 ) -> io::Result<()> {
-    page.paragraph(
-        "With Z(n) for the sum over all groups of n lives, and C(j) for the benefit while j are alive, \
+    let z = &notation.names.by_size;
+    page.paragraph(&format!(
+        "With {z}(n) for the sum over all groups of n lives, and C(j) for the benefit while j are alive, \
          the factors have a binomial closed form:",
-    )?;
-    let mut closed_form = Chain::defining(notation.style.pick("f_(n)", "f_{(n)}"));
+    ))?;
+    let mut closed_form = Chain::defining(&notation.on_size(&notation.names.factor, "n"));
     closed_form.word(
         notation
             .style
             .pick("Σ_{j=1..n} (−1)^(n−j) binomial(n, j) C_(j)", "\\sum_{j=1}^{n} (-1)^{n-j} \\binom{n}{j} C_{(j)}"),
     );
-    page.equation(&closed_form)?;
-    page.equation(&sum_by_size(factors, &notation.algebra, |size| notation.z(size)))?;
-    page.paragraph("As a Z-formula, which is expanded in powers of Z and the n-th power then read as Z(n):")?;
-    page.equation(&match class {
-        Class::Constant => sum_by_size(&benefits.select(0..2), &notation.algebra, |_| notation.z_quotient(1, 1)),
-        _ => sum_by_size(benefits, &notation.algebra, |alive| notation.z_quotient(alive, alive + 1)),
+    page.schema(&closed_form)?;
+    page.equation(&sum_by_size(factors, notation, |size| notation.z(size)))?;
+    page.paragraph(&format!(
+        "As a Z-formula, which is expanded in powers of {z} and the n-th power then read as {z}(n):"
+    ))?;
+    page.schema(&match class {
+        Class::Constant => sum_by_size(&benefits.select(0..2), notation, |_| notation.z_quotient(1, 1)),
+        _ => sum_by_size(benefits, notation, |alive| notation.z_quotient(alive, alive + 1)),
     })
 }
 
@@ -147,6 +167,7 @@ pub(super) fn value(
     report: &DerivationReport,
     valuation: &Valuation,
     notation: &Notation,
+    statements: &Statements,
     page: &mut dyn Page,
 ) -> io::Result<()> {
     let one_table = valuation.lives.iter().map(|life| &life.1).all_equal();
@@ -156,6 +177,7 @@ pub(super) fn value(
     let table = if one_table { format!(" on {}", valuation.lives[0].1) } else { String::new() };
     let rate = (&valuation.rate * &100.into()).plain();
     page.paragraph(&format!("Valued as {} at {rate}%{table}, with {}:", describe(report.annuity), lives.join("; ")))?;
+    statements.definitions(page, [notation.names.value.clone()].into_iter())?;
     let is_ordered = report.derivation.benefits.orders.is_some();
     for (figures, way) in [
         (&valuation.from_decomposition, "from the decomposition"),
@@ -168,7 +190,7 @@ pub(super) fn value(
             },
         ),
     ] {
-        let mut chain = Chain::defining("R");
+        let mut chain = notation.value_is();
         write_figures(&mut chain, figures, &report.derivation.benefits.amounts, &notation.algebra);
         chain.may_break();
         chain.word(&notation.style.pick(format!("  {way}"), format!("\\quad\\text{{{way}}}")));

@@ -2,10 +2,12 @@
 
 use std::io;
 
-use super::Notation;
+use super::names::free_letter;
+use super::{Notation, Statements};
 use crate::Derivation;
 use crate::algebra::{Polynomial, Rational, SparseMatrix};
 use crate::render::chain::Chain;
+use crate::render::latex::identifier;
 use crate::render::page::Page;
 use crate::survivors::{Amounts, Coefficient, Group, pascal_rows};
 
@@ -14,6 +16,8 @@ const MOST_ROWS_SHOWN: usize = 31;
 
 /// A row of the system: a group, or a size of group.
 struct Row<'a> {
+    /// What tells its signs from those of other rows, as it is typed: `_12`.
+    index: String,
     factor_sign: String,
     benefit_sign: String,
     benefit: Coefficient<'a>,
@@ -23,11 +27,12 @@ struct Row<'a> {
     weights: Vec<Rational>,
 }
 
-fn rows_by_group<'a>(benefits: &'a Amounts, factors: &'a Amounts, notation: &Notation) -> Vec<Row<'a>> {
+fn rows_by_group<'a>(benefits: &'a Amounts, factors: &'a Amounts, notation: &Notation, letter: &str) -> Vec<Row<'a>> {
     let groups = || Group::all(notation.lives.len());
     let row = |group: Group| Row {
-        factor_sign: notation.on("f", group.members()),
-        benefit_sign: notation.on("C", group.members()),
+        index: notation.names.on("", group.members()),
+        factor_sign: notation.on(&notation.names.factor, group.members()),
+        benefit_sign: notation.on(letter, group.members()),
         benefit: benefits.get(group.index()),
         factor: factors.get(group.index()),
         size: group.size(),
@@ -36,10 +41,11 @@ fn rows_by_group<'a>(benefits: &'a Amounts, factors: &'a Amounts, notation: &Not
     groups().map(row).collect()
 }
 
-fn rows_by_size<'a>(benefits: &'a Amounts, factors: &'a Amounts, notation: &Notation) -> Vec<Row<'a>> {
+fn rows_by_size<'a>(benefits: &'a Amounts, factors: &'a Amounts, notation: &Notation, letter: &str) -> Vec<Row<'a>> {
     let row = |(size, binomials): (usize, Vec<Rational>)| Row {
-        factor_sign: notation.on_size("f", size),
-        benefit_sign: notation.on_size("C", size),
+        index: format!("_{size}"),
+        factor_sign: notation.on_size(&notation.names.factor, size),
+        benefit_sign: notation.on_size(letter, size),
         benefit: benefits.get(size),
         factor: factors.get(size),
         size,
@@ -51,6 +57,7 @@ fn rows_by_size<'a>(benefits: &'a Amounts, factors: &'a Amounts, notation: &Nota
 struct Working<'a> {
     rows: Vec<Row<'a>>,
     notation: &'a Notation,
+    benefit_letter: &'a str,
 }
 
 impl<'a> Working<'a> {
@@ -92,9 +99,10 @@ impl<'a> Working<'a> {
 
     fn system(&self, page: &mut dyn Page) -> io::Result<()> {
         page.heading("The system")?;
-        page.paragraph(
-            "While a group is alive, the annuities on all its parts are paid. Their factors f add up to its benefit C:",
-        )?;
+        page.paragraph(&format!(
+            "While a group is alive, the annuities on all its parts are paid. Their factors {} add up to its benefit {}:",
+            self.notation.names.factor, self.benefit_letter
+        ))?;
         self.rows.iter().try_for_each(|row| {
             let mut chain = Chain::new();
             self.weighted(&row.weights)
@@ -143,7 +151,7 @@ impl<'a> Working<'a> {
         if self.rows.len() <= MOST_ROWS_SHOWN {
             let mut cells: Vec<Vec<String>> =
                 self.rows.iter().map(|row| row.weights.iter().map(Rational::to_string).collect()).collect();
-            page.determinant("D", &cells, "1")?;
+            page.determinant("", &cells, "1")?;
             page.paragraph("A factor is the determinant with the benefits in its column. For one of them:")?;
             cells.iter_mut().zip(&self.rows).for_each(|(cells, row)| cells[shown].clone_from(&row.benefit_sign));
             page.determinant(&self.rows[shown].factor_sign, &cells, "")?;
@@ -171,10 +179,33 @@ impl<'a> Working<'a> {
     }
 }
 
-pub(super) fn write(derivation: &Derivation, notation: &Notation, page: &mut dyn Page) -> io::Result<()> {
+pub(super) fn write(
+    derivation: &Derivation,
+    notation: &Notation,
+    statements: &Statements,
+    page: &mut dyn Page,
+) -> io::Result<()> {
     let benefits = derivation.solved_benefits();
     let rows = if derivation.benefits.by_count { rows_by_size } else { rows_by_group };
-    let working = Working { rows: rows(&benefits, derivation.factors(), notation), notation };
+    let rows = |letter: &str| rows(&benefits, derivation.factors(), notation, letter);
+    // `C_12` may be a symbol of the table too, but only as the benefit of its own row.
+    let taken = derivation.benefits.symbols.iter().chain(&notation.names.ages);
+    let is_taken = |name: &str| taken.clone().any(|other| identifier(other) == identifier(name));
+    let is_clear = |row: &Row| {
+        let name = format!("C{}", row.index);
+        !is_taken(&name) || notation.algebra.spelled(&row.benefit) == notation.letter(&name)
+    };
+    let letter = if rows("C").iter().all(is_clear) { "C".to_owned() } else { free_letter("BK", taken.clone()) };
+    let working = Working { rows: rows(&letter), notation, benefit_letter: &letter };
+    statements.identities(page)?;
+    for row in &working.rows {
+        for (name, amount) in [(&letter, &row.benefit), (&notation.names.factor, &row.factor)] {
+            let name = format!("{name}{}", row.index);
+            if !is_taken(&name) {
+                statements.amount(page, &name, amount)?;
+            }
+        }
+    }
     let first_pair = working.rows.iter().position(|row| row.size == 2).filter(|_| derivation.only.is_none());
     working.system(page)?;
     working.substitution(page)?;

@@ -38,6 +38,16 @@ pub(crate) fn escape(text: &str) -> String {
     out
 }
 
+/// A statement for viager, which TeX passes over.
+pub(crate) fn comment(statement: &str) -> String {
+    format!("% viager: {}", statement.replace(char::is_control, " "))
+}
+
+/// Whether pdflatex can set every character as it is.
+pub(crate) fn has_glyphs(text: &str) -> bool {
+    !escape(text).contains("{[}U+")
+}
+
 fn code_point(c: char) -> String {
     format!("{{[}}U+{:04X}{{]}}", c as u32)
 }

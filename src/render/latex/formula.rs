@@ -94,6 +94,15 @@ impl Dialect {
         format!("\\{command}{{{number}}}{{{life}}}")
     }
 
+    /// The number of the last death stands above its life, and those of the earlier ones below theirs.
+    pub(crate) fn order_of_deaths(self, lives: &[impl AsRef<str>]) -> String {
+        lives
+            .iter()
+            .zip(1..)
+            .map(|(life, number)| self.ordered(number, life.as_ref(), number == lives.len()))
+            .join("{:}")
+    }
+
     fn life(self, life: &Life) -> String {
         let mut age = match &life.selected {
             Some(selected) => {
@@ -147,6 +156,7 @@ impl Dialect {
             Status::Count(Count::Last, parts) => format!("\\overline{{{}}}", all(parts)),
             Status::Count(Count::AtLeast(count), parts) => format!("\\overline{{{}}}^{{{count}}}", all(parts)),
             Status::Count(Count::Exactly(count), parts) => format!("\\overline{{{}}}^{{[{count}]}}", all(parts)),
+            Status::Order(parts) => self.order_of_deaths(&parts.iter().map(|part| self.status(part)).collect_vec()),
             Status::Reversion(first, second) if matches!(**first, Status::Count(..)) => {
                 format!("({})|{}", self.status(first), self.status(second))
             }

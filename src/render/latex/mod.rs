@@ -6,7 +6,7 @@ mod layout;
 mod page;
 mod width;
 
-pub(super) use escape::{escape, identifier};
+pub(super) use escape::{comment, escape, has_glyphs, identifier};
 pub(crate) use formula::Dialect;
 pub(super) use formula::{Symbol, relation};
 pub(super) use layout::fill;

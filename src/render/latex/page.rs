@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::escape;
+use super::escape::{comment, escape};
 use super::layout::fill;
 use super::width::width;
 use crate::render::chain::Chain;
@@ -64,6 +64,17 @@ impl Page for LatexPage<'_> {
         Style::Latex
     }
 
+    fn statement(&mut self, text: &str) -> io::Result<()> {
+        self.close_equations()?;
+        writeln!(self.out, "{}", comment(text))
+    }
+
+    fn schema(&mut self, chain: &Chain) -> io::Result<()> {
+        self.statement("skip")?;
+        self.equation(chain)?;
+        self.close_equations()
+    }
+
     fn heading(&mut self, text: &str) -> io::Result<()> {
         self.close_equations()?;
         writeln!(self.out, "\n\\subsection*{{{}}}", escape(text))
@@ -97,7 +108,8 @@ impl Page for LatexPage<'_> {
         let estimate = (0..rows.len()).map(column).sum::<usize>() + width(left) + width(right) + 300;
         let body = rows.iter().map(|row| row.join(" & ")).join(" \\\\\n");
         let value = if right.is_empty() { String::new() } else { format!(" = {right}") };
-        let formula = format!("{left} = \\begin{{vmatrix}}\n{body}\n\\end{{vmatrix}}{value}");
+        let name = if left.is_empty() { String::new() } else { format!("{left} = ") };
+        let formula = format!("{name}\\begin{{vmatrix}}\n{body}\n\\end{{vmatrix}}{value}");
         writeln!(self.out, "\\[{}\\]", fitted(&formula, estimate))
     }
 }

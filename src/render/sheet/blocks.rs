@@ -109,12 +109,17 @@ impl Builder<'_> {
         self.sheet.layout == Layout::Report
     }
 
+    fn state(&mut self, statement: &str) {
+        self.blocks.push(Block::Statement(statement.to_owned()));
+    }
+
     fn file(&mut self, file: &Checked) {
         if self.sheet.report.files.len() > 1 {
             self.blocks
                 .push(Block::Section(file.document.title.clone().unwrap_or_else(|| file.document.source.name.clone())));
-            self.blocks.push(Block::Statement("reset".to_owned()));
+            self.state("reset");
         }
+        self.state("exact");
         let mut statements = file.document.settings.iter().peekable();
         for (place, (item, entry)) in file.items().enumerate() {
             self.blocks.extend(
@@ -139,8 +144,13 @@ impl Builder<'_> {
                 }
                 (Item::Derive { caption, .. }, Entry::Derivation(derivation)) => {
                     self.caption(caption.as_ref());
+                    // A derivation has names of its own, and holds whatever the file has set.
+                    self.state("reset");
                     // Blocks are only collected here, which cannot fail.
                     let _ = derivation.report(Annuity::due()).fill(self);
+                    let earlier = file.document.settings.iter().take_while(|statement| statement.0 <= place);
+                    let restored = ["reset", "exact"].into_iter().chain(earlier.map(|statement| statement.1.as_str()));
+                    restored.for_each(|statement| self.state(statement));
                 }
                 (Item::Skipped { span, reason }, _) if self.is_full() => {
                     self.blocks.push(Block::Remark(with_code(&format!(
@@ -392,6 +402,16 @@ impl Page for Builder<'_> {
 
     fn dialect(&self) -> Dialect {
         self.dialect
+    }
+
+    fn statement(&mut self, text: &str) -> io::Result<()> {
+        self.state(text);
+        Ok(())
+    }
+
+    fn schema(&mut self, chain: &Chain) -> io::Result<()> {
+        self.state("skip");
+        Page::equation(self, chain)
     }
 
     fn heading(&mut self, heading: &str) -> io::Result<()> {

@@ -52,6 +52,7 @@ const KEY: &[(&str, [&str; 4], &str)] = &[
     ("atleast", ["", "\\overline{xyz}", "", "r"], "while at least r are alive"),
     ("exactly", ["", "\\overline{xyz}", "", "[r]"], "while exactly r are alive"),
     ("reversion", ["", "x|y", "", ""], "to y after x has failed"),
+    ("order", ["", "₁{:}²|z", "", ""], "to z after x and then y have died"),
     ("deferred", ["n|", "\\ddot{a}", "x", ""], "deferred n years"),
     ("select", ["", "[x]+t", "", ""], "selected at age x, t years ago"),
     ("states", ["t", "p", "x", "\\text{u},\\,\\text{w}"], "now in state u, and in w after t years; payments are made in w, or on entering it"),
@@ -67,6 +68,7 @@ fn note_status(status: &Status, used: &mut HashSet<String>) {
         Status::Count(Count::Last, _) => "last",
         Status::Count(Count::AtLeast(_), _) => "atleast",
         Status::Count(Count::Exactly(_), _) => "exactly",
+        Status::Order(_) => "order",
         Status::Reversion(..) => "reversion",
         Status::Deferred(..) => "deferred",
     };
@@ -116,6 +118,7 @@ pub(super) fn entries(report: &Report, dialect: Dialect) -> Vec<(String, &'stati
             .symbol(Symbol { before, letter, below, above })
             .replace('⌝', &dialect.angle("n"))
             .replace('¹', &dialect.ordered(1, "x", true))
+            .replace("₁{:}²", &dialect.order_of_deaths(&["x", "y"]))
     };
     KEY.iter().filter(|entry| used.contains(entry.0)).map(|entry| (written(entry.1), entry.2)).collect()
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::blocks::{Block, Inline, Line};
 use super::{Layout, Sheet};
 use crate::Verdict;
-use crate::render::latex::{Dialect, escape, width};
+use crate::render::latex::{Dialect, comment, escape, width};
 
 const COMMANDS: &str = r"\providecommand{\shrunk}[2]{\adjustbox{max width=#1\linewidth}{$\displaystyle #2$}}
 \providecommand{\claimhead}[2]{\par\addvspace{1.5ex}\noindent{\sffamily #1}\nobreak\hfill\penalty50\hspace{1em}\mbox{}\nobreak\hfill{\sffamily\footnotesize #2}\par\nobreak}
@@ -110,7 +110,7 @@ fn block(block: &Block, room: usize) -> String {
             });
             format!("{{\\small\n{}\n}}", rows.format("\n"))
         }
-        Block::Statement(statement) => format!("% viager: {}", statement.replace(char::is_control, " ")),
+        Block::Statement(statement) => comment(statement),
     }
 }
 

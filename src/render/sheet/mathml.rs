@@ -1,6 +1,8 @@
 //! MathML from the product's own LaTeX. General converters know neither the angle of a term nor
 //! scripts on the left, and browsers stretch a bar only with some fonts, so both are drawn as borders.
 
+use itertools::Itertools;
+
 use super::html::escape;
 use crate::syntax::latex::{Core, Item, boxes_of};
 
@@ -89,6 +91,13 @@ fn core(core: &Core) -> String {
         Core::Fraction(top, bottom) => format!("<mfrac>{}{}</mfrac>", row(top), row(bottom)),
         Core::Binomial(top, bottom) => {
             format!("<mrow><mo>(</mo><mfrac linethickness=\"0\">{}{}</mfrac><mo>)</mo></mrow>", row(top), row(bottom))
+        }
+        Core::Determinant(lines) => {
+            let line = |cells: &Vec<Vec<Item>>| cells.iter().map(|cell| format!("<mtd>{}</mtd>", all(cell))).join("");
+            format!(
+                "<mrow><mo>|</mo><mtable><mtr>{}</mtr></mtable><mo>|</mo></mrow>",
+                lines.iter().map(line).join("</mtr><mtr>")
+            )
         }
         Core::Root(inside) => format!("<msqrt>{}</msqrt>", row(inside)),
         Core::Bar(inside) => format!("<mrow class=\"bar\">{}</mrow>", all(inside)),

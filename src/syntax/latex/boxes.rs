@@ -1,6 +1,6 @@
 //! A formula as TeX sees it: a row of things, each with its four scripts.
 
-use super::tokens::{GREEK, Token, argument, delimited, raw_tokens, skip_blanks};
+use super::tokens::{GREEK, Token, argument, delimited, raw_tokens, skip_blanks, unwrapped};
 use crate::syntax::Span;
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed};
 
@@ -25,6 +25,7 @@ pub(crate) enum Core {
     Fraction(Row, Row),
     Binomial(Row, Row),
     Root(Row),
+    Determinant(Vec<Vec<Row>>),
     Bar(Row),
     Angle(Row),
     /// The first row set over the second, or under it.
@@ -58,7 +59,7 @@ impl Item {
 
 const IGNORED: &str = "left right middle big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle textstyle \
                        scriptstyle limits nolimits nonumber notag allowbreak mathstrut strut relax ! negthinspace";
-const TRANSPARENT: &str = "mathnormal ensuremath mathop mathord smash boxed mathclap mathrlap mathllap";
+const TRANSPARENT: &str = "mathnormal ensuremath mathop mathord smash mathclap mathrlap mathllap";
 const NAMED_FUNCTIONS: &str = "ln log exp min max cosh";
 #[rustfmt::skip]
 const SIGNS: [(&str, char); 25] = [
@@ -70,7 +71,7 @@ const SIGNS: [(&str, char); 25] = [
 
 /// The boxes of a formula that has no macros of its own.
 pub(crate) fn boxes_of(formula: &str) -> Parsed<Row> {
-    row(&raw_tokens(formula, Span::new(0, formula.len())), 0)
+    row(&unwrapped(&raw_tokens(formula, Span::new(0, formula.len()))), 0)
 }
 
 pub(super) fn row(tokens: &[(Token, Span)], depth: usize) -> Parsed<Row> {
@@ -145,6 +146,20 @@ impl<'t> BoxReader<'t> {
         Ok(letters.collect())
     }
 
+    /// The rows of a matrix, up to its `\end`.
+    fn cells(&mut self) -> Parsed<Vec<Vec<Row>>> {
+        let end = self.rest.iter().position(|token| token.0.is("end"));
+        let end = end.ok_or_else(|| self.span.error("this matrix has no `\\end`"))?;
+        let body = &self.rest[..end];
+        self.rest = &self.rest[end + 1..];
+        self.raw_argument()?;
+        let lines =
+            body.split(|token| token.0.is("\\")).filter(|line| line.iter().any(|token| token.0 != Token::Blank));
+        lines
+            .map(|line| line.split(|token| token.0 == Token::Char('&')).map(|cell| row(cell, self.depth + 1)).collect())
+            .collect()
+    }
+
     fn push(&mut self, core: Core) {
         self.items.push(Item::new(core, self.span));
     }
@@ -158,6 +173,7 @@ impl<'t> BoxReader<'t> {
         self.rest = &self.rest[1..];
         match token {
             Token::Blank | Token::Char('&') => {}
+            Token::Command(name) if name == "\\" => drop(delimited(&mut self.rest, '[', ']')),
             Token::Command(name) => self.command(name)?,
             Token::Char(sign @ ('_' | '^')) => {
                 let script = self.argument()?;
@@ -214,13 +230,7 @@ impl<'t> BoxReader<'t> {
             ":" | ";" | " " | "\n" | ">" | "enspace" => Core::Space(5),
             "quad" | "qquad" => Core::Space(if name == "quad" { 18 } else { 36 }),
             "hspace" | "phantom" | "hphantom" => self.raw_argument().map(|_| Core::Space(9))?,
-            // A sheet's own command, which scales a line that cannot be broken.
-            "shrunk" => {
-                self.raw_argument()?;
-                let inside = self.argument()?;
-                self.items.extend(inside);
-                return Ok(());
-            }
+            "begin" if self.text()? == "vmatrix" => Core::Determinant(self.cells()?),
             "ell" => Core::Letter('ℓ'),
             "frac" | "dfrac" | "tfrac" | "cfrac" => Core::Fraction(self.argument()?, self.argument()?),
             "binom" | "dbinom" | "tbinom" => Core::Binomial(self.argument()?, self.argument()?),

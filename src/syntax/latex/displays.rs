@@ -1,7 +1,7 @@
 //! The displayed equations of a paper in LaTeX or Markdown.
 
-use super::formula::{Sides, split_at_relations};
-use super::tokens::{Token, argument, raw_tokens};
+use super::formula::{Side, Sides, split_at_relations};
+use super::tokens::{Token, argument, raw_tokens, unwrapped};
 use crate::syntax::{Relation, Span};
 
 const DISPLAYS: &str = "equation align alignat flalign gather multline eqnarray displaymath";
@@ -58,7 +58,7 @@ pub(crate) fn pieces_of_paper(text: &str, is_markdown: bool) -> Vec<Piece> {
 #[derive(Debug)]
 pub(crate) struct Equation {
     pub(crate) span: Span,
-    pub(crate) sides: Vec<Span>,
+    pub(crate) sides: Vec<Side>,
     pub(crate) relations: Vec<(Relation, Span)>,
     /// Why it cannot be judged, if its form alone tells.
     pub(crate) objection: Option<&'static str>,
@@ -75,9 +75,8 @@ const PROVISOS: [&str; 10] =
     ["udd", "under", "assum", "approx", "when", "wenn", "falls", "makeham", "gompertz", "moivre"];
 
 /// Cuts a display where one equation ends: at a new line, a wide gap, a comma or a word, unless a sign carries on.
-fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, Option<&'static str>) {
-    let all = raw_tokens(text, display);
-    let (mut rest, mut lines, mut is_array) = (&all[..], vec![vec![Part::new()]], false);
+fn parts(all: &[(Token, Span)]) -> (Vec<Vec<Part>>, Option<&'static str>) {
+    let (mut rest, mut lines, mut is_array) = (all, vec![vec![Part::new()]], false);
     let mut has_proviso = false;
     let (mut braces, mut brackets, mut columns, mut pending) = (0_i32, 0_i32, 0, None);
     while let Some((token, span)) = rest.split_off_first() {
@@ -93,6 +92,19 @@ fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, Option<&'static str>) {
         match token {
             Token::Command(name) if name == "begin" || name == "end" => {
                 let environment = skipped().unwrap_or_default();
+                if environment == "vmatrix" {
+                    // Its lines and columns are no display's. Its last token marks where the side ends.
+                    braces += if name == "begin" { 1 } else { -1 };
+                    let last = &all[all.len() - rest.len() - 1];
+                    let mark = (Token::Char('0'), if name == "begin" { *span } else { last.1 });
+                    lines
+                        .last_mut()
+                        .and_then(|line| line.last_mut())
+                        .into_iter()
+                        .for_each(|part| part.push(mark.clone()));
+                    pending = None;
+                    continue;
+                }
                 is_array |= !DISPLAYS
                     .split(' ')
                     .chain(ARRANGING.split(' '))
@@ -160,7 +172,13 @@ fn parts(text: &str, display: Span) -> (Vec<Vec<Part>>, Option<&'static str>) {
 
 /// The equations of a display. One with no relation at all is listed too, so that it can be counted.
 pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
-    let (lines, objection) = parts(text, display);
+    let all = unwrapped(&raw_tokens(text, display));
+    let (lines, objection) = parts(&all);
+    // All that stands between a side's ends is read with it, so that nothing is passed over unseen.
+    let side = |span: Span| {
+        let [start, end] = [span.start, span.end].map(|place| all.partition_point(|token| token.1.start < place));
+        Side { tokens: all[start..end].to_vec(), span }
+    };
     let span_of = |tokens: &[(Token, Span)], otherwise: Span| {
         tokens.iter().map(|token| token.1).reduce(Span::to).unwrap_or(otherwise)
     };
@@ -207,7 +225,7 @@ pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
             let span = span_of(part, display);
             equations.push(Equation {
                 span,
-                sides: sides.iter().map(|side| span_of(side, Span::new(span.start, span.start))).collect(),
+                sides: sides.iter().map(|tokens| side(span_of(tokens, Span::new(span.start, span.start)))).collect(),
                 relations,
                 objection,
             });

@@ -1,7 +1,8 @@
 //! The arithmetic of a row of boxes, with multiplication implied. What could be read in two ways is an error.
 
-use super::boxes::{Core, Item, row};
-use super::tokens::{GREEK, Macros, Token};
+use super::boxes::{Core, Item, Row, row};
+use super::determinant;
+use super::tokens::{GREEK, Macros, Token, Tokens, raw_tokens};
 use crate::algebra::Rational;
 use crate::syntax::claim::{Chain, Comparison, Link};
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed, per};
@@ -23,17 +24,30 @@ pub(crate) struct Dictionary<'a> {
     pub(crate) known: &'a dyn Fn(&str) -> Known,
     pub(crate) bare_a_is_due: bool,
     /// In a paper, `R_1` is far more often an amount than a commutation function.
-    pub(crate) is_paper: bool,
+    pub(crate) digits_are_labels: bool,
 }
 
 /// Parses one side of an equation.
 pub(crate) fn parse_side(dictionary: Dictionary, span: Span) -> Parsed<Node> {
-    dictionary.side(&dictionary.macros.tokens(dictionary.source, span)?, span)
+    Side { tokens: raw_tokens(dictionary.source, span), span }.parse(dictionary)
+}
+
+/// One side of an equation, not yet parsed.
+#[derive(Debug)]
+pub(crate) struct Side {
+    pub(super) tokens: Tokens,
+    pub(crate) span: Span,
+}
+
+impl Side {
+    pub(crate) fn parse(&self, dictionary: Dictionary) -> Parsed<Node> {
+        dictionary.side(&dictionary.macros.expanded(self.tokens.clone())?, self.span)
+    }
 }
 
 /// Parses sides with relations between them.
 pub(crate) fn parse_chain(dictionary: Dictionary, span: Span) -> Parsed<Chain> {
-    let tokens = dictionary.macros.tokens(dictionary.source, span)?;
+    let tokens = dictionary.macros.expanded(raw_tokens(dictionary.source, span))?;
     let (sides, relations) = split_at_relations(&tokens);
     let mut sides = sides.into_iter().map(|side| dictionary.side(side, span));
     let first = sides
@@ -92,15 +106,26 @@ pub(super) fn name_of(core: &Core, known: &dyn Fn(&str) -> Known) -> Option<Stri
     }
 }
 
+/// A subscript as a part of a name. `greek` says whether Greek letters count as declared, and so stay as they are.
+fn index_of(items: &[Item], greek: Known) -> Option<String> {
+    let part = |part: &Item| match &part.core {
+        _ if !part.is_bare() => None,
+        Core::Digits(digits) => Some(digits.clone()),
+        Core::Sign(',') => Some("_".to_owned()),
+        Core::Bracketed('(', inside) if items.len() == 1 => index_of(inside, greek),
+        core => name_of(core, &|_| greek),
+    };
+    items.iter().map(part).collect()
+}
+
 impl Dictionary<'_> {
     fn side(self, tokens: &[(Token, Span)], whole: Span) -> Parsed<Node> {
-        let mut tokens: Vec<_> = tokens.iter().filter(|token| !token.0.is("\\")).cloned().collect();
+        let mut tokens = tokens.to_vec();
         // A formula ends its sentence.
         while tokens
             .pop_if(|last| {
                 matches!(last.0, Token::Blank | Token::Char('.' | ',' | ';' | '&'))
-                    || last.0.is(",")
-                    || last.0.is("quad")
+                    || [",", "quad", "\\"].iter().any(|command| last.0.is(command))
             })
             .is_some()
         {}
@@ -204,6 +229,10 @@ impl Dictionary<'_> {
                 }
             },
             Core::Binomial(top, bottom) => call("binomial", vec![self.sum(top, span)?, self.sum(bottom, span)?], span),
+            Core::Determinant(lines) => {
+                let line = |cells: &Vec<Row>| cells.iter().map(|cell| self.sum(cell, span)).collect();
+                determinant::expanded(&lines.iter().map(line).collect::<Parsed<Vec<_>>>()?, span)?
+            }
             Core::Root(inside) => call("sqrt", vec![self.sum(inside, span)?], span),
             Core::Bracketed(sign @ ('⌊' | '⌈'), inside) => {
                 call(if *sign == '⌊' { "floor" } else { "ceil" }, vec![self.sum(inside, span)?], span)
@@ -251,7 +280,10 @@ impl Dictionary<'_> {
 
     fn new_name(self, items: &[Item]) -> Option<Node> {
         let [item] = items else { return None };
-        Some(Node { span: item.span, kind: Kind::Name(name_of(&item.core, self.known).filter(|_| item.is_bare())?) })
+        let is_plain = item.sup.is_empty() && item.pre_sub.is_empty() && item.pre_sup.is_empty();
+        let name =
+            self.full_name(item).filter(|name| is_plain && (item.is_bare() || (self.known)(name) == Known::Value))?;
+        Some(Node { span: item.span, kind: Kind::Name(name) })
     }
 
     /// `[…]_{i=j}` is `at`, and `[\frac{d}{dx} …]_{x=0}` a derivative at a point.
@@ -304,7 +336,7 @@ impl Dictionary<'_> {
             open == 0 || open > 20
         });
         let end = end.filter(|_| open == 0).ok_or_else(|| item.span.error("this integral has no `dt`"))?;
-        let variable = name_of(&rest[end + 1].core, self.known).map(|text| Word { span: rest[end + 1].span, text });
+        let variable = self.full_name(&rest[end + 1]).map(|text| Word { span: rest[end + 1].span, text });
         let body = &rest[..end];
         *rest = &rest[end + 2..];
         self.series("integral", item, |dictionary| dictionary.sum(body, item.span), variable)
@@ -319,24 +351,29 @@ impl Dictionary<'_> {
             .then(|| Some((self.new_name(std::slice::from_ref(variable))?, body)))?
     }
 
+    /// The name that a letter or a word has with its subscript: the declared one, if any way of typing it is.
+    pub(super) fn full_name(self, item: &Item) -> Option<String> {
+        if item.sub.is_empty() {
+            return name_of(&item.core, self.known);
+        }
+        let spellings = [Known::Nothing, Known::Value].map(|greek| {
+            let (stem, index) = (name_of(&item.core, &|_| greek)?, index_of(&item.sub, greek)?);
+            Some([format!("{stem}_{index}"), format!("{stem}{index}")])
+        });
+        let mut spellings = spellings.iter().flatten().flatten();
+        let declared = spellings.clone().find(|name| (self.known)(name) != Known::Nothing || *name == "log10");
+        declared.or(spellings.next()).cloned()
+    }
+
     /// A variable, or a function with its arguments.
     fn named(self, item: &Item, rest: &mut &[Item], depth: usize) -> Parsed<Node> {
-        let (span, plain) = (item.span, name_of(&item.core, self.known).unwrap_or_default());
-        let index: Option<Vec<String>> = item
-            .sub
-            .iter()
-            .map(|part| match &part.core {
-                Core::Digits(digits) => Some(digits.clone()),
-                Core::Sign(',') => Some("_".to_owned()),
-                core => name_of(core, self.known),
-            })
-            .collect();
-        let index = index.ok_or_else(|| span.error(format!("`{plain}` with this subscript is not known")))?.concat();
-        let name = match [format!("{plain}{index}"), format!("{plain}_{index}")] {
-            [_, _] if index.is_empty() => plain,
-            [joined, _] if (self.known)(&joined) != Known::Nothing || joined == "log10" => joined,
-            [_, with_bar] => with_bar,
-        };
+        let span = item.span;
+        let name = self.full_name(item).ok_or_else(|| {
+            span.error(format!(
+                "`{}` with this subscript is not known",
+                name_of(&item.core, self.known).unwrap_or_default()
+            ))
+        })?;
         let is_operator = matches!(item.core, Core::Word(_, true));
         let known = (self.known)(&name);
         let takes_arguments =

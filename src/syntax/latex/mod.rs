@@ -1,6 +1,7 @@
 //! LaTeX to the same tree that typed expressions give: tokens, then boxes with their scripts, then meaning.
 
 mod boxes;
+mod determinant;
 mod displays;
 mod formula;
 mod symbols;
@@ -8,5 +9,5 @@ mod tokens;
 
 pub(crate) use boxes::{Core, Item, boxes_of};
 pub(crate) use displays::{Piece, equations_in, pieces_of_paper};
-pub(crate) use formula::{Dictionary, Known, parse_chain, parse_side};
+pub(crate) use formula::{Dictionary, Known, Side, parse_chain, parse_side};
 pub(crate) use tokens::{GREEK, Macros};

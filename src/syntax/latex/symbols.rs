@@ -1,7 +1,7 @@
 //! The symbols of International Actuarial Notation, and the statuses in their subscripts.
 
 use super::boxes::{Core, Item};
-use super::formula::{Dictionary, Known, call, name_of, product, span_of, without_spaces};
+use super::formula::{Dictionary, Known, call, product, span_of, without_spaces};
 use crate::syntax::expression::{Parsed, whole};
 use crate::syntax::{Kind, Node, Span, Word};
 
@@ -31,8 +31,16 @@ fn sum(terms: Vec<(bool, Node)>, span: Span) -> Node {
     node(Kind::Sum(terms), span)
 }
 
+fn is_number(items: &[Item], number: usize) -> bool {
+    matches!(&without_spaces(items)[..], [Item { core: Core::Digits(digits), .. }] if digits.parse() == Ok(number))
+}
+
 fn is_one(items: &[Item]) -> bool {
-    matches!(&without_spaces(items)[..], [Item { core: Core::Digits(digits), .. }] if digits == "1")
+    is_number(items, 1)
+}
+
+fn mark_first(first: &mut Option<usize>, place: usize, span: Span) -> Parsed<()> {
+    first.replace(place).map_or(Ok(()), |_| Err(span.error("two elements are marked as the first to fail")))
 }
 
 /// `x+t\,y\overline{n}|` has three elements: one ends where no sign stands between two things.
@@ -102,19 +110,10 @@ impl Dictionary<'_> {
             return Ok(Some(call(if *rate == 'i' { "im" } else { "dm" }, vec![self.sum(frequency, span)?], span)));
         }
         let Some(name) = self.function_name(item).filter(|_| !item.sub.is_empty()) else { return Ok(None) };
-        if let (Some(letter), [index]) = (name_of(&item.core, self.known), &item.sub[..]) {
-            let text = if let Core::Digits(digits) = &index.core {
-                Some(digits.clone())
-            } else {
-                name_of(&index.core, self.known)
-            };
-            let is_declared = text.as_ref().is_some_and(|text| {
-                ["", "_"].iter().any(|bar| (self.known)(&format!("{letter}{bar}{text}")) != Known::Nothing)
-            });
-            let is_label = self.is_paper && matches!(&index.core, Core::Digits(digits) if digits.len() == 1);
-            if is_declared || is_label {
-                return Ok(None);
-            }
+        let is_declared = self.full_name(item).is_some_and(|name| (self.known)(&name) != Known::Nothing);
+        let is_label = matches!((&item.core, &item.sub[..]), (Core::Letter(_), [Item { core: Core::Digits(digits), .. }]) if digits.len() == 1);
+        if is_declared || (is_label && self.digits_are_labels) {
+            return Ok(None);
         }
         let mut marks = self.marks(item)?;
         let mut status = self.status(&without_spaces(&item.sub), span, &mut marks.first)?;
@@ -247,10 +246,40 @@ impl Dictionary<'_> {
         }
     }
 
+    /// A status in which an order number would have a meaning that the notation lacks.
+    fn inner_status(self, items: &[Item], outer: Span) -> Parsed<Node> {
+        let mut first = None;
+        let status = self.status(&without_spaces(items), outer, &mut first)?;
+        first.map_or(Ok(status), |_| Err(outer.error("an order number is not understood in this place")))
+    }
+
+    /// Lives that are all numbered, with the last number above and the others below, die in that order.
+    fn before_reversion(self, items: &[Item], outer: Span) -> Parsed<Node> {
+        let parts = elements(items);
+        let numbered = |number: usize| {
+            parts.iter().find_map(|part| match part {
+                [Item { core: Core::Over(mark, life), .. }] if number == parts.len() && is_number(mark, number) => {
+                    Some(life)
+                }
+                [Item { core: Core::Under(mark, life), .. }] if number < parts.len() && is_number(mark, number) => {
+                    Some(life)
+                }
+                _ => None,
+            })
+        };
+        match (1..=parts.len()).map(numbered).collect::<Option<Vec<_>>>().filter(|lives| lives.len() > 1) {
+            Some(lives) => {
+                let lives = lives.into_iter().map(|life| self.inner_status(life, outer));
+                Ok(call("order", lives.collect::<Parsed<_>>()?, outer))
+            }
+            None => self.inner_status(items, outer),
+        }
+    }
+
     fn status(self, items: &[Item], outer: Span, first: &mut Option<usize>) -> Parsed<Node> {
         let span = span_of(items, outer);
         if let Some(bar) = items.iter().position(|item| item.is_sign("|")) {
-            let (before, after) = (self.status(&items[..bar], span, &mut None)?, &items[bar + 1..]);
+            let (before, after) = (self.before_reversion(&items[..bar], span)?, &items[bar + 1..]);
             if after.iter().filter(|item| item.is_sign("|")).count() > 50 {
                 return Err(span.error("this is nested too deep"));
             }
@@ -273,11 +302,11 @@ impl Dictionary<'_> {
                 [Item { core: Core::Over(mark, inside), .. }]
                     if is_one(mark) && !matches!(&inside[..], [Item { core: Core::Bar(_), .. }]) =>
                 {
-                    *first = Some(place);
-                    self.status(&without_spaces(inside), span, &mut None)?
+                    mark_first(first, place, span)?;
+                    self.inner_status(inside, span)?
                 }
                 [item] if is_one(&item.sup) && !matches!(item.core, Core::Bar(_)) => {
-                    *first = Some(place);
+                    mark_first(first, place, span)?;
                     self.element(&[Item { sup: Vec::new(), ..item.clone() }], span)?
                 }
                 _ => self.element(element, span)?,
@@ -312,7 +341,7 @@ impl Dictionary<'_> {
                 Ok(node(Kind::OnTable(Box::new(life), Word { span, text: table.clone() }), span))
             }
             [item @ Item { core: Core::Bracketed('(', inside) | Core::Group(inside), .. }] if item.is_bare() => {
-                self.status(&without_spaces(inside), span, &mut None)
+                self.inner_status(inside, span)
             }
             [Item { core: Core::Bracketed('[', age), .. }, later @ ..] => {
                 let selected = node(Kind::Select(Box::new(self.sum(age, span)?)), span);

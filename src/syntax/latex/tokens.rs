@@ -109,6 +109,52 @@ pub(super) fn skip_blanks(tokens: &mut &[(Token, Span)]) {
     }
 }
 
+/// The tokens without the commands that only frame or scale a formula, or annotate its relation.
+pub(super) fn unwrapped(tokens: &[(Token, Span)]) -> Tokens {
+    // `\shrunk` is a sheet's own command.
+    const WRAPPERS: [(&str, usize); 5] =
+        [("boxed", 0), ("shrunk", 1), ("scalebox", 1), ("resizebox", 2), ("textcolor", 1)];
+    let (mut plain, mut rest, mut braces) = (Tokens::new(), tokens, Vec::new());
+    while let Some((token, span)) = rest.split_off_first() {
+        let mut ahead = rest;
+        if let Some((_, options)) = WRAPPERS.iter().find(|wrapper| token.is(wrapper.0))
+            && (0..*options).all(|_| argument(&mut ahead).is_some())
+            && let [(Token::Char('{'), _), inside @ ..] = ahead
+        {
+            rest = inside;
+            braces.push(false);
+            continue;
+        }
+        match token {
+            Token::Char('{') => braces.push(true),
+            Token::Char('}') if braces.pop() == Some(false) => continue,
+            Token::Char('$') if braces.last() == Some(&false) => continue,
+            _ if let Some(relation) = annotated_relation(token, &mut ahead) => {
+                rest = ahead;
+                plain.push((relation, *span));
+                continue;
+            }
+            _ => {}
+        }
+        plain.push((token.clone(), *span));
+    }
+    plain
+}
+
+/// A relation that is struck through, or stands under a `?` or the number of an equation. Words over it may be a proviso.
+fn annotated_relation(token: &Token, rest: &mut &[(Token, Span)]) -> Option<Token> {
+    let lone_relation = |rest: &mut &[(Token, Span)]| match argument(rest)? {
+        [(sign, _)] if sign.relation().is_some() => Some(sign.clone()),
+        _ => None,
+    };
+    if token.is("not") {
+        return lone_relation(rest).map(|_| Token::Char('≠'));
+    }
+    let mark = (token.is("overset") || token.is("stackrel")).then(|| argument(rest))??;
+    let is_harmless = mark.iter().all(|part| matches!(part.0, Token::Char('?' | '(' | ')' | '.' | '0'..='9')));
+    lone_relation(rest).filter(|_| is_harmless)
+}
+
 /// Commands that an author defined, each with its number of arguments and its body.
 #[derive(Debug, Default)]
 pub(crate) struct Macros(HashMap<String, (usize, Vec<Token>)>);
@@ -143,9 +189,9 @@ impl Macros {
         }
     }
 
-    /// The tokens of a formula. Those from a macro's body take the span of its use.
-    pub(super) fn tokens(&self, source: &str, part: Span) -> Parsed<Tokens> {
-        let (mut tokens, mut at, mut fuel) = (raw_tokens(source, part), 0, 500_usize);
+    /// Tokens from a macro's body take the span of its use.
+    pub(super) fn expanded(&self, mut tokens: Tokens) -> Parsed<Tokens> {
+        let (mut at, mut fuel) = (0, 500_usize);
         while let Some((token, span)) = tokens.get(at).cloned() {
             let Some((arity, body)) = (if let Token::Command(name) = &token { self.0.get(name) } else { None }) else {
                 at += 1;
@@ -175,6 +221,6 @@ impl Macros {
             let end = tokens.len() - rest.len();
             tokens.splice(at..end, expansion);
         }
-        Ok(tokens)
+        Ok(unwrapped(&tokens))
     }
 }
