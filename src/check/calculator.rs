@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::algebra::{Precision, Real};
-use crate::model::{Expr, Setting, Sources, TableKind, Var};
+use crate::model::{Expr, Setting, Sources, Var};
 use crate::numeric::{Effort, Evaluator, Fault, Point};
 
 static NO_POINT: LazyLock<Point> = LazyLock::new(Point::default);
@@ -27,13 +27,7 @@ impl<'a> Calculator<'a> {
 
     /// Must be told of each expression before it is valued at several points.
     pub(super) fn prepare(&mut self, expression: &Expr) {
-        let mut sources = Sources::default();
-        expression.visit_with_sources(&mut |_| {}, &mut sources);
-        let has_variables = |formula: &Expr| !formula.free_variables().is_empty();
-        self.forgets |= sources.tables.iter().any(|table| match &table.kind {
-            TableKind::Scaled(_, factor) => has_variables(factor),
-            kind => matches!(kind, TableKind::Law(_)),
-        }) || sources.models.iter().flat_map(|model| &model.arrows).any(|arrow| matches!(&arrow.rate, Some(crate::model::Rate::Formula(formula)) if formula.body.free_variables().len() > 1 || !formula.body.free_variables().contains(&formula.parameters[0])));
+        self.forgets |= !Sources::of([expression]).constants().is_empty();
     }
 
     pub(super) fn value(

@@ -10,7 +10,7 @@ use super::sample::{Sample, Sampler};
 use super::slips::{Context, mends};
 use super::trial::{Comparison, Finding, Survey, Trial};
 use super::{Judge, Judged, StepReport, Verdict, fault_at};
-use crate::algebra::Precision;
+use crate::algebra::{Precision, Real};
 use crate::model::{Claim, Expr, RuleKind, Setting, Sort, Step, Var, Witness};
 use crate::numeric::{Evaluator, Fault, Point};
 use crate::prove::{Goal, Proof, prove};
@@ -93,7 +93,13 @@ impl<'a> Equation<'a> {
                 other => Err(other),
             }) {
                 Ok(comparison) => comparison,
-                Err(fault @ (Fault::Input(..) | Fault::Outside(_) | Fault::WholeYearsOnly(_) | Fault::Divergent)) => {
+                Err(
+                    fault @ (Fault::Input(..)
+                    | Fault::ImpossibleRate(..)
+                    | Fault::Outside(_)
+                    | Fault::WholeYearsOnly(_)
+                    | Fault::Divergent),
+                ) => {
                     return Err(fault);
                 }
                 Err(fault) => {
@@ -119,7 +125,7 @@ impl<'a> Equation<'a> {
             comparison = trial.compare(&point, Precision::Bits(800), &mut work).unwrap_or(comparison);
         }
         Ok(match (comparison.finding, proof) {
-            (Finding::Differ, Ok(_)) => disagreement(trial, &Sample::default(), &comparison),
+            (Finding::Differ, Ok(proof)) => disagreement(trial, &Sample::default(), &comparison, &proof),
             (Finding::Differ, Err(_)) => self.refuted(trial, &Sample::default(), &comparison),
             (Finding::Unclear, _) => undecided("its value is too large or too uncertain to compare".to_owned()),
             (_, Ok(proof)) => proved(proof, comparison.is_estimated),
@@ -141,14 +147,34 @@ impl<'a> Equation<'a> {
         }
         if let Some((sample, comparison)) = &survey.difference {
             let mut evaluator = Evaluator::new(trial.setting, &sample.point, Precision::Bits(96), Evaluator::BUDGET);
-            let is_covered = proof.conditions.iter().all(|condition| evaluator.holds(condition) == Ok(true));
+            let is_broken = |value: Real| value.as_exact().is_some_and(|value| !value.is_integer());
+            let is_covered = proof.conditions.iter().all(|condition| evaluator.holds(condition) == Ok(true))
+                && !proof.taken_as_whole.iter().any(|value| evaluator.value(value).is_ok_and(is_broken));
             return Ok(if is_covered {
-                disagreement(trial, sample, comparison)
+                disagreement(trial, sample, comparison, &proof)
             } else {
                 self.refuted(trial, sample, comparison)
             });
         }
-        if survey.agreements > 0 { Ok(proved(proof, survey.is_estimated)) } else { nowhere_defined(&survey) }
+        if survey.agreements == 0 {
+            return nowhere_defined(&survey);
+        }
+        Ok(self.refuted_between_years(trial, &proof).unwrap_or_else(|| proved(proof, survey.is_estimated)))
+    }
+
+    /// A proof may take a term as whole that need not be. The claim is about its other values too.
+    fn refuted_between_years(&self, trial: &Trial, proof: &Proof) -> Option<StepReport> {
+        const POINTS: usize = 100;
+        let taken = proof.taken_as_whole.iter().flat_map(Expr::free_variables);
+        let terms = taken.filter(|variable| variable.sort == Sort::Term).unique().collect_vec();
+        let first = terms.first()?;
+        let whole = trial.needs.variables.iter().filter(|variable| !terms.contains(variable)).cloned().collect_vec();
+        let mut sampler = Sampler::new(trial.needs, trial.setting, self.witnesses, Some(&whole));
+        let (sample, comparison) = trial.survey(&mut sampler, POINTS, None).ok()?.difference?;
+        Some(StepReport {
+            hint: Some(format!("it holds for whole terms, which `assume {0} = floor({0})` states", first.name)),
+            ..Equation { wants_hint: false, ..*self }.refuted(trial, &sample, &comparison)
+        })
     }
 
     fn refute(&self, trial: &Trial, why: &str) -> Result<StepReport, Fault> {
@@ -255,7 +281,8 @@ fn undecided(reason: String) -> StepReport {
 }
 
 fn proved(proof: Proof, is_estimated: bool) -> StepReport {
-    let Proof { conditions, remarks, whole, cases } = proof;
+    let Proof { conditions, remarks, taken_as_whole, whole, cases } = proof;
+    let remarks = taken_as_whole.iter().map(|value| format!("{value} is whole")).unique().chain(remarks).collect();
     StepReport { verdict: Verdict::Proved, conditions, remarks, whole, cases, is_estimated, ..StepReport::default() }
 }
 
@@ -270,14 +297,20 @@ fn nowhere_defined(survey: &Survey) -> Result<StepReport, Fault> {
     }))
 }
 
-fn disagreement(trial: &Trial, sample: &Sample, comparison: &Comparison) -> StepReport {
+fn disagreement(trial: &Trial, sample: &Sample, comparison: &Comparison, proof: &Proof) -> StepReport {
     let case = described(trial, sample, comparison);
-    undecided(format!(
-        "the prover and the numeric back-end disagree ({} against {}{}). This is a bug in viager; please report it with the input",
-        case.left,
-        case.right,
-        case.setup.iter().map(|line| format!("; {line}")).join(""),
-    ))
+    let setup = case.setup.iter().map(|line| format!("; {line}")).join("");
+    let numbers = format!("{} against {}{setup}", case.left, case.right);
+    undecided(if proof.remarks.is_empty() {
+        format!(
+            "the prover and the numeric back-end disagree ({numbers}). This is a bug in viager; please report it with the input"
+        )
+    } else {
+        format!(
+            "the proof needs that {}, and the prover and the numeric back-end disagree ({numbers})",
+            proof.remarks.join(" and ")
+        )
+    })
 }
 
 impl Judge<'_> {

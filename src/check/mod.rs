@@ -119,7 +119,7 @@ type Judged<T> = Result<T, Diagnostic>;
 /// A fault that is the user's to mend, at the step or at its own place.
 fn fault_at(span: Span, fault: &Fault) -> Diagnostic {
     match fault {
-        Fault::Input(message, place) => place.unwrap_or(span).error(message),
+        Fault::Input(message, place) | Fault::ImpossibleRate(message, place) => place.unwrap_or(span).error(message),
         other => span.error(format!("this has no value: {other}")),
     }
 }
@@ -150,7 +150,7 @@ impl Judge<'_> {
                 .step_by(5)
                 .map(|age| evaluator.probe_model(model, age))
                 .filter(|probe| !matches!(probe, Err(Fault::Outside(_))));
-            let is_wrong = |probe: &Result<(), Fault>| matches!(probe, Err(Fault::Input(message, Some(_))) if message.contains("at age"));
+            let is_wrong = |probe: &Result<(), Fault>| matches!(probe, Err(Fault::ImpossibleRate(..)));
             let first = faults.next().filter(is_wrong)?;
             faults.all(|probe| is_wrong(&probe)).then(|| first.err().map(|fault| fault_at(Span::default(), &fault)))?
         };

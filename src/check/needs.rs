@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::algebra::Rational;
-use crate::model::{Calculus, Declared, Expr, Handle, Math, Model, Node, Setting, Sources, Table, TableKind, Var};
+use crate::model::{Calculus, Declared, Expr, Handle, Model, Node, Setting, Sources, Table, TableKind, Var};
 use crate::mortality::Mortality;
 
 #[derive(Default)]
@@ -35,8 +35,9 @@ impl Needs {
         for side in sides.into_iter().chain(assumed) {
             side.visit_with_sources(&mut |part| needs.note(part, setting), &mut sources);
             needs.variables.extend(side.free_variables().into_iter().filter(|variable| !setting.is_given(variable)));
-            needs.rate |= setting.rate.is_none() && uses_rate(side);
+            needs.rate |= setting.rate.is_none() && side.uses_rate();
         }
+        needs.rate |= setting.rate.is_none() && sources.parts().any(Expr::uses_rate);
         for table in sources.tables {
             needs.has_real_tables |= !matches!(table.kind, TableKind::Any | TableKind::Scaled(..));
             match &table.kind {
@@ -45,8 +46,7 @@ impl Needs {
                     Mortality::Listed(listed) => needs.narrow_ages(listed.first_age, listed.last_age()),
                     Mortality::Makeham(_) => needs.narrow_ages(20, 90),
                 },
-                TableKind::Law(law) => needs.rate |= setting.rate.is_none() && uses_rate(&law.formula.body),
-                TableKind::Scaled(..) => {}
+                TableKind::Law(_) | TableKind::Scaled(..) => {}
             }
         }
         for model in sources.models.into_iter().filter(|model| model.kind != crate::model::ModelKind::Ordinary) {
@@ -119,16 +119,6 @@ impl Needs {
             && self.tables.is_empty()
             && self.models.is_empty()
             && self.functions.is_empty()
-    }
-}
-
-fn uses_rate(expression: &Expr) -> bool {
-    match &**expression {
-        Node::At { rate, .. } => uses_rate(rate),
-        Node::Interest(_) | Node::Math(Math::Im | Math::Dm, _) => true,
-        Node::Value(value) if value.function.uses_interest() => true,
-        Node::State(value) if value.function.uses_interest() => true,
-        _ => expression.children().iter().any(uses_rate),
     }
 }
 

@@ -122,8 +122,10 @@ impl Trial<'_> {
                 }
                 Err(Fault::WholeYearsOnly(true)) if !sampler.smooth => sampler.smooth = true,
                 // With open parameters, a rate may be out of range for this sample alone.
-                Err(fault @ Fault::Input(_, Some(_))) if !self.needs.is_closed() => survey.last_fault = Some(fault),
-                Err(fault @ (Fault::Input(..) | Fault::WholeYearsOnly(false))) => return Err(fault),
+                Err(fault @ Fault::ImpossibleRate(..)) if !self.needs.is_closed() => survey.last_fault = Some(fault),
+                Err(fault @ (Fault::Input(..) | Fault::ImpossibleRate(..) | Fault::WholeYearsOnly(false))) => {
+                    return Err(fault);
+                }
                 Err(fault) => survey.last_fault = Some(fault),
             }
             // A point with quadrature in it costs as much as a hundred without.
@@ -132,7 +134,9 @@ impl Trial<'_> {
             }
         }
         match survey.last_fault {
-            Some(fault @ Fault::Input(..)) if survey.agreements == 0 && survey.difference.is_none() => Err(fault),
+            Some(fault @ Fault::ImpossibleRate(..)) if survey.agreements == 0 && survey.difference.is_none() => {
+                Err(fault)
+            }
             _ => Ok(survey),
         }
     }

@@ -92,6 +92,11 @@ impl Function {
         )
     }
 
+    /// Whether a lone sum such as `n + 1` is an age in it, since a term would make little sense.
+    pub(crate) fn expects_a_life(self) -> bool {
+        !self.uses_interest() || self == Self::Endowment
+    }
+
     pub(crate) fn uses_interest(self) -> bool {
         !matches!(
             self,

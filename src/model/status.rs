@@ -58,6 +58,12 @@ impl Status {
         }
     }
 
+    /// The lengths of its terms and deferrals.
+    pub(crate) fn terms(&self) -> Vec<&Expr> {
+        let own = if let Self::Term(length) | Self::Deferred(length, _) = self { Some(length) } else { None };
+        own.into_iter().chain(self.parts().into_iter().flat_map(Self::terms)).collect()
+    }
+
     pub(crate) fn has_terms(&self) -> bool {
         matches!(self, Self::Term(_) | Self::Deferred(..)) || self.parts().into_iter().any(Self::has_terms)
     }

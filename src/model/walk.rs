@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Expr, Handle, Life, Model, Node, Person, Rate, Series, StateValue, Table, TableKind, Value, Var};
+use super::{
+    Expr, Formula, Handle, Law, Life, Math, Model, Node, Person, Rate, Series, StateValue, Table, TableKind, Value, Var,
+};
 
 impl Expr {
     /// The same node over changed children.
@@ -108,6 +110,17 @@ impl Expr {
         });
     }
 
+    /// Whether the value depends on the rate of interest, other than through a law or a model.
+    pub(crate) fn uses_rate(&self) -> bool {
+        match &**self {
+            Node::At { rate, .. } => rate.uses_rate(),
+            Node::Interest(_) | Node::Math(Math::Im | Math::Dm, _) => true,
+            Node::Value(value) if value.function.uses_interest() => true,
+            Node::State(value) if value.function.uses_interest() => true,
+            _ => self.children().iter().any(Self::uses_rate),
+        }
+    }
+
     /// The variables that no sum, integral, derivative, law or model binds.
     pub(crate) fn free_variables(&self) -> BTreeSet<Var> {
         let (mut used, mut sources) = (BTreeSet::new(), Sources::default());
@@ -132,6 +145,37 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
+    pub(crate) fn of<'a>(expressions: impl IntoIterator<Item = &'a Expr>) -> Self {
+        let mut sources = Self::default();
+        expressions.into_iter().for_each(|expression| expression.visit_with_sources(&mut |_| {}, &mut sources));
+        sources
+    }
+
+    pub(crate) fn laws(&self) -> impl Iterator<Item = &Law> {
+        self.tables.iter().filter_map(|table| if let TableKind::Law(law) = &table.kind { Some(law) } else { None })
+    }
+
+    /// The formulas on the arrows of the models.
+    pub(crate) fn rates(&self) -> impl Iterator<Item = &Formula> {
+        let arrows = self.models.iter().flat_map(|model| &model.arrows);
+        arrows.filter_map(|arrow| if let Some(Rate::Formula(rate)) = &arrow.rate { Some(rate) } else { None })
+    }
+
+    /// Every expression that a table or a model is made of.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let of_laws = self.laws().flat_map(|law| [&law.formula.body].into_iter().chain(&law.until));
+        let multiples = self.tables.iter().filter_map(|table| match &table.kind {
+            TableKind::Scaled(_, multiple) => Some(multiple),
+            _ => None,
+        });
+        of_laws.chain(multiples).chain(self.rates().map(|rate| &rate.body))
+    }
+
+    /// The variables that the tables and models depend on.
+    pub(crate) fn constants(&self) -> BTreeSet<Var> {
+        self.parts().flat_map(Expr::free_variables).filter(|variable| !self.parameters.contains(variable)).collect()
+    }
+
     fn add_table(&mut self, table: &Handle<Table>, visitor: &mut dyn FnMut(&Expr)) {
         if !self.tables.insert(table.clone()) {
             return;

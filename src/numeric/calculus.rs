@@ -80,20 +80,20 @@ impl<'a> Evaluator<'a> {
 
     /// A time after which the terms are taken to keep their form: past every number in a `min`, `max`, `floor` or term.
     fn last_change(&mut self, series: &Series) -> f64 {
-        let mut switches: Vec<Expr> = Vec::new();
+        let (mut switches, mut peak) = (Vec::<Expr>::new(), 0.0_f64);
         series.body.visit(&mut |part| match &**part {
             Node::Math(Math::Min | Math::Max | Math::Binomial | Math::Floor | Math::Ceil, arguments) => {
                 switches.extend(arguments.iter().cloned())
             }
             Node::Value(value) if value.status.has_terms() => switches.push(part.clone()),
-            // `t - 60` may put a peak at 60.
-            Node::Sum(terms) => {
-                let own =
-                    terms.iter().find(|term| matches!(&*term.1, Node::Var(variable) if *variable == series.variable));
-                let offsets = terms
-                    .iter()
-                    .filter(|term| own.is_some_and(|own| own.0 != term.0) && matches!(*term.1, Node::Number(_)));
-                switches.extend(offsets.map(|term| term.1.clone()));
+            // `t/2 - 30` may put a peak at 60.
+            Node::Sum(_) => {
+                let at = |time: i64| part.substituted(&[(series.variable.clone(), time.into())]).as_rational();
+                if let (Some(start), Some(next)) = (at(0), at(1))
+                    && start != next
+                {
+                    peak = peak.max((&start / &(&start - &next)).to_f64());
+                }
             }
             _ => {}
         });
@@ -107,7 +107,8 @@ impl<'a> Evaluator<'a> {
         let reach = |(leaf, size): (&Expr, f64)| {
             if matches!(**leaf, Node::Number(_)) && size > 0.0 { size.max(1.0 / size) } else { size }
         };
-        leaves.iter().filter_map(|leaf| Some((leaf, self.value(leaf).ok()?.to_f64().abs()))).map(reach).sum()
+        let sizes = leaves.iter().filter_map(|leaf| Some((leaf, self.value(leaf).ok()?.to_f64().abs())));
+        peak + sizes.map(reach).sum::<f64>()
     }
 
     fn endless_sum(&mut self, from: i64, quiet: f64, term: Integrand<'_, 'a>) -> Valued {

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use super::evaluator::{Evaluator, Fault, Valued, divide, not_negative, sign};
+use super::laws::{has_features, has_steps};
 use crate::algebra::{Rational, Real};
-use crate::model::{Fractional, Handle, Life, Table, TableKind};
+use crate::model::{Fractional, Handle, Law, Life, Table, TableKind};
 use crate::mortality::{Listed, Mortality};
 
 /// No table is followed further than this.
@@ -332,7 +333,12 @@ impl Evaluator<'_> {
                 return Ok(None);
             };
             let time = &end - &life.age;
-            return Ok(Some((time.clone(), self.survival_by_law(&law, &life.age, &time)?)));
+            // A force with a pole at the last age leaves no one.
+            let alive = match self.survival_by_law(&law, &life.age, &time) {
+                Err(Fault::Divergent) => Real::ZERO,
+                alive => alive?,
+            };
+            return Ok(Some((time, alive)));
         }
         let (start, _) = self.split_age(&life.age)?;
         for age in start..start + 400 {
@@ -354,14 +360,24 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Whether survival has kinks at whole ages.
+    fn is_law_that(&self, index: usize, test: impl Fn(&Law) -> bool) -> bool {
+        matches!(&self.curves[index].kind, TableKind::Law(law) if test(law))
+    }
+
+    /// Whether survival has kinks at whole ages, or features that a wide panel could step over.
     pub(super) fn has_kinks(&self, life: &Aged) -> bool {
-        !self.is_smooth(life.curve)
+        !self.is_smooth(life.curve) || self.is_law_that(life.curve, |law| has_features(&law.formula))
+    }
+
+    /// Whether some may die at one instant before the table ends.
+    pub(super) fn drops_in_steps(&self, life: &Aged) -> bool {
+        self.is_smooth(life.curve) && self.is_law_that(life.curve, |law| !law.gives_force && has_steps(&law.formula))
     }
 
     /// Whether any table in use has kinks or an end.
     pub(super) fn any_table_has_kinks(&self) -> bool {
-        (0..self.curves.len()).any(|index| !self.is_smooth(index) || self.curves[index].end.is_some())
+        (0..self.curves.len())
+            .any(|curve| self.has_kinks(&Aged { curve, age: Real::ZERO }) || self.curves[curve].end.is_some())
     }
 
     /// Whether the force is known to rise, so that what is left of a sum is bounded by a geometric series.

@@ -35,6 +35,9 @@ pub(crate) enum Fault {
     /// A mistake in the input, with its place if that is not the step itself.
     #[error("{0}")]
     Input(String, Option<Span>),
+    /// A model's rate that is negative, or yearly rates that come to more than 1, at one age.
+    #[error("{0}")]
+    ImpossibleRate(String, Option<Span>),
 }
 
 impl From<OverBudget> for Fault {
@@ -84,6 +87,8 @@ pub(crate) struct Evaluator<'a> {
     pub(super) rules: Option<std::rc::Rc<Rules>>,
     /// Whole-life joint annuities-due, by the curve and whole age of each life.
     pub(super) annuities: FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, super::payments::AnnuityColumn>,
+    /// The integral of a law's force over each year of age, by the law's own variable.
+    pub(super) yearly_hazards: FxHashMap<Var, FxHashMap<i64, Real>>,
     pub(super) quarters: FxHashMap<(u32, i64), Option<std::rc::Rc<super::interpolation::Quarter>>>,
     /// How often Kolmogorov's equations were asked for.
     pub(super) solutions: usize,
@@ -109,6 +114,7 @@ impl<'a> Evaluator<'a> {
             curves: Curves::default(),
             rules: None,
             annuities: FxHashMap::default(),
+            yearly_hazards: FxHashMap::default(),
             quarters: FxHashMap::default(),
             solutions: 0,
             matrices: FxHashMap::default(),

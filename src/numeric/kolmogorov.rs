@@ -16,6 +16,8 @@ struct Solution {
     values: Vec<f64>,
     error: f64,
     step: f64,
+    /// Each member's age at time 0.
+    ages: Vec<f64>,
     /// For each member, the places of the states that can be left.
     moving: Vec<Vec<usize>>,
 }
@@ -63,7 +65,9 @@ impl<'a> Evaluator<'a> {
     fn advance(&mut self, solution: &mut Solution, until: f64, slope: Slope<'_, 'a>) -> Valued<()> {
         const LEVELS: usize = 7;
         let tolerance = if self.effort.coarse { 1e-8 } else { 2e-14 };
-        let first = slope(self, solution.time, &solution.values)?;
+        // A rate that jumps at an end of the step is taken from inside.
+        const HAIR: f64 = 1e-13;
+        let first = slope(self, solution.time + HAIR, &solution.values)?;
         let scale = solution.values.iter().fold(1.0_f64, |largest, value| largest.max(value.abs()));
         let scales = solution.scales(scale);
         let moved = |from: &[f64], by: f64, slope: &[f64]| {
@@ -71,8 +75,8 @@ impl<'a> Evaluator<'a> {
         };
         while solution.step > 1e-13 {
             // Rates that are given by whole ages jump there.
-            let length =
-                solution.step.min(until - solution.time).min((solution.time + 1e-12).floor() + 1.0 - solution.time);
+            let to_birthday = |age: &f64| (age + solution.time + 1e-12).floor() + 1.0 - (age + solution.time);
+            let length = solution.ages.iter().map(to_birthday).fold(solution.step.min(until - solution.time), f64::min);
             let (mut row, mut relative) = (Vec::<Vec<f64>>::new(), f64::INFINITY);
             for level in 1..=LEVELS {
                 let small = length / (2 * level) as f64;
@@ -81,6 +85,9 @@ impl<'a> Evaluator<'a> {
                     let next = moved(&before, 2.0 * small, &slope(self, solution.time + substep as f64 * small, &now)?);
                     before = std::mem::replace(&mut now, next);
                 }
+                // Gragg's smoothing takes in the slope at the end, which shows a jump that no substep reaches.
+                let last = slope(self, solution.time + (length - HAIR).max(length / 2.0), &now)?;
+                now = moved(&now, 1.0, &moved(&before, small, &last)).into_iter().map(|twice| twice / 2.0).collect();
                 let (mut error, earlier_relative) = (f64::INFINITY, relative);
                 for (order, earlier) in row.iter_mut().enumerate() {
                     let gap = moved(&now, -1.0, &std::mem::replace(earlier, now.clone()));
@@ -107,21 +114,22 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The members' chances, each certain of one state.
-    fn start<'m>(&mut self, members: impl IntoIterator<Item = (&'m Member<'m>, usize)>) -> Valued<Solution> {
+    fn start<'m>(&mut self, members: impl IntoIterator<Item = (&'m Member<'m>, usize, f64)>) -> Valued<Solution> {
         self.estimated = true;
         // More bits would only repeat the same floats.
         if matches!(self.precision, Precision::Bits(200..)) {
             return Err(Fault::Unsettled);
         }
-        let (mut values, mut moving) = (Vec::new(), Vec::new());
-        for (member, from) in members {
+        let (mut values, mut moving, mut ages) = (Vec::new(), Vec::new(), Vec::new());
+        for (member, from, age) in members {
+            ages.push(age);
             let (model, first) = (&member.person.model, values.len());
             let states = 0..model.states.len();
             moving
                 .push(states.clone().filter(|state| !model.is_absorbing(*state)).map(|state| first + state).collect());
             values.extend(states.map(|state| f64::from(u8::from(state == from))));
         }
-        Ok(Solution { time: 0.0, values, error: 0.0, step: 1.0, moving })
+        Ok(Solution { time: 0.0, values, error: 0.0, step: 1.0, ages, moving })
     }
 
     /// The chances of each state after `time`, for a member who is in `from` at `age`.
@@ -155,7 +163,7 @@ impl<'a> Evaluator<'a> {
 
     /// The chances, and an estimate of their error.
     pub(super) fn solved(&mut self, member: &Member, from: usize, age: f64, until: f64) -> Valued<(Vec<f64>, f64)> {
-        let mut solution = self.start([(member, from)])?;
+        let mut solution = self.start([(member, from, age)])?;
         while solution.time < until && !drop_negligible(member, &mut solution.values) {
             self.advance(&mut solution, until, &mut |inner, time, chances| {
                 Ok(inner.flows(member, age + time, chances)?.0)
@@ -172,7 +180,8 @@ impl<'a> Evaluator<'a> {
         term: Option<&Real>,
     ) -> Valued {
         let (force, is_annuity) = (self.force()?.to_f64(), matches!(function, StateFunction::Annuity(_)));
-        let mut solution = self.start(members.iter().map(|member| (member, member.person.from)))?;
+        let mut solution =
+            self.start(members.iter().map(|member| (member, member.person.from, member.age.to_f64())))?;
         solution.values.push(0.0);
         let ranges: Vec<_> = members
             .iter()

@@ -1,8 +1,10 @@
 //! Survival under a law that is given by a formula.
 
+use std::collections::hash_map::Entry;
+
 use super::evaluator::{Evaluator, Fault, Valued, divide, sign};
 use crate::algebra::{Precision, Rational, Real};
-use crate::model::{Expr, Law, Math, Node, Var};
+use crate::model::{Expr, Formula, Law, Math, Node, Var};
 
 impl Evaluator<'_> {
     pub(super) fn living_by_law(&mut self, law: &Law, age: &Real) -> Valued {
@@ -17,7 +19,7 @@ impl Evaluator<'_> {
         let later = age + time;
         let is_early = self.precision != Precision::Machine && later.as_exact().is_some_and(|age| *age <= 60.into());
         let hazard = if law.gives_force {
-            self.integral(age, &later, &mut |inner, age| inner.force_by_law(law, age))?
+            self.hazard(law, age, &later)?
         } else if law.until.is_none() && is_exponential(&law.formula.body) && !is_early {
             // Such an l soon underflows, but its logarithm does not.
             let mut log_at = |age: &Real| {
@@ -34,6 +36,30 @@ impl Evaluator<'_> {
             };
         };
         if hazard.sign().is_some_and(|sign| sign.is_lt()) { Err(rising_law()) } else { self.exp(&-&hazard) }
+    }
+
+    /// The integral of a force. One with features goes year by year, since a wide panel could step over them.
+    fn hazard(&mut self, law: &Law, from: &Real, to: &Real) -> Valued {
+        const LAST_FEATURE: i64 = 150;
+        let between = |outer: &mut Self, from: &Real, to: &Real| {
+            outer.integral(from, to, &mut |inner, age| inner.force_by_law(law, age))
+        };
+        let years = (from.to_f64() + 1e-9).ceil() as i64..((to.to_f64() - 1e-9).floor() as i64).min(LAST_FEATURE);
+        if years.start > years.end || !has_features(&law.formula) {
+            return between(self, from, to);
+        }
+        let mut total = &between(self, from, &years.start.into())? + &between(self, &years.end.into(), to)?;
+        let mut known = self.yearly_hazards.remove(&law.formula.parameters[0]).unwrap_or_default();
+        self.spend(years.clone().count() as u64 * total.cost())?;
+        for year in years {
+            let hazard = match known.entry(year) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(place) => place.insert(between(self, &year.into(), &(year + 1).into())?),
+            };
+            total = &total + hazard;
+        }
+        self.yearly_hazards.insert(law.formula.parameters[0].clone(), known);
+        Ok(total)
     }
 
     pub(super) fn force_by_law(&mut self, law: &Law, age: &Real) -> Valued {
@@ -140,6 +166,32 @@ fn negative_law() -> Fault {
 
 fn rising_law() -> Fault {
     Fault::Outside("the law lets l rise with age".to_owned())
+}
+
+/// Whether a formula may go up or down in steps.
+pub(super) fn has_steps(formula: &Formula) -> bool {
+    formula.body.contains(|node| match node {
+        Node::Math(Math::Floor | Math::Ceil, _) => true,
+        Node::Power(base, _) => base.is_number(0),
+        _ => false,
+    })
+}
+
+/// Whether a formula may have a step, a kink, or a hump such as `exp(-(x - 20)^2)`.
+pub(super) fn has_features(formula: &Formula) -> bool {
+    let is_age = |node: &Node| matches!(node, Node::Var(variable) if *variable == formula.parameters[0]);
+    let is_shifted = |node: &Node| matches!(node, Node::Sum(terms) if terms.len() > 1 && terms.iter().any(|term| term.1.contains(is_age)));
+    let is_even_power = |node: &Node| match node {
+        Node::Power(base, exponent) => {
+            exponent.as_rational().and_then(|power| power.to_i64()).is_some_and(|power| power % 2 == 0)
+                && base.contains(is_shifted)
+        }
+        _ => false,
+    };
+    has_steps(formula)
+        || formula.body.contains(|node| matches!(node, Node::Math(Math::Min | Math::Max | Math::Cosh, _)))
+        // A power that is the whole formula has no hump.
+        || formula.body.children().iter().any(|part| part.contains(is_even_power))
 }
 
 fn is_exponential(formula: &Expr) -> bool {

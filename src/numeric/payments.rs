@@ -274,6 +274,9 @@ impl Evaluator<'_> {
         (start, end): (&Real, Option<&Real>),
         discounts: bool,
     ) -> Valued {
+        if group.lives.iter().any(|life| self.drops_in_steps(life)) {
+            return Err(Fault::Undefined("the law lets l fall in steps, so the moment of death has no density"));
+        }
         let everyone = others.map(|others| group.beside(others));
         let weight = |inner: &mut Self, time: &Real, running: &[bool]| {
             let chance = others.map_or(Ok(Real::ONE), |others| {
@@ -286,35 +289,38 @@ impl Evaluator<'_> {
             Ok(&inner.failure_density(group, time, running)? * &weight(inner, time, running)?)
         })?;
         // A term ends at a stroke, and so does a table that does not run down to zero.
-        let last: Vec<_> = group.lives.iter().map(|life| self.last_moment(life)).collect::<Valued<_>>()?;
+        let last: Vec<_> = everyone.lives.iter().map(|life| self.last_moment(life)).collect::<Valued<_>>()?;
         let is_at = |a: &Real, b: &Real| (a - b).sign().is_none_or(|order| order.is_eq());
         for time in
             self.breaks(everyone, start)?.iter().filter(|time| end.is_none_or(|end| time.to_f64() < end.to_f64()))
         {
             let falls = |moment: &Option<(Real, Real)>| {
                 moment
-                    .as_ref()
+                    .clone()
                     .filter(|moment| is_at(&moment.0, time) && !moment.1.is_exactly_zero())
-                    .map(|moment| moment.1.clone())
+                    .map(|moment| moment.1)
             };
-            if !group.ends.iter().any(|end| is_at(end, time)) && !last.iter().any(|moment| falls(moment).is_some()) {
+            let (falling, own) = (last.iter().map(falls).collect_vec(), group.lives.len());
+            if !group.ends.iter().any(|end| is_at(end, time)) && falling[..own].iter().all(Option::is_none) {
                 continue;
             }
-            let alive = self.alive(group, time)?;
-            let before = alive
-                .iter()
-                .zip(&last)
-                .map(|(chance, moment)| falls(moment).unwrap_or_else(|| chance.clone()))
-                .collect_vec();
-            let after = alive
-                .iter()
-                .zip(&last)
-                .map(|(chance, moment)| falls(moment).map_or_else(|| chance.clone(), |_| Real::ZERO))
-                .collect_vec();
+            let alive = self.alive(everyone, time)?;
+            // Of lives who die at the same instant, each is as likely as the others to be the first.
+            let with_share_left = |share: Rational| {
+                let left = |(alive, falling): (&Real, &Option<Real>)| {
+                    falling.as_ref().map_or_else(|| alive.clone(), |falling| falling.scaled(&share))
+                };
+                alive.iter().zip(&falling).map(left).collect_vec()
+            };
+            let [before, amid, after] = [Rational::ONE, Rational::new(1, 2), Rational::ZERO].map(with_share_left);
             let [ran, runs] = [-1e-11, 1e-11].map(|nudge| everyone.running(&(time + &Real::about(nudge, 0.0))));
             let (ran, runs) = (ran?, runs?);
-            total = &total
-                + &(&(&group.chance(&before, &ran) - &group.chance(&after, &runs)) * &weight(self, time, &runs)?);
+            if others.is_some() && falling.iter().flatten().count() > 2 {
+                return Err(Fault::Undefined("three lives die at the same instant, in no order"));
+            }
+            let in_force = others.map_or(Real::ONE, |others| others.chance(&amid[own..], &runs[group.ends.len()..]));
+            let fails = &(&group.chance(&before, &ran) - &group.chance(&after, &runs)) * &in_force;
+            total = &total + &if discounts { &fails * &self.discount(time)? } else { fails };
         }
         Ok(total)
     }

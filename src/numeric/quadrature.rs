@@ -1,4 +1,5 @@
-//! Adaptive Gauss–Legendre quadrature. The error of a panel is estimated by a rule of lower order.
+//! Adaptive Gauss–Legendre quadrature. The error of a panel is estimated by a Lobatto rule of lower
+//! order, whose nodes include both ends: a kink or a steep fall next to an end is seen by no other.
 
 use std::rc::Rc;
 
@@ -20,26 +21,58 @@ fn legendre(degree: i64, x: &Real, precision: Precision) -> Option<(Real, Real)>
     Some((value, slope))
 }
 
-fn rule(order: i64, precision: Precision) -> Option<Vec<(Real, Real)>> {
-    // The recurrence widens intervals by more than a bit at each step.
-    let working = Precision::Bits(precision.bits() + 2 * order as usize + 20);
+/// The recurrence widens intervals by more than a bit at each step.
+fn working_precision(order: i64, precision: Precision) -> Precision {
+    Precision::Bits(precision.bits() + 2 * order as usize + 20)
+}
+
+/// Newton's method, from the point at a share of the half circle.
+fn root(share: f64, working: Precision, correction: impl Fn(&Real) -> Option<Real>) -> Option<Real> {
+    let guess = Real::from(Rational::from_f64(-libm::cos(std::f64::consts::PI * share))?).inexact(working);
+    (0..working.bits().ilog2()).try_fold(guess, |x, _| Some((&x - &correction(&x)?).centre(working)))
+}
+
+fn in_unit_range(x: &Real, weight: &Real, precision: Precision) -> (Real, Real) {
+    ((x + &Real::ONE).scaled(&Rational::new(1, 2)).centre(precision), weight.centre(precision))
+}
+
+fn gauss(order: i64, precision: Precision) -> Option<Vec<(Real, Real)>> {
+    let working = working_precision(order, precision);
     let node = |index: i64| {
-        let guess = -libm::cos(std::f64::consts::PI * (index as f64 + 0.75) / (order as f64 + 0.5));
-        let mut x = Real::from(Rational::from_f64(guess)?).inexact(working);
-        for _ in 0..working.bits().ilog2() - 1 {
-            let (value, slope) = legendre(order, &x, working)?;
-            x = (&x - &value.over(&slope)?).centre(working);
-        }
+        let correction = |x: &Real| legendre(order, x, working).and_then(|(value, slope)| value.over(&slope));
+        let x = root((index as f64 + 0.75) / (order as f64 + 0.5), working, correction)?;
         let slope = legendre(order, &x, working)?.1;
         let weight = Real::ONE.over(&(&(&Real::ONE - &(&x * &x)) * &(&slope * &slope)))?;
-        Some(((&x + &Real::ONE).scaled(&Rational::new(1, 2)).centre(precision), weight.centre(precision)))
+        Some(in_unit_range(&x, &weight, precision))
     };
     (0..order).map(node).collect()
 }
 
+/// As exact as Gauss's rule of this order. The ends are moved in by a hair, since a table may jump there.
+fn lobatto(order: i64, precision: Precision) -> Option<Vec<(Real, Real)>> {
+    let (working, at_ends) = (working_precision(order, precision), Rational::new(1, order * (order + 1)));
+    let node = |index: i64| {
+        let correction = |x: &Real| {
+            let (value, slope) = legendre(order, x, working)?;
+            (&(&(x * x) - &Real::ONE) * &slope).scaled(&at_ends).over(&value)
+        };
+        let x = root((index as f64 + 0.25) / (order as f64 + 0.5), working, correction)?;
+        let value = legendre(order, &x, working)?.0;
+        Some(in_unit_range(&x, &Real::from(at_ends.clone()).over(&(&value * &value))?, precision))
+    };
+    let hair = Rational::from(2).pow(finest_tolerance(precision) as i32 + 2);
+    let [first, last] = [hair.clone(), &Rational::ONE - &hair]
+        .map(|end| Some((precision.input(&end).inexact(precision), at_ends.clone().into())));
+    [first].into_iter().chain((1..order).map(node)).chain([last]).collect()
+}
+
+fn finest_tolerance(precision: Precision) -> f64 {
+    12.0 - precision.bits() as f64 * 0.98
+}
+
 impl Rules {
     fn new(orders: [i64; 2], precision: Precision) -> Option<Rc<Self>> {
-        Some(Rc::new(Self([rule(orders[0], precision)?, rule(orders[1], precision)?])))
+        Some(Rc::new(Self([gauss(orders[0], precision)?, lobatto(orders[1], precision)?])))
     }
 }
 
@@ -62,7 +95,7 @@ impl<'a> Evaluator<'a> {
 
     /// The base-2 logarithm of the relative error that is aimed at.
     pub(super) fn tolerance(&self) -> f64 {
-        if self.effort.coarse { -23.0 } else { 12.0 - self.precision.bits() as f64 * 0.98 }
+        if self.effort.coarse { -23.0 } else { finest_tolerance(self.precision) }
     }
 
     pub(super) fn integral(&mut self, from: &Real, to: &Real, integrand: Integrand<'_, 'a>) -> Valued {
@@ -78,11 +111,19 @@ impl<'a> Evaluator<'a> {
         const DEEPEST: u32 = 44;
         self.estimated = true;
         let (rules, width) = (self.rules()?, to - from);
-        let mut by_rule = |rule: &[(Real, Real)]| {
-            let terms = rule.iter().map(|(node, weight)| Ok(&integrand(self, &(from + &(&width * node)))? * weight));
-            Ok::<_, Fault>(&terms.sum::<Valued>()? * &width)
-        };
-        let (value, check) = (by_rule(&rules.0[0])?, by_rule(&rules.0[1])?);
+        let (precision, [used, checking]) = (self.precision, &rules.0);
+        let mut term = |(node, weight): &(Real, Real)| Ok(&integrand(self, &(from + &(&width * node)))? * weight);
+        let value = &used.iter().map(&mut term).sum::<Valued>()? * &width;
+        let mut check = checking[1..checking.len() - 1].iter().map(&mut term).sum::<Valued>()?;
+        // An end with no value counts as zero, which halves the panel until that no longer matters.
+        for end in [&checking[0], &checking[checking.len() - 1]] {
+            match term(end) {
+                Ok(term) if term.is_known() => check = &check + &term.centre(precision),
+                Err(Fault::Budget) => return Err(Fault::Budget),
+                _ => {}
+            }
+        }
+        let check = &check * &width;
         if !value.is_known() {
             return Err(if depth > 10 { Fault::Divergent } else { Fault::Unsettled });
         }

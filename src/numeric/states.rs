@@ -68,7 +68,7 @@ impl Evaluator<'_> {
         };
         if rate.sign().is_some_and(|sign| sign.is_lt()) {
             let what = if model.is_yearly() { "probability" } else { "intensity" };
-            return Err(Fault::Input(
+            return Err(Fault::ImpossibleRate(
                 format!("this {what} is negative at age {}", (age.to_f64() * 100.0).round() / 100.0),
                 arrow.map(|arrow| arrow.span),
             ));
@@ -121,7 +121,7 @@ impl Evaluator<'_> {
                 above_1(&row.iter().cloned().sum())
             } {
                 let arrow = model.arrows.iter().rfind(|arrow| arrow.from == from).map(|arrow| arrow.span);
-                return Err(Fault::Input(
+                return Err(Fault::ImpossibleRate(
                     format!(
                         "the yearly probabilities of leaving `{}` come to more than 1 at age {age}",
                         model.states[from]

@@ -3,12 +3,15 @@
 use itertools::Itertools;
 
 use super::atom::Atom;
-use super::engine::{Engine, Insight, Is, Known, MOST_RESTARTS, Normal, Stop, constant_term};
+use super::engine::{Engine, Insight, Is, Known, MOST_RESTARTS, Normal, Stop};
 use super::inequalities::tightened;
-use super::regularity::{doubtful_multiples, everyone_leaves, has_endless_unknown, hidden_jump, laws_end};
+use super::regularity::{
+    doubtful_multiples, endless_tables, everyone_leaves, has_endless_unknown, hidden_jump, jumps_with_a_parameter,
+    laws_end, varies_a_constant,
+};
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
-use crate::model::{Condition, Expr, ModelKind, Node, Relation, Sort, Sources, TableKind};
+use crate::model::{Condition, Expr, ModelKind, Node, Relation, Sources, TableKind};
 
 const MOST_CASES: usize = 600;
 
@@ -25,8 +28,10 @@ type Constraints = Vec<(Fraction, Is)>;
 
 /// A proof, or why none was found.
 pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
-    let mut sources = Sources::default();
-    [goal.left, goal.right].iter().for_each(|side| side.visit_with_sources(&mut |_| {}, &mut sources));
+    let sources = Sources::of([goal.left, goal.right]);
+    if varies_a_constant(goal) {
+        return Err("a citation or a rule varies a parameter of a law or a model");
+    }
     if let Some(why) = hidden_jump(goal, &sources) {
         return Err(why);
     }
@@ -53,7 +58,7 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         .chain([goal.left, goal.right])
         .any(|side| side.contains(is_long));
     let lingering = !sources.models.iter().all(|model| everyone_leaves(goal, model));
-    let plain = Insight { lingering, ..Insight::default() };
+    let plain = Insight { lingering, discontinuous: jumps_with_a_parameter(goal), ..Insight::default() };
     let formulas = Insight { formulas: true, intensities: has_models, ..plain };
     let attempts = [
         (has_law, formulas),
@@ -74,7 +79,10 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
             Ok(mut proof) => {
                 let is_endless = |side: &&Expr| side.contains(|node| matches!(node, Node::Value(_) | Node::Series(_)));
                 if has_law && !insight.formulas && [goal.left, goal.right].iter().any(is_endless) {
-                    proof.remarks.push("the sums and integrals converge".to_owned());
+                    proof.remarks.push("the sums and integrals converge, term by term".to_owned());
+                }
+                if endless_tables(goal.setting).iter().any(|table| sources.tables.contains(table)) {
+                    proof.remarks.push("the table has no last age".to_owned());
                 }
                 if has_endless_unknown(goal) {
                     proof.remarks.push("the unknown functions are outrun by the fall of the survivors".to_owned());
@@ -131,8 +139,11 @@ impl Engine<'_> {
                 if proof.cases.is_empty() {
                     return Err(Stop::Undefined);
                 }
+                if self.continuity.has_lapsed(&self.whole.borrow()) {
+                    return Err(Stop::Restart);
+                }
                 proof.conditions = self.conditions(required)?;
-                self.note_whole(&mut proof)?;
+                self.note_whole(goal, &mut proof)?;
                 return Ok(proof);
             };
             let with = |form: &Fraction, is| [&constraints[..], &[(form.clone(), is)]].concat();
@@ -293,24 +304,5 @@ impl Engine<'_> {
         let conditions: Vec<Condition> =
             kept.iter().map(|(form, is)| self.condition(form, *is)).collect::<Normal<_>>()?;
         Ok(conditions.into_iter().unique_by(Condition::to_string).collect())
-    }
-
-    fn note_whole(&self, proof: &mut Proof) -> Normal<()> {
-        for symbol in self.whole.borrow().iter() {
-            if let Atom::Var(variable) = &self.entry(*symbol).atom {
-                proof.remarks.extend((variable.sort != Sort::Term).then(|| format!("{} is whole", variable.name)));
-                proof.whole.push(variable.clone());
-            }
-        }
-        for form in self.whole_forms.borrow().iter().unique() {
-            let shown =
-                if form.numerator().terms().iter().all(|term| term.1.is_negative()) && constant_term(form).is_zero() {
-                    form.negated()
-                } else {
-                    form.clone()
-                };
-            proof.remarks.push(format!("{} is whole", self.readable(&shown)?));
-        }
-        Ok(())
     }
 }

@@ -7,9 +7,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::atom::{Atom, Entry, Range};
+use super::continuity::Continuity;
+use super::regularity::endless_tables;
 use super::signs::Signs;
 use crate::algebra::{Budget, Fraction, OverBudget, Polynomial, Rational, Symbol};
-use crate::model::{Setting, Var};
+use crate::model::{Handle, Setting, Table, Var};
 
 pub(super) const MOST_RESTARTS: usize = 60;
 
@@ -60,6 +62,8 @@ pub(super) struct Insight {
     pub(super) compact: bool,
     /// Some model is not known to bring everyone to an absorbing state.
     pub(super) lingering: bool,
+    /// A side may jump as a parameter moves.
+    pub(super) discontinuous: bool,
 }
 
 /// What is known at a point of a translation. Entering a binder adds to it, and leaving takes that back.
@@ -88,6 +92,8 @@ pub(super) struct Engine<'a> {
     pub(super) logarithms: RefCell<Vec<Polynomial>>,
     pub(super) whole: RefCell<BTreeSet<Symbol>>,
     pub(super) whole_forms: RefCell<Vec<Fraction>>,
+    pub(super) continuity: Continuity,
+    pub(super) endless_tables: Vec<Handle<Table>>,
 
     // The rest belongs to one case.
     pub(super) known: RefCell<Known>,
@@ -119,6 +125,8 @@ impl<'a> Engine<'a> {
             logarithms: RefCell::default(),
             whole: RefCell::default(),
             whole_forms: RefCell::default(),
+            continuity: Continuity::default(),
+            endless_tables: endless_tables(setting),
             known: RefCell::default(),
             sign_cache: RefCell::default(),
             bindings: RefCell::default(),
@@ -169,15 +177,6 @@ impl<'a> Engine<'a> {
 
     pub(super) fn div(&self, a: &Fraction, b: &Fraction) -> Normal {
         self.mul(a, &self.inverse(b)?)
-    }
-
-    /// A division that a closed form brings in, as `d` in `(1 - v^n)/d`. Where the divisor is
-    /// zero the identity follows by continuity, unless there are hypotheses.
-    pub(super) fn div_in_closed_form(&self, a: &Fraction, b: &Fraction) -> Normal {
-        if self.careful.get() && self.signs(b)?.zero {
-            return Err(Stop::SplitZero(b.numerator().clone().into()));
-        }
-        self.div(a, b)
     }
 
     pub(super) fn powi(&self, base: &Fraction, exponent: i64) -> Normal {

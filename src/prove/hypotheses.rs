@@ -55,9 +55,11 @@ impl Engine<'_> {
             let (equations, inequalities): (Vec<_>, Vec<_>) = self.setting.assumptions.iter().partition(is_equation);
             let (mut unsolved, stated) =
                 (Vec::new(), |conditions: Vec<_>| conditions.into_iter().map(|condition| self.comparison(condition)));
-            for comparison in of_case.chain(stated(inequalities)).chain(stated(equations)) {
+            for (place, comparison) in of_case.chain(stated(inequalities)).chain(stated(equations)).enumerate() {
                 let (form, is) = comparison?;
-                if is != Is::Zero {
+                if is != Is::Zero && place < constraints.len() {
+                    self.narrow_to(&form, is)?;
+                } else if is != Is::Zero {
                     self.require(&form, is)?;
                 } else if let Some((symbol, value)) = self.solved_for_variable(&form)? {
                     self.bind(symbol, value)?;

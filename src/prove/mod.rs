@@ -8,6 +8,7 @@ mod antidifference;
 mod atom;
 mod cases;
 mod commutation;
+mod continuity;
 mod engine;
 mod hypotheses;
 mod induction;
@@ -16,6 +17,7 @@ mod lives;
 mod powers;
 mod readable;
 mod regularity;
+mod roughness;
 mod rules;
 mod signs;
 mod states;
@@ -24,6 +26,7 @@ mod survival;
 mod tails;
 mod translate;
 mod vanishing;
+mod whole;
 
 pub(crate) use cases::{Case, prove};
 pub(crate) use commutation::{collected, in_commutation};
@@ -61,7 +64,9 @@ pub(crate) struct Proof {
     pub(crate) conditions: Vec<Condition>,
     /// Further conditions, in words.
     pub(crate) remarks: Vec<String>,
-    /// The variables that were taken as whole.
+    /// What must be whole, though the notation does not say so.
+    pub(crate) taken_as_whole: Vec<Expr>,
+    /// All variables that were taken as whole.
     pub(crate) whole: Vec<Var>,
     pub(crate) cases: Vec<Case>,
 }

@@ -233,10 +233,6 @@ impl Engine<'_> {
                 self.is_whole(&Fraction::symbol(symbol)) || matches!(&self.entry(symbol).atom, Atom::Var(variable) if variable.sort == crate::model::Sort::Term)
             });
         if counts && self.signs(base)?.negative {
-            // No yearly function makes it plain here that the terms are whole, so it is said.
-            let terms = exponent.symbols().map(Fraction::symbol).filter(|term| !self.is_whole(term));
-            let terms: Vec<_> = terms.collect();
-            self.whole_forms.borrow_mut().extend(terms);
             self.require_whole(exponent)?;
             return self.whole_power(base, exponent);
         }

@@ -6,9 +6,11 @@ use itertools::Itertools;
 use super::Goal;
 use super::atom::Range;
 use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, restarting};
+use super::roughness::{Motion, Roughness, is_derivative};
 use crate::algebra::Fraction;
 use crate::model::{
-    Calculus, Expr, Formula, Fractional, Function, Law, Math, Model, Node, Rate, Sources, StateFunction, TableKind,
+    Calculus, Expr, Formula, Fractional, Function, Handle, Law, Life, Math, Model, Node, Rate, Setting, Sort, Sources,
+    Table, TableKind, Var,
 };
 
 /// Whether a question about the formulas is surely answered with yes.
@@ -17,12 +19,8 @@ fn surely(goal: &Goal, question: impl Fn(&Engine) -> Normal<bool>) -> bool {
     restarting(MOST_RESTARTS, || engine.enter(&[]).and_then(|_| question(&engine))).unwrap_or(false)
 }
 
-fn laws(sources: &Sources) -> impl Iterator<Item = &Law> {
-    sources.tables.iter().filter_map(|table| if let TableKind::Law(law) = &table.kind { Some(law) } else { None })
-}
-
 pub(super) fn laws_end(goal: &Goal, sources: &Sources) -> bool {
-    laws(sources).filter(|law| law.until.is_none()).all(|law| {
+    sources.laws().filter(|law| law.until.is_none()).all(|law| {
         surely(goal, |engine| {
             engine.with_open(Range::From0(Calculus::Integral), |age| {
                 let kernels = engine.kernels(&engine.by_law(law, &Fraction::symbol(age))?, age)?;
@@ -34,8 +32,16 @@ pub(super) fn laws_end(goal: &Goal, sources: &Sources) -> bool {
 
 /// Whether a rate cannot fade away: it is a force of mortality, or starts above zero and never falls.
 fn lasts(goal: &Goal, rate: &Formula) -> bool {
+    let is_age = |part: &Expr| *part == Expr::from(&rate.parameters[0]);
+    let keeps_pace = |life: &&Life| match &*life.age {
+        Node::Sum(terms) => {
+            terms.iter().all(|(minus, term)| is_age(term) && !minus || term.as_rational().is_some())
+                && terms.iter().any(|term| is_age(&term.1))
+        }
+        _ => is_age(&life.age),
+    };
     let is_force = matches!(&*rate.body, Node::Value(value) if value.function == Function::Force);
-    is_force
+    is_force && rate.body.own_lives().iter().any(keeps_pace) && laws_end(goal, &Sources::of([&rate.body]))
         || surely(goal, |engine| {
             let start = engine.formula_at(rate, &Fraction::zero())?;
             engine.with_open(Range::From0(Calculus::Integral), |age| {
@@ -61,13 +67,7 @@ pub(super) fn everyone_leaves(goal: &Goal, model: &Model) -> bool {
 
 /// The most derivatives of `l` that are nested in an expression.
 fn order(expression: &Expr) -> usize {
-    let own = match &**expression {
-        Node::Diff { .. } => true,
-        Node::Value(value) => value.function == Function::Force,
-        Node::State(value) => value.function == StateFunction::Intensity,
-        _ => false,
-    };
-    usize::from(own) + expression.children().iter().map(order).max().unwrap_or(0)
+    usize::from(is_derivative(expression)) + expression.children().iter().map(order).max().unwrap_or(0)
 }
 
 /// The most derivatives of `l` under an integral, be it written or part of a function's definition.
@@ -84,35 +84,49 @@ fn integrated_order(expression: &Expr) -> usize {
     expression.children().iter().map(integrated_order).fold(own, usize::max)
 }
 
-/// How rough a formula in the age may be.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Roughness {
-    Smooth,
-    Kinks,
-    Jumps,
+/// How rough an expression is in one variable, which is not negative.
+fn roughness(goal: &Goal, expression: &Expr, variable: &Var) -> Roughness {
+    let is_positive = |base: &Expr| {
+        surely(goal, |engine| {
+            engine.with_open(Range::From0(Calculus::Integral), |value| {
+                engine.with_local(variable, Fraction::symbol(value), || engine.knows(&engine.normal(base)?, Is::Above0))
+            })
+        })
+    };
+    Motion { moves: &|part| part.free_variables().contains(variable), is_positive: &is_positive }.roughness(expression)
 }
 
-fn roughness(formula: &Formula) -> Roughness {
-    let has_age = |part: &Expr| part.free_variables().contains(&formula.parameters[0]);
-    let rounds = |node: &Node| matches!(node, Node::Math(Math::Floor | Math::Ceil, _));
-    // The root of a square has a kink, as `min` and `max` have.
-    let bends = |node: &Node| match node {
-        Node::Math(function, _) => matches!(function, Math::Min | Math::Max | Math::Sqrt),
-        Node::Power(base, exponent) => has_age(base) && !exponent.as_rational().is_some_and(|power| power.is_integer()),
+fn roughness_in_age(goal: &Goal, formula: &Formula) -> Roughness {
+    roughness(goal, &formula.body, &formula.parameters[0])
+}
+
+/// Whether some force of mortality or intensity may jump.
+fn has_rough_rates(goal: &Goal, sources: &Sources) -> bool {
+    let mut formulas = sources.laws().map(|law| &law.formula).chain(sources.rates());
+    goal.setting.fractional.is_some()
+        || sources.laws().any(|law| law.until.is_some())
+        || formulas.any(|formula| roughness_in_age(goal, formula) > Roughness::Smooth)
+}
+
+pub(super) fn is_continuous(goal: &Goal, expression: &Expr, variable: &Var) -> bool {
+    roughness(goal, expression, variable) < Roughness::Jumps && !has_rough_rates(goal, &Sources::of([expression]))
+}
+
+/// Whether a side may jump as the rate or a real variable moves, so that nothing follows by continuity.
+pub(super) fn jumps_with_a_parameter(goal: &Goal) -> bool {
+    let moves =
+        |part: &Expr| part.uses_rate() || part.free_variables().iter().any(|variable| variable.sort == Sort::Real);
+    let jumps = |node: &Node| match node {
+        Node::Math(Math::Floor | Math::Ceil, arguments) => moves(&arguments[0]),
+        Node::Power(base, exponent) => {
+            moves(exponent) && !surely(goal, |engine| engine.knows(&engine.normal(base)?, Is::Above0))
+        }
+        Node::Value(value) if value.status.has_terms() => {
+            value.status.terms().into_iter().chain(&value.argument).any(moves)
+        }
         _ => false,
     };
-    // A kink over something that is zero there is a jump.
-    let divides = |node: &Node| match node {
-        Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && has_age(factor)),
-        Node::Power(base, exponent) => has_age(base) && exponent.as_rational().is_some_and(|power| power.is_negative()),
-        _ => false,
-    };
-    match formula.body.contains(bends) {
-        _ if formula.body.contains(rounds) => Roughness::Jumps,
-        true if formula.body.contains(divides) => Roughness::Jumps,
-        true => Roughness::Kinks,
-        false => Roughness::Smooth,
-    }
+    goal.left.contains(jumps) || goal.right.contains(jumps)
 }
 
 /// An integral of a derivative misses a jump. This is the reason, if the goal has one that might.
@@ -120,20 +134,15 @@ pub(super) fn hidden_jump(goal: &Goal, sources: &Sources) -> Option<&'static str
     let ends_abruptly = |law: &Law| {
         law.until.as_ref().is_some_and(|end| !surely(goal, |engine| engine.falls_to_zero(law, &engine.normal(end)?)))
     };
-    let drops = |law: &Law| ends_abruptly(law) || !law.gives_force && roughness(&law.formula) == Roughness::Jumps;
+    let drops =
+        |law: &Law| ends_abruptly(law) || !law.gives_force && roughness_in_age(goal, &law.formula) == Roughness::Jumps;
     let order = integrated_order(goal.left).max(integrated_order(goal.right));
     // Where q is 1, these two assumptions let everyone die at one instant.
     let ends_at_once = matches!(goal.setting.fractional, Some(Fractional::ConstantForce | Fractional::Balducci));
-    if order >= 1 && (ends_at_once || laws(sources).any(drops)) {
+    if order >= 1 && (ends_at_once || sources.laws().any(drops)) {
         return Some("the number alive may drop at once at some age, which the force of mortality does not show");
     }
-    let rates = sources.models.iter().flat_map(|model| &model.arrows).filter_map(|arrow| match &arrow.rate {
-        Some(Rate::Formula(rate)) => Some(rate),
-        _ => None,
-    });
-    let mut formulas = laws(sources).map(|law| &law.formula).chain(rates);
-    let is_pieced = goal.setting.fractional.is_some() || laws(sources).any(|law| law.until.is_some());
-    (order >= 2 && (is_pieced || formulas.any(|formula| roughness(formula) > Roughness::Smooth)))
+    (order >= 2 && has_rough_rates(goal, sources))
         .then_some("a force of mortality or an intensity may jump, which its derivative does not show")
 }
 
@@ -154,4 +163,22 @@ pub(super) fn has_endless_unknown(goal: &Goal) -> bool {
             |node| matches!(node, Node::Series(series) if series.to.is_none() && series.body.contains(is_unknown)),
         )
     })
+}
+
+/// Whether a citation or a rule lets a variable run that a law or a model depends on.
+pub(super) fn varies_a_constant(goal: &Goal) -> bool {
+    let citations = || goal.citations.iter().map(|cited| &cited.0);
+    let sides = citations().flat_map(|citation| &citation.fact.sides).chain([goal.left, goal.right]);
+    let constants = Sources::of(sides).constants();
+    let mut varied = citations().flat_map(|citation| citation.at.iter().map(|at| &at.0).chain(&citation.derivatives));
+    // A rule may let a second life or term run beside its own variable.
+    varied.any(|variable| constants.contains(variable))
+        || goal.rule.is_some_and(|rule| rule.variable.is_some())
+            && constants.iter().any(|constant| constant.sort != Sort::Real)
+}
+
+/// The tables that a supposition speaks of at all ages, and which therefore have no last age.
+pub(super) fn endless_tables(setting: &Setting) -> Vec<Handle<Table>> {
+    let sources = Sources::of(setting.suppositions.iter().flat_map(|fact| &fact.sides));
+    sources.tables.into_iter().filter(|table| matches!(table.kind, TableKind::Any)).collect()
 }

@@ -6,6 +6,7 @@ use super::Goal;
 use super::atom::{Atom, Unknown};
 use super::engine::{Engine, Insight, Is, Normal, Stop, restarting};
 use super::hypotheses::Hypotheses;
+use super::regularity::is_continuous;
 use crate::algebra::{Fraction, Polynomial, Symbol};
 use crate::model::{Calculus, Condition, Expr, Rule, RuleKind, Var};
 
@@ -24,7 +25,7 @@ impl Engine<'_> {
         };
         let symbol = self.symbol(Atom::Var(variable.clone()));
         let at_0 = |value: &Fraction| self.substitute(value, symbol, &Fraction::zero());
-        let integral = |integrand: Expr| self.premise_integral(&integrand, variable, rule.end.as_ref());
+        let integral = |integrand: Expr| self.premise_integral(goal, &integrand, variable, rule.end.as_ref());
         let (u, w) = (goal.left.clone(), goal.right.clone());
         match rule.kind {
             RuleKind::Separation => {
@@ -69,22 +70,15 @@ impl Engine<'_> {
     }
 
     /// The integral over the variable's range, of an integrand that is known to be continuous on all of it.
-    fn premise_integral(&self, integrand: &Expr, variable: &Var, end: Option<&Expr>) -> Normal {
+    fn premise_integral(&self, goal: &Goal, integrand: &Expr, variable: &Var, end: Option<&Expr>) -> Normal {
         let end = end.map(|end| self.normal(end)).transpose()?;
-        let is_jumpy = integrand.contains(|node| match node {
-            crate::model::Node::Math(function, _) => {
-                matches!(function, crate::model::Math::Floor | crate::model::Math::Ceil)
-            }
-            crate::model::Node::Value(value) => value.status.has_terms() && !value.function.is_continuous(),
-            _ => false,
-        });
         if let Some(end) = &end
             && !(self.knows(end, Is::Above0)?
                 && self.knows(&self.sub(end, &self.normal(&variable.into())?)?, Is::AtLeast0)?)
         {
             return Err(Stop::Unsupported("the variable is not known to lie in a range of positive length"));
         }
-        if is_jumpy || self.setting.fractional.is_some() {
+        if !is_continuous(goal, integrand, variable) {
             return Err(Stop::Unsupported("the integrand is not known to be continuous"));
         }
         self.strict.set(true);

@@ -73,15 +73,16 @@ impl Engine<'_> {
         self.signs_within(value, DEPTH)
     }
 
-    pub(super) fn knows(&self, value: &Fraction, is: Is) -> Normal<bool> {
-        // Nearly every age is a sum of variables that are not negative.
+    /// Nearly every age is a sum of variables that are not negative.
+    fn is_plainly_not_negative(&self, value: &Fraction) -> bool {
         let is_plain = |term: &(Monomial, Rational)| {
             term.1.is_positive() && term.0.factors().iter().all(|factor| !self.own_signs(factor.0).negative)
         };
-        if is == Is::AtLeast0 && value.as_polynomial().is_some_and(|sum| sum.terms().iter().all(is_plain)) {
-            return Ok(true);
-        }
-        Ok(self.signs(value)?.are(is))
+        value.as_polynomial().is_some_and(|sum| sum.terms().iter().all(is_plain))
+    }
+
+    pub(super) fn knows(&self, value: &Fraction, is: Is) -> Normal<bool> {
+        Ok(is == Is::AtLeast0 && self.is_plainly_not_negative(value) || self.signs(value)?.are(is))
     }
 
     /// Whether `value >= 0`, with a split if it is not known.
@@ -154,8 +155,7 @@ impl Engine<'_> {
             Atom::Exp { .. } => Signs::POSITIVE,
             Atom::Apply(apply) if apply.orders.iter().all(|order| *order == 0) => match &apply.function {
                 Unknown::Declared(function) if function.positive => Signs::POSITIVE,
-                // A supposition about all ages speaks of a table that has all ages.
-                Unknown::Living(_) if !self.setting.suppositions.is_empty() => Signs::POSITIVE,
+                Unknown::Living(table) if self.endless_tables.contains(table) => Signs::POSITIVE,
                 Unknown::Living(_) | Unknown::Intensity(..) => Signs::NOT_NEGATIVE,
                 Unknown::Flow(model, from, to) if from == to && !model.can_return_to(*from) => Signs::NOT_NEGATIVE,
                 _ => Signs::ANY,
@@ -296,6 +296,14 @@ impl Engine<'_> {
 
     /// Records that an expression is defined only where a comparison holds, and takes it as true.
     pub(super) fn require(&self, value: &Fraction, is: Is) -> Normal<()> {
+        if is == Is::AtLeast0 && !self.is_plainly_not_negative(value) {
+            self.note_bound(value);
+        }
+        self.narrow_to(value, is)
+    }
+
+    /// As [`Self::require`], for the constraint of a case, whose other side is a case too.
+    pub(super) fn narrow_to(&self, value: &Fraction, is: Is) -> Normal<()> {
         if self.knows(value, is)? {
             return Ok(());
         }

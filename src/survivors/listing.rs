@@ -177,6 +177,12 @@ impl Listing {
         spelling: &Spelling,
         mut member: impl FnMut(usize),
     ) -> Result<(), String> {
+        if is_reformatted_number(text) {
+            return Err(format!(
+                "{} looks like a group that a spreadsheet took for a number; format the column as text",
+                quoted(text)
+            ));
+        }
         let mut seen = 0_u32;
         let mut add = |listing: &mut Self, name: &str| {
             let life = listing.life(name)?;
@@ -299,6 +305,14 @@ impl Listing {
         }
         Benefits::new(self.lives, symbols, Benefit::column(column, &formulas)?, false, self.notes)
     }
+}
+
+/// Whether a cell is like `1234.0` or `1.234E+03`.
+fn is_reformatted_number(text: &str) -> bool {
+    let Some(mark) = text.bytes().position(|byte| !byte.is_ascii_digit()) else { return false };
+    let Some(decimals) = text[mark..].strip_prefix(['.', ',']).filter(|_| mark > 0) else { return false };
+    let is_whole = text[mark..].starts_with('.') && !decimals.is_empty() && decimals.bytes().all(|byte| byte == b'0');
+    is_whole || decimals.trim_start_matches(|c: char| c.is_ascii_digit()).to_lowercase().starts_with("e+")
 }
 
 /// The benefit after each sequence of deaths: its own, or else the `plain` one of its survivors.

@@ -58,5 +58,13 @@ fn names_stay_text() {
     let table = "A_1 & Co%,\"\\input{\"\"x}\",benefit\n1,0,1\n0,1,2\n1,1,4\n";
     assert_eq!(derive(table).json()["terms"][2]["lives"], json!(["A_1 & Co%", "\\input{\"x}"]));
     let latex = viager_reading(&["derive", "-", "--format", "latex"], table);
-    assert!(!latex.shows(r"\text{A\_1 \& Co\%}").succeeded().contains("\\input"));
+    assert!(!latex.shows(r"1 is A\_1 \& Co\%;").succeeded().contains("\\input"));
+}
+
+#[test]
+fn a_group_that_was_saved_as_a_number_is_named() {
+    for group in ["12.0", "1.2E+01"] {
+        let table = format!("survivors,benefit\n1,1\n2,1\n{group},1\n");
+        viager_reading(&["derive", "-", "--default", "0"], table).refused(&["row 4", "format the column as text"]);
+    }
 }

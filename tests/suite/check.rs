@@ -62,32 +62,6 @@ fn the_report_leads_with_the_first_broken_step() {
 }
 
 #[test]
-fn nothing_follows_from_what_cannot_be() {
-    for source in [
-        "assume n < 0\nA(x) = A(x)",
-        "assume t < n, n < t\nv = 2",
-        "assume i = 1, i = 2\nv = v",
-        "1/(d - d) = 1/(d - d)",
-        "adue(x:n - n - 1) = adue(x:n - n - 1)",
-    ] {
-        assert_eq!(verdict(source), "undecided", "{source}");
-    }
-}
-
-#[test]
-fn a_claim_that_fails_only_in_a_corner_is_not_proved() {
-    for source in [
-        "min(n, 1000) = n",
-        "A(x) = 1 - d*adue(x) + 1/10^40",
-        "real r\nsqrt(r^2) = r",
-        "max(i, 0) = i",
-        "adue(x:n) = adue(x:min(n, 200))",
-    ] {
-        assert_ne!(verdict(source), "proved", "{source}");
-    }
-}
-
-#[test]
 fn a_definition_does_not_capture_a_bound_variable() {
     assert_eq!(verdict("let f(n) = sum(t = 1..3, t*n)\nsum(t = 1..2, f(t)) = 18"), "proved");
 }
@@ -140,47 +114,6 @@ fn watching_checks_again_when_the_file_changes() {
 }
 
 #[test]
-fn a_jump_or_an_endless_life_is_not_overlooked() {
-    for source in [
-        "real c\n(-1)^(2*c) = 1",
-        "real c\n(-2)^(2*c) = 4^c",
-        "law l(x) = exp(-x/2) until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1",
-        "law l(x) = exp(-x/2) until 100\nintegral(t = 0..2, diff(l(99 + t), t)) = l(101) - l(99)",
-        "law l(x) = exp(-x/20) until 90\nAbar1(x:y) + Abar1(y:x) = Abar(x:y)",
-        "law l(x) = exp(-x) + 10^(-40)\nat(0, Abar(x)) = 1",
-        "law mu(x) = 100*exp(-x/100)\nat(0, A(x)) = 1",
-        "model fading:\n  h -> s: 100*exp(-x/100)\nat(0, Abar[h, s](x)) = 1",
-        "fractional udd\nintegral(t = 0..n, diff(mu(x + t), t)) = mu(x + n) - mu(x)",
-        "fractional constant-force\nAbar1(x:y) + Abar1(y:x) = Abar(x:y)",
-        "fractional balducci\nAbar(x) = integral(t = 0..inf, v^t*p(x, t)*mu(x + t))",
-    ] {
-        let run = check(source);
-        assert!(run.code != 0 && !run.out.contains("disagree"), "{source}: {}", run.out);
-    }
-}
-
-#[test]
-fn what_a_proof_takes_for_granted_is_printed() {
-    check("(-1)^(2*n) = 1").shows("n is whole");
-    check("function g\nintegral(t = 0..inf, diff(v^t*p(x, t)*g(t), t)) = -g(0)").shows("unknown functions");
-    let conditions = steps("law l(x) = (100 - x)^2 until 100\nebar(x) = (100 - x)/3")[0]["conditions"].to_string();
-    assert!(!conditions.contains(">= 100"), "{conditions}");
-}
-
-#[test]
-fn hard_numbers_do_not_refute_what_is_true() {
-    for source in [
-        "model fast:\n  h -> s: 6\np[h, h](0, 1) ~ 0.002479",
-        "model fast:\n  h -> s: 5\n  s -> h: 1\np[h, s](0, 1) ~ 5/6*(1 - exp(-6)) within 0.000000001",
-        "integral(t = 0..inf, exp(-(t - 60)^2)) ~ 1.77245",
-        "fractional udd\nmu(x + 1/2) = q(x)/(1 - q(x)/2)",
-        "table sult\ninterest 5%\nadue(65, 365) ~ abar(65) + 1/730 within 0.00001",
-    ] {
-        check(source).succeeded();
-    }
-}
-
-#[test]
 fn a_product_below_the_line_gives_a_condition_for_each_factor() {
     assert_eq!(steps("i*d/(d*i^2) = 1/i")[0]["conditions"], json!(["i != 0"]));
 }
@@ -207,28 +140,4 @@ fn de_moivres_law_may_be_given_by_its_force() {
     assert_eq!(verdict(&format!("{law}ebar(x) = (100 - x)/3")), "refuted");
     // This force has no pole, so some are left at 100.
     assert_ne!(verdict("law mu(x) = 1/2 until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1"), "proved");
-}
-
-#[test]
-fn a_late_change_is_not_overlooked() {
-    let of_intensity = "\nintegral(t = 0..n, diff(mu[h, s](x + t), t)) = mu[h, s](x + n) - mu[h, s](x)";
-    let no_deaths = ["0"; 30].join(", ");
-    for source in [
-        format!("model steps:\n  h -> s: floor(x/50) + 1{of_intensity}"),
-        format!("model steps:\n  h -> s: 2 + sqrt((x - 50.5)^2)/(x - 50.5){of_intensity}"),
-        "table l from 0: 2, 1\nsum(t = 0..inf, p(0, t) + floor(t/100)/2^t) = 3/2".to_owned(),
-        "table l from 0: 2, 1\nsum(t = 0..inf, p(0, t) + max(0, 0.01*t - 1)/2^t) = 3/2".to_owned(),
-        format!(
-            "table l from 0: 2, 1\ntable late = q from 0: {no_deaths}, 1\nsum(t = 0..inf, p(0, t) + d(t@late)) = 3/2"
-        ),
-    ] {
-        assert_ne!(verdict(&source), "proved", "{source}");
-    }
-    assert_eq!(verdict("table l from 0: 2, 1\nsum(t = 0..inf, p(0, t)) = 3/2"), "proved");
-}
-
-#[test]
-fn a_multiple_of_q_that_may_be_zero_is_a_condition() {
-    let step = &steps("real c\nassume 0 <= c, c <= 1\ntable light = sult times c\nat(0, A(x@light)) = 1")[0];
-    assert_eq!(step["conditions"], json!(["c > 0"]));
 }

@@ -1,6 +1,6 @@
 //! Benefits that depend on the order of deaths.
 
-use crate::support::{viager, viager_reading, words};
+use crate::support::{check, verdict, viager, viager_reading, words};
 
 fn table(z_after_y_x: u32) -> String {
     format!("survivors,died,benefit\nx y z,,10\nx y,,7\nx z,,6\ny z,,5\nx,,4\ny,,3\nz,x y,2\nz,y x,{z_after_y_x}\n")
@@ -44,4 +44,13 @@ fn five_symbolic_lives_have_a_correction_for_all_orders_but_one_of_each_group() 
     // Groups with 2, 3 and 4 dead: 10·(2! - 1) + 10·(3! - 1) + 5·(4! - 1).
     let report = viager(&words("derive --lives 5 --order --format json")).json();
     assert_eq!(report["order_terms"].as_array().unwrap().len(), 175);
+}
+
+#[test]
+fn an_order_of_deaths_is_a_status_before_a_reversion() {
+    assert_eq!(verdict("a(order(x, y)|z) + a(order(y, x)|z) = a(last(x, y)|z)"), "proved");
+    assert_eq!(verdict("abar(order(x, x)|z) = abar(last(x, x)|z)/2"), "proved");
+    assert_eq!(verdict("a(order(x, y)|z) = a(order(y, x)|z)"), "refuted");
+    check("a(order(x, y)) = 1").refused(&["only before `|`"]);
+    check("a(order(x, n)|z) = 1").refused(&["single lives"]);
 }

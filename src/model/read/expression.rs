@@ -3,7 +3,7 @@
 use super::names::{Binding, Env, Meaning, STATUS_FORMS, plain_name};
 use super::{Read, Reader};
 use crate::error::counted;
-use crate::model::{Calculus, Expr, Function, Interest, Math, Node, Series, Sort, Status, Timing};
+use crate::model::{Calculus, Expr, Function, Interest, Math, Node, Series, Sort, Sources, Status, Timing};
 use crate::syntax::{self, Kind, Span, Word, decimal_comma, is_decimal_comma};
 
 impl Reader {
@@ -160,14 +160,14 @@ impl Reader {
         let at = arguments.get(2).map_or(Ok(outer.clone()), |point| self.scalar(point, env))?;
         let variable = self.fresh_like(letter, env.epoch, Sort::Real);
         let moved = Expr::from(&variable);
+        let in_a_parameter =
+            || arguments[1].span.error("a derivative in the parameter of a law or a model is not supported");
         let (body, at) = match &*outer {
             // Substituting afterwards lets the derivative see the variable inside a `let`.
             Node::Var(free) if env.local(letter).is_none() => {
                 let body = self.scalar(&arguments[0], env)?.substituted(&[(free.clone(), moved)]);
                 if body.free_variables().contains(free) {
-                    return Err(arguments[1]
-                        .span
-                        .error("a derivative in the parameter of a law or a model is not supported"));
+                    return Err(in_a_parameter());
                 }
                 (body, at)
             }
@@ -179,7 +179,11 @@ impl Reader {
                     Interest::D => moved.clone() / (one() - moved),
                     Interest::Delta => Expr::math(Math::Exp, moved) - one(),
                 };
-                (Node::At { rate, body: self.scalar(&arguments[0], env)? }.into(), at)
+                let body = self.scalar(&arguments[0], env)?;
+                if Sources::of([&body]).parts().any(Expr::uses_rate) {
+                    return Err(in_a_parameter());
+                }
+                (Node::At { rate, body }.into(), at)
             }
             _ if env.local(letter).is_some() => {
                 let mut binding = std::iter::once((letter.as_str(), Binding::Bound(variable.clone())));
@@ -203,7 +207,7 @@ impl Reader {
             Function::Living | Function::Dying | Function::Force | Function::Commutation(_) => {
                 self.ages(&arguments[0], env)?
             }
-            _ => self.status(&arguments[0], env, !function.uses_interest() || function == Function::Endowment)?,
+            _ => self.status(&arguments[0], env, function.expects_a_life())?,
         };
         let argument = arguments.get(1).map(|argument| self.term(argument, env)).transpose()?;
         if let (true, Some(frequency)) = (function.takes_frequency(), argument.as_ref().and_then(Expr::as_rational))

@@ -261,6 +261,11 @@ impl Reader {
                     return Err(definition.body.span.error("the formula of a witness cannot use a declared function"));
                 }
                 witness.functions.push((function, Formula { parameters, body }));
+            } else if !matches!(self.scope.table.kind, TableKind::Any) {
+                return Err(definition
+                    .name
+                    .span
+                    .error("a table or a law is set here, so a witness cannot name another"));
             } else {
                 witness.law = Some((self.scope.table.clone(), self.law(definition, None)?));
             }

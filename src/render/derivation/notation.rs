@@ -79,7 +79,7 @@ impl Notation {
     pub(super) fn legend(&self, derivation: &Derivation) -> Option<String> {
         let mut lives = derivation.lives().iter().zip(1..).map(|(name, number)| format!("{number} is {name}"));
         (self.style == Style::Latex && self.names.are_renumbered)
-            .then(|| format!("In the formulas, {}.", lives.join("; ")))
+            .then(|| format!("In the formulas the lives are numbered: {}.", lives.join("; ")))
     }
 
     /// A name as it is set.

@@ -1,0 +1,156 @@
+//! False claims that sampling would hardly catch. None may be proved.
+
+use serde_json::json;
+
+use crate::support::{check, steps, verdict};
+
+/// The last step is not proved, and the prover did not think so either.
+#[track_caller]
+fn assert_unproved(source: &str) {
+    let step = steps(source).pop().unwrap();
+    assert!(step["verdict"] != "proved" && !step["reason"].to_string().contains("disagree"), "{source}: {step}");
+}
+
+#[test]
+fn nothing_follows_from_what_cannot_be() {
+    for source in [
+        "assume n < 0\nA(x) = A(x)",
+        "assume t < n, n < t\nv = 2",
+        "assume i = 1, i = 2\nv = v",
+        "1/(d - d) = 1/(d - d)",
+        "adue(x:n - n - 1) = adue(x:n - n - 1)",
+    ] {
+        assert_eq!(verdict(source), "undecided", "{source}");
+    }
+}
+
+#[test]
+fn a_claim_that_fails_only_in_a_corner_is_not_proved() {
+    for source in [
+        "min(n, 1000) = n",
+        "A(x) = 1 - d*adue(x) + 1/10^40",
+        "real r\nsqrt(r^2) = r",
+        "max(i, 0) = i",
+        "adue(x:n) = adue(x:min(n, 200))",
+    ] {
+        assert_ne!(verdict(source), "proved", "{source}");
+    }
+}
+
+#[test]
+fn a_jump_or_an_endless_life_is_not_overlooked() {
+    for source in [
+        "real c\n(-1)^(2*c) = 1",
+        "real c\n(-2)^(2*c) = 4^c",
+        "law l(x) = exp(-x/2) until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1",
+        "law l(x) = exp(-x/2) until 100\nintegral(t = 0..2, diff(l(99 + t), t)) = l(101) - l(99)",
+        "law l(x) = exp(-x/20) until 90\nAbar1(x:y) + Abar1(y:x) = Abar(x:y)",
+        "law l(x) = exp(-x) + 10^(-40)\nat(0, Abar(x)) = 1",
+        "law mu(x) = 100*exp(-x/100)\nat(0, A(x)) = 1",
+        "model fading:\n  h -> s: 100*exp(-x/100)\nat(0, Abar[h, s](x)) = 1",
+        "model fading:\n  h -> s: mu(x/(1 + x))\nat(0, Abar[h, s](x)) = 1",
+        "law mu(x) = 100*exp(-x/100)\nmodel fading:\n  h -> s: mu(x)\nat(0, Abar[h, s](x)) = 1",
+        "fractional udd\nintegral(t = 0..n, diff(mu(x + t), t)) = mu(x + n) - mu(x)",
+        "fractional constant-force\nAbar1(x:y) + Abar1(y:x) = Abar(x:y)",
+        "fractional balducci\nAbar(x) = integral(t = 0..inf, v^t*p(x, t)*mu(x + t))",
+    ] {
+        let run = check(source);
+        assert!(run.code != 0 && !run.out.contains("disagree"), "{source}: {}", run.out);
+    }
+}
+
+#[test]
+fn what_a_proof_takes_for_granted_is_printed() {
+    check("(-1)^(n + 2) = (-1)^n").shows("n is whole");
+    check("function g\nintegral(t = 0..inf, diff(v^t*p(x, t)*g(t), t)) = -g(0)").shows("unknown functions");
+    let conditions = steps("law l(x) = (100 - x)^2 until 100\nebar(x) = (100 - x)/3")[0]["conditions"].to_string();
+    assert!(!conditions.contains(">= 100"), "{conditions}");
+}
+
+#[test]
+fn a_late_change_is_not_overlooked() {
+    let of_intensity = "\nintegral(t = 0..n, diff(mu[h, s](x + t), t)) = mu[h, s](x + n) - mu[h, s](x)";
+    let no_deaths = ["0"; 30].join(", ");
+    for source in [
+        format!("model steps:\n  h -> s: floor(x/50) + 1{of_intensity}"),
+        format!("model steps:\n  h -> s: 2 + sqrt((x - 50.5)^2)/(x - 50.5){of_intensity}"),
+        "table l from 0: 2, 1\nsum(t = 0..inf, p(0, t) + floor(t/100)/2^t) = 3/2".to_owned(),
+        "table l from 0: 2, 1\nsum(t = 0..inf, p(0, t) + max(0, 0.01*t - 1)/2^t) = 3/2".to_owned(),
+        format!(
+            "table l from 0: 2, 1\ntable late = q from 0: {no_deaths}, 1\nsum(t = 0..inf, p(0, t) + d(t@late)) = 3/2"
+        ),
+    ] {
+        assert_ne!(verdict(&source), "proved", "{source}");
+    }
+    assert_eq!(verdict("table l from 0: 2, 1\nsum(t = 0..inf, p(0, t)) = 3/2"), "proved");
+}
+
+#[test]
+fn a_multiple_of_q_that_may_be_zero_is_a_condition() {
+    let step = &steps("real c\nassume 0 <= c, c <= 1\ntable light = sult times c\nat(0, A(x@light)) = 1")[0];
+    assert_eq!(step["conditions"], json!(["c > 0"]));
+}
+
+#[test]
+fn a_term_is_whole_only_where_it_counts_years() {
+    for source in [
+        "fractional udd\nebar(x:n + 1) - ebar(x:n) = (p(x, n) + p(x, n + 1))/2",
+        "fractional udd\nintegral(t = 0..n, 1) = floor(n)",
+        "fractional udd\nadue(x:n, 12) = adue(x:floor(n), 12)",
+        "fractional udd\nassume 0 < n < 2\nabar(x:n) = abar(x:1|)",
+        "fractional udd\nabar(x:n) + adue(x:floor(n)) = abar(x:floor(n)) + adue(x:ceil(n))",
+        "(-1)^(2*n) = 1",
+        "sum(k = 0..inf, max(n - k, 0)) = n*(n + 1)/2",
+    ] {
+        assert_eq!(verdict(source), "refuted", "{source}");
+        assert_eq!(verdict(&format!("assume n = floor(n)\n{source}")), "proved", "{source}");
+    }
+    assert!(!check("fractional udd\nAbar1(x:n) = i/delta*A1(x:n)").succeeded().contains("n is whole"));
+    assert_unproved("fractional udd\nreal r > 0\nabar(x:term(r)) = abar(x:term(floor(r)))");
+}
+
+#[test]
+fn a_closed_form_is_not_used_where_it_divides_by_zero() {
+    let geometric = "sum(k = 0..n - 1, (c/77)^k)";
+    for source in [
+        "assume i >= 0, i <= 0\nmin(adue(n), 1000) = adue(n)".to_owned(),
+        "assume i >= 0, i <= 0\nmax(adue(n), 0) = 0".to_owned(),
+        "assume i^2 <= 0\nmin(adue(n), 1000) = adue(n)".to_owned(),
+        "min(adue(n), 1000) + sqrt(i) + sqrt(-i) = adue(n) + sqrt(i) + sqrt(-i)".to_owned(),
+        format!("real c\nassume c >= 77, c <= 77\nmax({geometric} - 500, 0) = 0"),
+        format!("real c > 0\nassume n >= 2\n0^(({geometric} - n)^2) = 0"),
+    ] {
+        assert_unproved(&source);
+    }
+    assert_eq!(verdict("assume i >= 0\nadue(n + 1) = 1 + v*adue(n)"), "proved");
+}
+
+#[test]
+fn a_parameter_of_a_law_is_not_varied() {
+    let law = "assume n > 0\nlaw mu(x) = n\nclaim a: mu(x) = n\n";
+    assert_unproved(&format!("{law}claim b from a[n = 2]: mu(x)*floor(n/900) = 2*floor(n/900)"));
+    assert_unproved(&format!("{law}claim b from diff(a, n): floor(n/900) = 0"));
+    check("assume i > 0\nlaw mu(x) = delta\ndiff(p(x, t), i) = 0").refused(&["parameter of a law"]);
+}
+
+#[test]
+fn a_jump_is_seen_however_it_is_written() {
+    let of_intensity = "\nintegral(t = 0..n, diff(mu[a, b](x + t), t)) = mu[a, b](x + n) - mu[a, b](x)";
+    for rate in ["q(60|, x)/10", "0^max(0, x - 60)", "diff(max(x, 60), x)", "diff(integral(t = 0..x, floor(t/60)), x)"]
+    {
+        assert_unproved(&format!("model m:\n  a -> b: 1/100 + {rate}{of_intensity}"));
+    }
+    for factor in ["0^max(0, x - 60)", "floor(60/(x + 1))"] {
+        let law = format!("law l(x) = (100 - x)*(1 + {factor}) until 100");
+        assert_unproved(&format!("{law}\nintegral(t = 0..n, p(x, t)*mu(x + t)) = q(x, n)"));
+    }
+    assert_unproved("claim b by vanishing-square in x: 0^max(x - 77, 77 - x) = 0");
+}
+
+#[test]
+fn a_supposition_changes_no_table_but_its_own() {
+    let ageless = "real s\nassume 0 < s < 1\nsuppose g: mu(x) = mu(y)\nwitness l(x) = s^x\n";
+    check(&format!("table sult\n{ageless}claim b from g[x = 20, y = 80]: mu(20) = mu(80)")).refused(&["witness"]);
+    check(&format!("{ageless}0^l(x) = 0")).shows("no last age");
+    assert_unproved("table l from 0: 100, 90\nfunction f\nsuppose s: f(x) = f(y)\nwitness f(x) = 1\n0^l(x) = 0");
+}
