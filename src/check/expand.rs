@@ -177,7 +177,6 @@ fn tidy(parts: Vec<Status>) -> Status {
 
 fn in_joint_lives(value: &Value) -> Option<Expr> {
     let Value { function, status, argument } = value;
-    let of = |function, status: &Status| Expr::value(function, status.clone(), None);
     // An increasing or an insured benefit is counted from the end of its deferral, which therefore stays.
     let keeps_deferral = !matches!(
         function,
@@ -188,16 +187,7 @@ fn in_joint_lives(value: &Value) -> Option<Expr> {
         return None;
     }
     match function {
-        Function::Premium => {
-            Some(of(Function::Insurance(Timing::Arrear), status) / of(Function::Annuity(Timing::Advance), status))
-        }
-        Function::Reserve => {
-            let later = status.aged(argument.as_ref()?);
-            Some(
-                of(Function::Insurance(Timing::Arrear), &later)
-                    - of(Function::Premium, status) * of(Function::Annuity(Timing::Advance), &later),
-            )
-        }
+        Function::Premium | Function::Reserve => in_annuities(value),
         Function::Failure if !status.only_fails() => {
             Some(Expr::from(1) - Expr::value(Function::Survival, status.clone(), argument.clone()))
         }

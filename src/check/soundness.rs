@@ -1,10 +1,9 @@
-//! Seeded tests of the prover with no cross-check behind it, and of the printers against the readers.
+//! Seeded tests of the prover with no cross-check behind it.
 
 use super::trial::{Finding, Trial};
 use super::{Calculation, needs::Needs, sample::Sampler};
 use crate::model::{Expr, Node, Setting};
 use crate::prove::{Goal, in_commutation, prove};
-use crate::render::Dialect;
 
 struct Maker(fastrand::Rng);
 
@@ -141,27 +140,4 @@ fn a_mutated_identity_is_never_proved() {
         }
     }
     assert!(mutants > 60, "only {mutants} mutants were false");
-}
-
-#[test]
-fn what_is_printed_is_read_back() {
-    let mut maker = Maker(fastrand::Rng::with_seed(3));
-    for _ in 0..500 {
-        let expression = read(&maker.expression(2)).0;
-        assert_eq!(read(&expression.to_string()).0.to_string(), expression.to_string());
-    }
-}
-
-#[test]
-fn what_is_written_as_latex_is_read_back() {
-    let mut maker = Maker(fastrand::Rng::with_seed(4));
-    for dialect in [Dialect::Package, Dialect::Plain] {
-        for _ in 0..200 {
-            let text = maker.expression(1);
-            let latex = dialect.formula(&read(&text).0);
-            let ([typed, from_latex], setting) = read_both(&text, &format!("${latex}$"));
-            assert_eq!(dialect.formula(&from_latex), latex);
-            assert!(prove(&Goal::new(&typed, &from_latex, &setting)).is_ok(), "{typed} became {from_latex}");
-        }
-    }
 }

@@ -46,10 +46,22 @@ impl Expr {
         self.contains(|node| matches!(node, Node::Var(variable) if variable.sort == Sort::Life))
     }
 
-    /// The body of a derivative written in the variable at which it is taken, if that is one.
-    pub(crate) fn derivative_in(variable: &Var, body: &Self, at: &Self) -> Option<Self> {
-        let Node::Var(outer) = &**at else { return None };
-        (!body.free_variables().contains(outer)).then(|| body.substituted(&[(variable.clone(), at.clone())]))
+    /// A derivative as it is typed: its body, its variable, and the point unless that is the variable itself.
+    pub(crate) fn derivative_as_typed<'a>(
+        variable: &Var,
+        body: &Self,
+        at: &'a Self,
+    ) -> (Self, String, Option<&'a Self>) {
+        let is_rate = Interest::NAMES.iter().any(|entry| entry.0 == variable.name);
+        match (&**body, &**at) {
+            (Node::At { body, .. }, _) if is_rate => {
+                (body.clone(), variable.name.clone(), Some(at).filter(|at| at.to_string() != variable.name))
+            }
+            (_, Node::Var(outer)) if !body.free_variables().contains(outer) => {
+                (body.substituted(&[(variable.clone(), at.clone())]), outer.name.clone(), None)
+            }
+            _ => (body.clone(), variable.name.clone(), Some(at)),
+        }
     }
 }
 
@@ -84,7 +96,12 @@ impl Display for Expr {
             Node::Defined { name, arguments, .. } if arguments.is_empty() => out.write_str(name),
             Node::Defined { name, arguments, .. } => write!(out, "{name}({})", arguments.iter().format(", ")),
             Node::Value(value) => {
-                write!(out, "{}({}", value.function.name(), value.status)?;
+                match &value.status {
+                    Status::Term(length) if value.function.expects_a_life() && matches!(**length, Node::Sum(_)) => {
+                        write!(out, "{}(term({length})", value.function.name())?
+                    }
+                    status => write!(out, "{}({status}", value.function.name())?,
+                }
                 value.argument.iter().try_for_each(|argument| write!(out, ", {argument}"))?;
                 out.write_str(")")
             }
@@ -95,9 +112,9 @@ impl Display for Expr {
                 let to = series.to.as_ref().map_or("inf".to_owned(), Self::to_string);
                 write!(out, "{name}({} = {}..{to}, {})", series.variable.name, series.from, series.body)
             }
-            Node::Diff { variable, body, at } => match Self::derivative_in(variable, body, at) {
-                Some(body) => write!(out, "diff({body}, {at})"),
-                None => write!(out, "diff({body}, {}, {at})", variable.name),
+            Node::Diff { variable, body, at } => match Self::derivative_as_typed(variable, body, at) {
+                (body, name, None) => write!(out, "diff({body}, {name})"),
+                (body, name, Some(at)) => write!(out, "diff({body}, {name}, {at})"),
             },
         }
     }

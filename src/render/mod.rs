@@ -6,12 +6,12 @@ mod derivation;
 mod latex;
 mod numbers;
 mod page;
+#[cfg(test)]
+mod read_back;
 mod sheet;
 mod style;
 
 pub use derivation::DerivationReport;
-#[cfg(test)]
-pub(crate) use latex::Dialect;
 pub use sheet::{Layout, Sheet};
 
 /// A way of writing a result.

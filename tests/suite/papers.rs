@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, steps_of, viager};
+use crate::support::{Scratch, steps_of, verdict, viager};
 
 fn report(name: &str, text: &str, options: &[&str]) -> Value {
     let scratch = Scratch::new();
@@ -56,13 +56,31 @@ fn a_comment_declares_what_the_prose_says() {
 }
 
 #[test]
+fn a_rate_may_follow_the_term() {
+    let paper = "% viager: real j\n\\[ a_{\\overline{n}|j} = \\frac{1 - (1 + j)^{-n}}{j} \\]";
+    assert_eq!(verdicts(&report("paper.tex", paper, &[])), ["2 proved"]);
+    assert_eq!(verdict(r"$a_{\overline{2}|25\%} = 0.8 + 0.64$"), "proved");
+}
+
+#[test]
 fn textbook_habits_are_read_rightly_or_skipped() {
     for (display, wanted) in [
         (r"a_{\overline{n}|i} = \frac{1 - v^n}{i}", &["1 proved"][..]),
         (r"A^{\,1}_{x:\overline{n}|} = \frac{M_x - M_{x+n}}{D_x}", &["1 proved"]),
         (r"A^{\quad 1}_{x:\overline{n}|} = \frac{D_{x+n}}{D_x}", &["1 proved"]),
         (r"a_{\overline{10}|0.05} = \frac{1 - 1.05^{-10}}{0.05}", &[]),
-        (r"\mu_x(t) = \mu_{x+t}", &[]),
+        (r"a_{\overline{n}|5} = \frac{1 - v^n}{i}", &[]),
+        (r"\mu_x(t) = \mu_{x+t}", &["1 proved"]),
+        (r"\mu_x(n + t) = \mu_{x+n+t}", &[]),
+        (r"\bar{P}(\bar{A}_x) = \frac{1}{\bar{a}_x} - \delta", &["1 proved"]),
+        (r"{}_nP^{(m)}(\bar{A}_x) = \bar{A}_x / \ddot{a}^{(m)}_{x:\angln}", &["1 proved"]),
+        (r"{}_t\bar{V}(\bar{A}_{x:\angln}) = 1 - \frac{\bar{a}_{x+t:\angl{n-t}}}{\bar{a}_{x:\angln}}", &["1 proved"]),
+        (r"P(\bar{A}_x) = \frac{1}{\bar{a}_x} - \delta", &["1 refuted"]),
+        (r"a_{\overset{1}{x}y|z} = a_{xy|z}", &[]),
+        (r"\boxed{v \overset{?}{=} 1 - d}", &["1 proved"]),
+        (r"\bar{A}_x \overset{\text{UDD}}{=} \frac{i}{\delta} A_x", &[]),
+        (r"\begin{vmatrix} v & 1 \\ d & i \end{vmatrix} = 0", &["1 proved"]),
+        (r"\begin{vmatrix} 0 & v & 0 \\ 0 & 0 & d \\ i & 1 & 1 \end{vmatrix} = -d^2", &["1 refuted"]),
         (r"\bar{A}_x = \frac{i}{\delta} A_x \quad \text{(UDD)}", &[]),
     ] {
         assert_eq!(verdicts(&report("paper.tex", &format!(r"\[ {display} \]"), &[])), wanted, "{display}");

@@ -61,12 +61,13 @@ pub(crate) fn identifier(name: &str) -> String {
         None if word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => format!("\\mathit{{{word}}}"),
         None => format!("\\textit{{{}}}", escape(word)),
     };
+    let stem_of = |stem: &str| word(stem).replace("{}", "");
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     match name.split_once('_') {
         Some((base, indices)) if !name.split('_').any(str::is_empty) => {
-            format!("{}_{{{}}}", word(base), indices.split('_').map(word).join(","))
+            format!("{}_{{{}}}", stem_of(base), indices.split('_').map(word).join(","))
         }
-        None if !stem.is_empty() && stem.len() < name.len() => format!("{}_{{{}}}", word(stem), &name[stem.len()..]),
+        None if !stem.is_empty() && stem.len() < name.len() => format!("{}_{{{}}}", stem_of(stem), &name[stem.len()..]),
         _ => word(name),
     }
 }

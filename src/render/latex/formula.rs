@@ -258,7 +258,16 @@ impl Dialect {
             let after_d = place > 0
                 && **factors[place - 1] == Node::Interest(Interest::D)
                 && matches!(***factor, Node::Var(_) | Node::Interest(_));
-            let needs_dot = text.starts_with(|c: char| c.is_ascii_digit())
+            // `\mu_x(s + t)` would be the force at a later time.
+            let after_force = place > 0
+                && text.starts_with('(')
+                && matches!(
+                    &**factors[place - 1],
+                    Node::Value(Value { function: Function::Force, .. })
+                        | Node::State(StateValue { function: StateFunction::Intensity, .. })
+                );
+            let needs_dot = after_force
+                || text.starts_with(|c: char| c.is_ascii_digit())
                 || text.starts_with("\\frac")
                 || (is_small && place > 0 && !matches!(**factors[place - 1], Node::Number(_)));
             format!(
@@ -370,20 +379,13 @@ impl Dialect {
                 format!("{start} {}{end}", self.factor(&series.body, 1, is_small))
             }
             Node::Diff { variable, body, at } => {
-                let written = |body: &Expr, name: &str| {
-                    format!("\\frac{{\\partial}}{{\\partial {name}}}\\,{}", self.factor(body, 1, is_small))
-                };
-                match (Expr::derivative_in(variable, body, at), &**body) {
-                    (Some(body), _) => written(&body, &self.script(at)),
-                    (None, Node::At { body, .. }) if matches!(**at, Node::Interest(_)) => {
-                        written(body, &self.script(at))
-                    }
-                    (None, _) => format!(
-                        "\\left[{}\\right]_{{{}={}}}",
-                        written(body, &identifier(&variable.name)),
-                        identifier(&variable.name),
-                        self.script(at)
-                    ),
+                let (body, name, at) = Expr::derivative_as_typed(variable, body, at);
+                let name = identifier(&name);
+                let derivative =
+                    format!("\\frac{{\\partial}}{{\\partial {name}}}\\,{}", self.factor(&body, 1, is_small));
+                match at {
+                    Some(at) => format!("\\left[{derivative}\\right]_{{{name}={}}}", self.script(at)),
+                    None => derivative,
                 }
             }
             Node::Declared(function, arguments) => identifier(&function.name) + &list(arguments),

@@ -334,7 +334,7 @@ fn accented(command: &str, mut inside: Row) -> Option<Core> {
 /// Gives the scripts of each `{}` to the next item, makes an angle of a bar and a stroke, and opens plain groups.
 fn with_prescripts(items: Row) -> Row {
     let (mut row, mut waiting) = (Row::new(), None::<Item>);
-    let mut items = items.into_iter().peekable();
+    let mut items = items.into_iter();
     while let Some(mut item) = items.next() {
         if let Core::Group(inner) = &item.core
             && let [only] = &inner[..]
@@ -342,7 +342,7 @@ fn with_prescripts(items: Row) -> Row {
         {
             item = if only.is_bare() { Item { core: only.core.clone(), ..item } } else { only.clone() };
         }
-        let is_last = items.peek().is_none();
+        let is_last = items.len() == 0;
         match &item.core {
             Core::Empty if item.is_bare() => continue,
             Core::Empty if !is_last && waiting.is_none() => {
@@ -351,12 +351,17 @@ fn with_prescripts(items: Row) -> Row {
             }
             Core::Space(_) if waiting.is_some() => continue,
             Core::Bar(inside)
-                if item.is_bare() && items.peek().is_some_and(|next| next.is_sign("|⌉") && next.is_bare()) =>
+                if item.is_bare()
+                    && items.as_slice().first().is_some_and(|next| next.is_sign("|⌉") && next.is_bare()) =>
             {
                 // `\overline{xy}|z` is a reversion.
                 let is_several = inside.len() > 1
-                    && !inside.iter().any(|part| part.is_sign("+-") || matches!(part.core, Core::Digits(_)));
-                if !(is_several && items.len() > 1) {
+                    && !inside.iter().any(|part| part.is_sign("+-·×/") || matches!(part.core, Core::Digits(_)));
+                let ends_a_status = |next: &Item| match &next.core {
+                    Core::Group(inner) => inner.iter().all(|part| part.is_sign(":")),
+                    _ => next.is_sign(":|),"),
+                };
+                if !is_several || items.as_slice().get(1).is_none_or(ends_a_status) {
                     items.next();
                     item.core = Core::Angle(inside.clone());
                 }

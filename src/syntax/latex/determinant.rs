@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::formula::product;
+use super::nodes::product;
 use crate::syntax::expression::{Parsed, whole};
 use crate::syntax::{Kind, Node, Span};
 

@@ -2,6 +2,7 @@
 
 use super::boxes::{Core, Item, Row, row};
 use super::determinant;
+use super::nodes::{call, product};
 use super::tokens::{GREEK, Macros, Token, Tokens, raw_tokens};
 use crate::algebra::Rational;
 use crate::syntax::claim::{Chain, Comparison, Link};
@@ -75,14 +76,6 @@ pub(super) fn split_at_relations(tokens: &[(Token, Span)]) -> Sides<'_> {
     }
     sides.push(&tokens[start..]);
     (sides, relations)
-}
-
-pub(super) fn call(name: &str, arguments: Vec<Node>, span: Span) -> Node {
-    Node { span, kind: Kind::Call { name: Word { span, text: name.to_owned() }, states: Vec::new(), arguments } }
-}
-
-pub(super) fn product(factors: Vec<(bool, Node)>, span: Span) -> Node {
-    Node { span, kind: Kind::Product(factors) }
 }
 
 pub(super) fn span_of(items: &[Item], otherwise: Span) -> Span {
@@ -187,13 +180,11 @@ impl Dictionary<'_> {
     fn factor(self, rest: &mut &[Item], outer: Span, depth: usize) -> Parsed<Node> {
         let item = rest.split_off_first().ok_or_else(|| outer.error("something is missing at the end"))?;
         let span = item.span;
+        if let Some(symbol) = self.symbol_with_argument(item, rest.first())? {
+            *rest = &rest[1..];
+            return Ok(symbol);
+        }
         if let Some(symbol) = self.actuarial(item)? {
-            // Brackets around a lone name are no product's: `\mu_x(t)` is a function of t.
-            if let Some(next @ Item { core: Core::Bracketed('(', inside), .. }) = rest.first()
-                && matches!(&without_spaces(inside)[..], [only @ Item { core: Core::Letter(_) | Core::Digits(_), .. }] if only.is_bare())
-            {
-                return Err(next.span.error("this may be an argument of the symbol before it, or a factor"));
-            }
             return Ok(symbol);
         }
         let base = match &item.core {

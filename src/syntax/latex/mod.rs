@@ -1,9 +1,12 @@
 //! LaTeX to the same tree that typed expressions give: tokens, then boxes with their scripts, then meaning.
 
+mod arguments;
 mod boxes;
 mod determinant;
 mod displays;
 mod formula;
+mod nodes;
+mod statuses;
 mod symbols;
 mod tokens;
 

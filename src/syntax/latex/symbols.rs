@@ -1,9 +1,11 @@
-//! The symbols of International Actuarial Notation, and the statuses in their subscripts.
+//! The symbols of International Actuarial Notation.
 
 use super::boxes::{Core, Item};
-use super::formula::{Dictionary, Known, call, product, span_of, without_spaces};
+use super::formula::{Dictionary, Known, span_of, without_spaces};
+use super::nodes::{call, node, product, sum, term};
+use super::statuses::{is_one, split_off_rate};
 use crate::syntax::expression::{Parsed, whole};
-use crate::syntax::{Kind, Node, Span, Word};
+use crate::syntax::{Kind, Node, Word};
 
 /// What the superscript of a symbol says.
 #[derive(Default)]
@@ -15,47 +17,14 @@ struct Marks {
     states: Vec<Word>,
 }
 
-fn node(kind: Kind, span: Span) -> Node {
-    Node { span, kind }
-}
-
-fn term(length: Node) -> Node {
-    node(Kind::Term(Box::new(length.clone())), length.span)
-}
-
-fn joint(mut parts: Vec<Node>, span: Span) -> Node {
-    if parts.len() == 1 { parts.remove(0) } else { node(Kind::Joint(parts), span) }
-}
-
-fn sum(terms: Vec<(bool, Node)>, span: Span) -> Node {
-    node(Kind::Sum(terms), span)
-}
-
-fn is_number(items: &[Item], number: usize) -> bool {
-    matches!(&without_spaces(items)[..], [Item { core: Core::Digits(digits), .. }] if digits.parse() == Ok(number))
-}
-
-fn is_one(items: &[Item]) -> bool {
-    is_number(items, 1)
-}
-
-fn mark_first(first: &mut Option<usize>, place: usize, span: Span) -> Parsed<()> {
-    first.replace(place).map_or(Ok(()), |_| Err(span.error("two elements are marked as the first to fail")))
-}
-
-/// `x+t\,y\overline{n}|` has three elements: one ends where no sign stands between two things.
-fn elements(items: &[Item]) -> Vec<&[Item]> {
-    let apart = |before: &Item, next: &Item| {
-        let is_multiple = matches!(
-            (&before.core, &next.core),
-            (Core::Digits(_), Core::Letter(_) | Core::Word(..) | Core::Bracketed('(', _))
-        );
-        !(before.is_sign("+-·×/") || next.is_sign("+-·×/") || is_multiple || matches!(before.core, Core::Word(_, true)))
-    };
-    items
-        .split(|item| item.is_sign(":,"))
-        .flat_map(|part| part.chunk_by(move |before, next| !apart(before, next)))
-        .collect()
+/// `j`, `0.05` or `5\%`. A bare `5` could be an age, or five per cent.
+fn is_a_rate(items: &[Item]) -> bool {
+    match items {
+        [only @ Item { core: Core::Letter('j'), .. }] => only.is_bare(),
+        [only @ Item { core: Core::Digits(digits), .. }] => only.is_bare() && digits.starts_with("0."),
+        [Item { core: Core::Digits(_), .. }, percent] => percent.is_sign("%"),
+        _ => false,
+    }
 }
 
 impl Dictionary<'_> {
@@ -104,8 +73,9 @@ impl Dictionary<'_> {
     /// The function that an item stands for, if it is one of the notation's.
     pub(super) fn actuarial(self, item: &Item) -> Parsed<Option<Node>> {
         let span = item.span;
-        if let (Core::Letter(rate @ ('i' | 'd')), [], [Item { core: Core::Bracketed('(', frequency), .. }]) =
+        if let (Core::Letter(rate @ ('i' | 'd')), [], [above @ Item { core: Core::Bracketed('(', frequency), .. }]) =
             (&item.core, &item.sub[..], &item.sup[..])
+            && above.is_bare()
         {
             return Ok(Some(call(if *rate == 'i' { "im" } else { "dm" }, vec![self.sum(frequency, span)?], span)));
         }
@@ -116,7 +86,13 @@ impl Dictionary<'_> {
             return Ok(None);
         }
         let mut marks = self.marks(item)?;
-        let mut status = self.status(&without_spaces(&item.sub), span, &mut marks.first)?;
+        let below = without_spaces(&item.sub);
+        let (below, rate) = match split_off_rate(&below) {
+            (term, [rate @ Item { core: Core::Letter('i'), .. }]) if rate.is_bare() => (term, None),
+            (term, rate) if is_a_rate(rate) => (term, Some(self.sum(rate, span)?)),
+            _ => (&below[..], None),
+        };
+        let mut status = self.status(below, span, &mut marks.first)?;
         let value = if marks.states.is_empty() {
             self.with_prescript(name, &mut status, &mut marks, item)?
         } else {
@@ -124,6 +100,7 @@ impl Dictionary<'_> {
             let name = Word { span, text: if name == "q" { "qind" } else { name }.to_owned() };
             node(Kind::Call { name, states: marks.states, arguments: [status].into_iter().chain(time).collect() }, span)
         };
+        let value = rate.into_iter().fold(value, |value, rate| call("at", vec![rate, value], span));
         let value = match &item.pre_sup[..] {
             [] => value,
             // A moment is the value at a multiple of the force of interest.
@@ -155,10 +132,10 @@ impl Dictionary<'_> {
                 };
                 Marks { first: Some(place), ..Marks::default() }
             }
-            [Item { core: Core::Bracketed('(', frequency), .. }] => {
+            [above @ Item { core: Core::Bracketed('(', frequency), .. }] if above.is_bare() => {
                 Marks { frequency: Some(self.sum(frequency, span)?), ..Marks::default() }
             }
-            [Item { core: Core::Digits(_), .. }] if elements(&without_spaces(&item.sub)).len() == 1 => {
+            [Item { core: Core::Digits(_), .. }] if self.elements(&without_spaces(&item.sub)).len() == 1 => {
                 Marks { power: Some(self.sum(&parts, span)?), ..Marks::default() }
             }
             _ if parts.iter().all(is_state) && parts.iter().any(|part| part.is_sign(",")) => {
@@ -232,128 +209,6 @@ impl Dictionary<'_> {
                 ))
             }
             _ => Err(span.error("this symbol is not known with these scripts")),
-        }
-    }
-
-    /// A length of time. Two letters side by side in it are an age and a term run together.
-    fn time(self, items: &[Item], outer: Span) -> Parsed<Node> {
-        let items = without_spaces(items);
-        match &items[..] {
-            [Item { core: Core::Angle(inside), .. }] => self.time(inside, outer),
-            _ if elements(&items).len() > 1 => Err(span_of(&items, outer)
-                .error("this term holds more than one element; an age may have slipped under the angle")),
-            _ => self.sum(&items, outer),
-        }
-    }
-
-    /// A status in which an order number would have a meaning that the notation lacks.
-    fn inner_status(self, items: &[Item], outer: Span) -> Parsed<Node> {
-        let mut first = None;
-        let status = self.status(&without_spaces(items), outer, &mut first)?;
-        first.map_or(Ok(status), |_| Err(outer.error("an order number is not understood in this place")))
-    }
-
-    /// Lives that are all numbered, with the last number above and the others below, die in that order.
-    fn before_reversion(self, items: &[Item], outer: Span) -> Parsed<Node> {
-        let parts = elements(items);
-        let numbered = |number: usize| {
-            parts.iter().find_map(|part| match part {
-                [Item { core: Core::Over(mark, life), .. }] if number == parts.len() && is_number(mark, number) => {
-                    Some(life)
-                }
-                [Item { core: Core::Under(mark, life), .. }] if number < parts.len() && is_number(mark, number) => {
-                    Some(life)
-                }
-                _ => None,
-            })
-        };
-        match (1..=parts.len()).map(numbered).collect::<Option<Vec<_>>>().filter(|lives| lives.len() > 1) {
-            Some(lives) => {
-                let lives = lives.into_iter().map(|life| self.inner_status(life, outer));
-                Ok(call("order", lives.collect::<Parsed<_>>()?, outer))
-            }
-            None => self.inner_status(items, outer),
-        }
-    }
-
-    fn status(self, items: &[Item], outer: Span, first: &mut Option<usize>) -> Parsed<Node> {
-        let span = span_of(items, outer);
-        if let Some(bar) = items.iter().position(|item| item.is_sign("|")) {
-            let (before, after) = (self.before_reversion(&items[..bar], span)?, &items[bar + 1..]);
-            if after.iter().filter(|item| item.is_sign("|")).count() > 50 {
-                return Err(span.error("this is nested too deep"));
-            }
-            return Ok(node(Kind::Reversion(Box::new(before), Box::new(self.status(after, span, first)?)), span));
-        }
-        // In `a_{\overline{n}|i}` the rate follows the term.
-        if let [length @ Item { core: Core::Angle(_), .. }, rate @ ..] = items
-            && rate.first().is_some_and(|next| !next.is_sign(":") && !matches!(next.core, Core::Angle(_)))
-        {
-            return match rate {
-                [rate @ Item { core: Core::Letter('i'), .. }] if rate.is_bare() => {
-                    self.element(std::slice::from_ref(length), span)
-                }
-                _ => Err(span_of(rate, span).error("what follows the term may be a rate of interest")),
-            };
-        }
-        let mut parts = Vec::new();
-        for (place, element) in elements(items).into_iter().enumerate() {
-            parts.push(match element {
-                [Item { core: Core::Over(mark, inside), .. }]
-                    if is_one(mark) && !matches!(&inside[..], [Item { core: Core::Bar(_), .. }]) =>
-                {
-                    mark_first(first, place, span)?;
-                    self.inner_status(inside, span)?
-                }
-                [item] if is_one(&item.sup) && !matches!(item.core, Core::Bar(_)) => {
-                    mark_first(first, place, span)?;
-                    self.element(&[Item { sup: Vec::new(), ..item.clone() }], span)?
-                }
-                _ => self.element(element, span)?,
-            });
-        }
-        if parts.is_empty() { Err(span.error("a status is missing here")) } else { Ok(joint(parts, span)) }
-    }
-
-    fn element(self, items: &[Item], outer: Span) -> Parsed<Node> {
-        let span = span_of(items, outer);
-        let counted = |count: &[Item], inside: &[Item]| {
-            let inside = without_spaces(inside);
-            let parts = elements(&inside).into_iter().map(|element| self.element(element, span));
-            let (name, count) = match count {
-                [] => ("last", None),
-                [Item { core: Core::Bracketed('[', count), .. }] => ("exactly", Some(self.sum(count, span))),
-                _ => ("atleast", Some(self.sum(count, span))),
-            };
-            Ok(call(name, count.into_iter().chain(parts).collect::<Parsed<_>>()?, span))
-        };
-        match items {
-            [item @ Item { core: Core::Angle(inside), .. }] if item.is_bare() => Ok(term(self.time(inside, span)?)),
-            [Item { core: Core::Bar(inside), .. }] if elements(&without_spaces(inside)).len() < 2 => {
-                Err(span.error("a bar over one element may be a term that has lost its stroke"))
-            }
-            [item @ Item { core: Core::Bar(inside), .. }] if item.sub.is_empty() => counted(&item.sup, inside),
-            [Item { core: Core::Over(count, base), .. }] if let [Item { core: Core::Bar(inside), .. }] = &base[..] => {
-                counted(count, inside)
-            }
-            [item] if let [Item { core: Core::Text(table), .. }] = &item.sup[..] => {
-                let life = self.element(&[Item { sup: Vec::new(), ..item.clone() }], span)?;
-                Ok(node(Kind::OnTable(Box::new(life), Word { span, text: table.clone() }), span))
-            }
-            [item @ Item { core: Core::Bracketed('(', inside) | Core::Group(inside), .. }] if item.is_bare() => {
-                self.inner_status(inside, span)
-            }
-            [Item { core: Core::Bracketed('[', age), .. }, later @ ..] => {
-                let selected = node(Kind::Select(Box::new(self.sum(age, span)?)), span);
-                match later.first().map(|_| self.sum(later, span)).transpose()? {
-                    None => Ok(selected),
-                    Some(Node { kind: Kind::Sum(terms), .. }) => {
-                        Ok(sum([vec![(false, selected)], terms].concat(), span))
-                    }
-                    Some(time) => Ok(sum(vec![(false, selected), (false, time)], span)),
-                }
-            }
-            _ => self.sum(items, span),
         }
     }
 }
