@@ -153,10 +153,27 @@ pub struct Valuation {
     pub(crate) rate: Rational,
     pub(crate) from_decomposition: Figures,
     pub(crate) from_groups: Figures,
+    number: Option<String>,
+}
+
+impl Valuation {
+    /// The value in decimals; `None` if the benefits have symbols, which make it a formula.
+    pub fn number(&self) -> Option<&str> {
+        self.number.as_deref()
+    }
 }
 
 impl Derivation {
     /// Values the benefits from the joint-life annuities, and again as the expected payment over the groups.
+    ///
+    /// ```
+    /// use viager::{Annuity, Basis, Benefits, LifeTable, Method};
+    ///
+    /// let derivation = Benefits::from_payments(&["x=1"], None)?.derive(Method::Inversion, &())?;
+    /// let basis = Basis::new(&["65"], vec![LifeTable::sult()], "5%")?.with_decimals(4)?;
+    /// assert_eq!(derivation.value(Annuity::due(), &basis, &())?.number(), Some("13.5498"));
+    /// # Ok::<(), viager::Error>(())
+    /// ```
     pub fn value(&self, annuity: Annuity, basis: &Basis, progress: &dyn Progress) -> Result<Valuation, Error> {
         if self.only.is_some() {
             return Err(Error::Request("one factor alone has no value; leave out --factor or --ages".into()));
@@ -171,7 +188,8 @@ impl Derivation {
             return Err(Error::Internal("the two ways of valuing the benefits differ".into()));
         }
         let lives = assigned.into_iter().map(|(age, table)| (age.clone(), table.name.clone())).collect();
-        Ok(Valuation { lives, rate: basis.rate.clone(), from_decomposition, from_groups })
+        let number = from_groups.first().filter(|_| self.benefits.symbols.is_empty()).map(|figure| figure.1.clone());
+        Ok(Valuation { lives, rate: basis.rate.clone(), from_decomposition, from_groups, number })
     }
 
     fn value_by_order(

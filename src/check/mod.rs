@@ -11,6 +11,7 @@ mod report;
 mod rounded;
 mod sample;
 mod slips;
+mod solving;
 #[cfg(test)]
 mod soundness;
 mod trial;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::needs::Needs;
+use super::solving::is_root;
 use crate::LifeTable;
 use crate::algebra::{Precision, Rational, Real};
 use crate::model::{
@@ -16,7 +17,7 @@ use crate::numeric::{Evaluator, Number, Point, SampleModel};
 
 /// The number of the first parameter of a sampled formula, above those of declared things.
 const FIRST_PARAMETER_ID: u32 = u32::MAX - 8;
-const CONDITION_BUDGET: u64 = 2_000_000;
+pub(super) const CONDITION_BUDGET: u64 = 2_000_000;
 
 #[derive(Clone, Default)]
 pub(super) struct Sample {
@@ -48,21 +49,13 @@ impl Sample {
     }
 }
 
-/// A number of a sample that can be moved to meet an equation.
-#[derive(Clone, PartialEq)]
-enum Unknown {
-    Variable(Var),
-    Rate,
-    Living(Handle<Table>, usize),
-}
-
 pub(super) struct Sampler<'a> {
     needs: &'a Needs,
-    setting: &'a Setting,
+    pub(super) setting: &'a Setting,
     witnesses: &'a [Arc<Witness>],
     /// Variables that must be whole. With `None`, all lives and terms are.
     whole: Option<&'a [Var]>,
-    random: fastrand::Rng,
+    pub(super) random: fastrand::Rng,
     round: usize,
     /// Whether tables and models are sampled as formulas, because whole years will not do.
     pub(super) smooth: bool,
@@ -342,7 +335,7 @@ impl<'a> Sampler<'a> {
         self.evaluator(sample).holds(condition) == Ok(true)
     }
 
-    fn gap(&self, sample: &Sample, equation: &Condition) -> Option<Real> {
+    pub(super) fn gap(&self, sample: &Sample, equation: &Condition) -> Option<Real> {
         self.evaluator(sample).gap(equation).ok()
     }
 
@@ -350,108 +343,4 @@ impl<'a> Sampler<'a> {
     pub(super) fn admits(&self, sample: &Sample) -> bool {
         self.witnesses.is_empty() && self.setting.assumptions.iter().all(|condition| self.holds(sample, condition))
     }
-
-    fn moved(sample: &Sample, unknown: &Unknown, number: Number) -> Option<Sample> {
-        let mut sample = sample.clone();
-        match (unknown, number) {
-            (Unknown::Variable(variable), Number::Exact(low) | Number::Between(low, _))
-                if variable.sort != Sort::Real && low.is_negative() =>
-            {
-                return None;
-            }
-            (Unknown::Variable(variable), number) => drop(sample.point.values.insert(variable.clone(), number)),
-            (Unknown::Rate, number) => sample.point.rate = Some(number),
-            (Unknown::Living(table, row), Number::Exact(value)) => {
-                let (first, mut living) = sample.listed[table].clone();
-                // The later ages shrink in proportion, so that the table stays one.
-                let ratio = &value / &living[*row];
-                living[*row..].iter_mut().for_each(|alive| *alive = &*alive * &ratio);
-                return value.is_positive().then(|| sample.with_table(table, first, living))?;
-            }
-            (Unknown::Living(..), Number::Between(..)) => return None,
-        }
-        Some(sample)
-    }
-
-    /// Moves one number, not `fixed` by an earlier equation, until the equation holds.
-    fn solved(&mut self, sample: Sample, equation: &Condition, fixed: &mut Vec<Unknown>) -> Option<Sample> {
-        let needs = Needs::of(
-            [&equation.left, &equation.right],
-            &Setting { rate: self.setting.rate.clone(), given: self.setting.given.clone(), ..Setting::default() },
-        );
-        let mut unknowns = needs
-            .variables
-            .iter()
-            .cloned()
-            .map(Unknown::Variable)
-            .chain(needs.rate.then_some(Unknown::Rate))
-            .filter(|unknown| !fixed.contains(unknown))
-            .collect_vec();
-        self.random.shuffle(&mut unknowns);
-        fixed.extend(unknowns.iter().cloned());
-        let rows = needs.tables.iter().flat_map(|table| {
-            (1..sample.listed.get(table).map_or(0, |listed| listed.1.len().min(40)))
-                .map(|row| Unknown::Living(table.clone(), row))
-        });
-        let all = unknowns.iter().cloned().chain(rows).collect_vec();
-        if self.gap(&sample, equation).is_some_and(|gap| is_root(&gap)) {
-            return Some(sample);
-        }
-        let exactly = all.iter().find_map(|unknown| self.on_a_line(&sample, equation, unknown));
-        exactly.or_else(|| unknowns.iter().find_map(|unknown| self.by_bisection(&sample, equation, unknown)))
-    }
-
-    fn on_a_line(&self, sample: &Sample, equation: &Condition, unknown: &Unknown) -> Option<Sample> {
-        let first = if let Unknown::Living(table, row) = unknown {
-            sample.listed[table].1[*row].clone()
-        } else {
-            Rational::from(2)
-        };
-        let second = &first / &2.into();
-        let at = |value: &Rational| Self::moved(sample, unknown, Number::Exact(value.clone()));
-        let gap = |value: &Rational| self.gap(&at(value)?, equation)?.as_exact().cloned();
-        let (gap_1, gap_2) = (gap(&first)?, gap(&second)?);
-        let root = (gap_1 != gap_2).then(|| &first - &(&(&gap_1 * &(&first - &second)) / &(&gap_1 - &gap_2)))?;
-        gap(&root)?.is_zero().then(|| at(&root))?
-    }
-
-    fn by_bisection(&self, sample: &Sample, equation: &Condition, unknown: &Unknown) -> Option<Sample> {
-        let at = |value: &Rational| Self::moved(sample, unknown, Number::Exact(value.clone()));
-        let sign = |value: &Rational| {
-            Evaluator::new(self.setting, &at(value)?.point, Precision::Machine, CONDITION_BUDGET)
-                .gap(equation)
-                .ok()?
-                .sign()
-        };
-        let marks = [
-            -80_000, -8000, -1000, -992, -900, -500, -100, 1, 100, 500, 1000, 2000, 4000, 8000, 32_000, 128_000,
-            8_000_000,
-        ]
-        .map(|mark| Rational::new(mark, 1000));
-        let signed = marks.iter().filter_map(|mark| Some((mark.clone(), sign(mark)?)));
-        let [(mut low, low_sign), (mut high, _)] = signed.array_windows().filter(|[a, b]| a.1 != b.1).last()?;
-        for _ in 0..60 {
-            let middle = &(&low + &high) / &2.into();
-            // Rounding hides the sign at the root itself, so a point beside it is tried.
-            let beside = &(&middle + &high) / &2.into();
-            let Some((point, found)) =
-                [middle, beside].into_iter().find_map(|point| sign(&point).map(|found| (point, found)))
-            else {
-                break;
-            };
-            *(if found == low_sign { &mut low } else { &mut high }) = point;
-        }
-        let simple = [1, 2, 4, 5, 10, 20, 100]
-            .map(|scale| &(&high * &scale.into()).floor() / &scale.into())
-            .into_iter()
-            .filter(|simple| *simple >= low);
-        let exact = simple
-            .filter_map(|simple| at(&simple))
-            .find(|sample| self.gap(sample, equation).is_some_and(|gap| gap.is_exactly_zero()));
-        exact.or_else(|| Self::moved(sample, unknown, Number::Between(low, high)))
-    }
-}
-
-fn is_root(gap: &Real) -> bool {
-    gap.is_exactly_zero() || (gap.sign().is_none() && gap.log2_size() < -18.0)
 }

@@ -86,7 +86,7 @@ pub(crate) struct Evaluator<'a> {
     pub(super) curves: Curves,
     pub(super) rules: Option<std::rc::Rc<Rules>>,
     /// Whole-life joint annuities-due, by the curve and whole age of each life.
-    pub(super) annuities: FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, super::payments::AnnuityColumn>,
+    pub(super) annuities: FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, super::annuities::AnnuityColumn>,
     /// The integral of a law's force over each year of age, by the law's own variable.
     pub(super) yearly_hazards: FxHashMap<Var, FxHashMap<i64, Real>>,
     pub(super) quarters: FxHashMap<(u32, i64), Option<std::rc::Rc<super::interpolation::Quarter>>>,

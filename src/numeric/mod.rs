@@ -1,9 +1,12 @@
 //! Values from the definitions: cash flows times probabilities. Nothing here is shared with the prover.
 
+mod annuities;
 mod calculus;
 mod curves;
 mod evaluator;
+mod functions;
 mod groups;
+mod insurances;
 mod interpolation;
 mod kolmogorov;
 mod laws;

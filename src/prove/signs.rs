@@ -1,12 +1,12 @@
-//! What is known of signs and of whole numbers, and recording what an expression requires.
+//! What is known of signs, and recording what an expression requires.
 
 use std::collections::BTreeSet;
 
-use super::atom::{Atom, Range, Unknown, as_symbol};
+use super::atom::{Atom, Range, Unknown};
 use super::engine::{Engine, Is, Normal, Stop};
 use super::inequalities::{Inequality, contradict, unknowns};
 use crate::algebra::{Fraction, Monomial, Polynomial, Precision, Rational, Real, Symbol};
-use crate::model::{Calculus, Math, Sort};
+use crate::model::Sort;
 
 /// The signs that a value may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -331,53 +331,5 @@ impl Engine<'_> {
             system.extend((!signs.negative).then(|| (Polynomial::term(monomial, Rational::ONE), !signs.zero)));
         }
         Ok(contradict(system, &|monomial| self.is_whole_monomial(monomial), &self.budget)?)
-    }
-
-    pub(super) fn is_whole_monomial(&self, monomial: &Monomial) -> bool {
-        monomial.factors().iter().all(|(symbol, power)| {
-            let by_kind = matches!(
-                self.entry(*symbol).atom,
-                Atom::Open(_, Range::From0(Calculus::Sum))
-                    | Atom::Index(_, Calculus::Sum)
-                    | Atom::Opaque(Math::Floor | Math::Ceil, _)
-            );
-            *power > 0 && (by_kind || self.whole.borrow().contains(symbol))
-        })
-    }
-
-    /// What is left of a value without its terms that are surely whole.
-    pub(super) fn broken_part(&self, value: &Fraction) -> Fraction {
-        let Some(sum) = value.as_polynomial() else { return value.clone() };
-        let broken = sum.terms().iter().filter(|term| !(term.1.is_integer() && self.is_whole_monomial(&term.0)));
-        broken.cloned().collect::<Polynomial>().into()
-    }
-
-    pub(super) fn is_whole(&self, value: &Fraction) -> bool {
-        let broken = self.broken_part(value);
-        broken.is_zero() || self.whole_forms.borrow().iter().any(|form| *form == broken || *form == broken.negated())
-    }
-
-    /// Records that a value must be whole. The terms in it are then whole each, by convention.
-    pub(super) fn require_whole(&self, value: &Fraction) -> Normal<()> {
-        if self.is_whole(value) {
-            return Ok(());
-        }
-        let is_bound = |symbol: &Symbol| matches!(self.entry(*symbol).atom, Atom::Open(..));
-        if self.strict.get() || self.all_symbols(&self.broken_part(value)).iter().any(is_bound) {
-            return Err(Stop::Unsupported("a number that must be whole is not known to be"));
-        }
-        let sort = |symbol: Symbol| {
-            if let Atom::Var(variable) = &self.entry(symbol).atom { Some(variable.sort) } else { None }
-        };
-        self.whole.borrow_mut().extend(value.symbols().filter(|symbol| sort(*symbol) == Some(Sort::Term)));
-        self.sign_cache.borrow_mut().clear();
-        let broken = self.broken_part(value);
-        match as_symbol(&broken).or(as_symbol(&broken.negated())).filter(|symbol| sort(*symbol).is_some()) {
-            Some(variable) => drop(self.whole.borrow_mut().insert(variable)),
-            None if broken.is_zero() => {}
-            None if broken.as_constant().is_some() => return Err(self.undefined()),
-            None => self.whole_forms.borrow_mut().push(broken),
-        }
-        Ok(())
     }
 }

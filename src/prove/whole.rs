@@ -1,12 +1,13 @@
-//! Which values a proof took as whole, and which of them go without saying.
+//! Which values a proof takes as whole, and which of them go without saying.
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::atom::Atom;
-use super::engine::{Engine, Normal, constant_term};
+use super::atom::{Atom, Range, as_symbol};
+use super::engine::{Engine, Normal, Stop, constant_term};
 use super::{Goal, Proof};
+use crate::algebra::{Fraction, Monomial, Polynomial, Symbol};
 use crate::model::{Calculus, Expr, Function, Math, Node, Sort, Var};
 
 /// The parts of a node that count years, payments or steps.
@@ -48,6 +49,54 @@ fn whole_by_convention(goal: &Goal) -> BTreeSet<Var> {
 }
 
 impl Engine<'_> {
+    pub(super) fn is_whole_monomial(&self, monomial: &Monomial) -> bool {
+        monomial.factors().iter().all(|(symbol, power)| {
+            let by_kind = matches!(
+                self.entry(*symbol).atom,
+                Atom::Open(_, Range::From0(Calculus::Sum))
+                    | Atom::Index(_, Calculus::Sum)
+                    | Atom::Opaque(Math::Floor | Math::Ceil, _)
+            );
+            *power > 0 && (by_kind || self.whole.borrow().contains(symbol))
+        })
+    }
+
+    /// What is left of a value without its terms that are surely whole.
+    pub(super) fn broken_part(&self, value: &Fraction) -> Fraction {
+        let Some(sum) = value.as_polynomial() else { return value.clone() };
+        let broken = sum.terms().iter().filter(|term| !(term.1.is_integer() && self.is_whole_monomial(&term.0)));
+        broken.cloned().collect::<Polynomial>().into()
+    }
+
+    pub(super) fn is_whole(&self, value: &Fraction) -> bool {
+        let broken = self.broken_part(value);
+        broken.is_zero() || self.whole_forms.borrow().iter().any(|form| *form == broken || *form == broken.negated())
+    }
+
+    /// Records that a value must be whole. The terms in it are then whole each, by convention.
+    pub(super) fn require_whole(&self, value: &Fraction) -> Normal<()> {
+        if self.is_whole(value) {
+            return Ok(());
+        }
+        let is_bound = |symbol: &Symbol| matches!(self.entry(*symbol).atom, Atom::Open(..));
+        if self.strict.get() || self.all_symbols(&self.broken_part(value)).iter().any(is_bound) {
+            return Err(Stop::Unsupported("a number that must be whole is not known to be"));
+        }
+        let sort = |symbol: Symbol| {
+            if let Atom::Var(variable) = &self.entry(symbol).atom { Some(variable.sort) } else { None }
+        };
+        self.whole.borrow_mut().extend(value.symbols().filter(|symbol| sort(*symbol) == Some(Sort::Term)));
+        self.sign_cache.borrow_mut().clear();
+        let broken = self.broken_part(value);
+        match as_symbol(&broken).or(as_symbol(&broken.negated())).filter(|symbol| sort(*symbol).is_some()) {
+            Some(variable) => drop(self.whole.borrow_mut().insert(variable)),
+            None if broken.is_zero() => {}
+            None if broken.as_constant().is_some() => return Err(self.undefined()),
+            None => self.whole_forms.borrow_mut().push(broken),
+        }
+        Ok(())
+    }
+
     pub(super) fn note_whole(&self, goal: &Goal, proof: &mut Proof) -> Normal<()> {
         let evident = whole_by_convention(goal);
         for symbol in self.whole.borrow().iter() {

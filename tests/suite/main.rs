@@ -1,5 +1,6 @@
 //! Tests of the command and of the public library, in one binary so that they link once.
 
+mod architecture;
 mod audit;
 mod bad_input;
 mod benefit_tables;

@@ -4,11 +4,13 @@ mod escape;
 mod formula;
 mod layout;
 mod page;
+mod symbols;
 mod width;
 
 pub(super) use escape::{comment, escape, has_glyphs, identifier};
 pub(crate) use formula::Dialect;
-pub(super) use formula::{Symbol, relation};
+pub(super) use formula::relation;
 pub(super) use layout::fill;
 pub(super) use page::LatexPage;
+pub(super) use symbols::Symbol;
 pub(super) use width::width;

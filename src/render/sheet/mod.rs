@@ -1,6 +1,7 @@
 //! Formula sheets: a checked document as blocks, and those as LaTeX, HTML or Markdown.
 
 mod blocks;
+mod builder;
 mod html;
 mod key;
 mod latex;

@@ -5,6 +5,7 @@ mod boxes;
 mod determinant;
 mod displays;
 mod formula;
+mod grouping;
 mod nodes;
 mod statuses;
 mod symbols;

@@ -1,0 +1,143 @@
+//! Annuities: what is paid for as long as a status is in force.
+
+use super::evaluator::{Evaluator, Fault, Valued, whole};
+use super::statuses::Group;
+use crate::algebra::{Precision, Rational, Real};
+use crate::model::{Fractional, Status, Timing};
+use itertools::Itertools;
+
+impl Evaluator<'_> {
+    /// An annuity on terms alone, which need not be whole: `(1 - v^n)/d` for each stretch in force.
+    fn annuity_certain(&mut self, group: &Group, timing: Timing, frequency: i64) -> Valued {
+        let step = Real::from(Rational::new(1, frequency));
+        let rate = match timing {
+            Timing::Advance => (&Real::ONE - &self.discount(&step)?).scaled(&frequency.into()),
+            Timing::Arrear => (&self.discount(&-&step)? - &Real::ONE).scaled(&frequency.into()),
+            Timing::Continuous => self.force()?,
+        };
+        let mut total = Real::ZERO;
+        for [from, to] in self.breaks(group, &Real::ZERO)?.iter().array_windows() {
+            let chance = group.chance(
+                &vec![Real::ZERO; group.lives.len()],
+                &group.running(&(from + to).scaled(&Rational::new(1, 2)))?,
+            );
+            let worth = (&self.discount(from)? - &self.discount(to)?).over(&rate).unwrap_or_else(|| to - from);
+            total = &total + &(&chance * &worth);
+        }
+        Ok(total)
+    }
+
+    /// Woolhouse's two terms: the yearly annuity, less a share of each entry into force and plus that of each end.
+    fn woolhouse(&mut self, group: &Group, timing: Timing, frequency: i64) -> Valued {
+        let share = match timing {
+            Timing::Advance => Rational::new(frequency - 1, 2 * frequency),
+            Timing::Arrear => Rational::new(frequency + 1, 2 * frequency),
+            Timing::Continuous => Rational::new(1, 2),
+        };
+        let dead = vec![Real::ZERO; group.lives.len()];
+        let mut has_guarantee = false;
+        let uncertain = self.by_periods(group, &Real::ZERO, 1, &mut |inner, year| {
+            let running = group.running(&year.start)?;
+            let guaranteed = group.chance(&dead, &running);
+            has_guarantee |= !guaranteed.is_exactly_zero();
+            let mut worth = |time: &Real| {
+                Ok::<_, Fault>(
+                    &(&group.chance(&inner.alive(group, time)?, &running) - &guaranteed) * &inner.discount(time)?,
+                )
+            };
+            Ok(&worth(&year.start)?.scaled(&(&Rational::ONE - &share)) + &worth(&year.end)?.scaled(&share))
+        })?;
+        // What is paid whoever is alive needs no approximation.
+        Ok(if has_guarantee { &uncertain + &self.annuity_certain(group, timing, frequency)? } else { uncertain })
+    }
+
+    pub(super) fn annuity(&mut self, status: &Status, timing: Timing, frequency: i64, increases: bool) -> Valued {
+        if (timing, frequency, increases) == (Timing::Advance, 1, false)
+            && let Some(value) = self.remembered_annuity(status)?
+        {
+            return Ok(value);
+        }
+        let group = self.group(status, &Real::ZERO)?;
+        let is_short = |end: &Real| whole(end).is_ok_and(|years| years * frequency <= 60);
+        if group.lives.is_empty() && !increases && (timing == Timing::Continuous || !group.ends.iter().all(is_short)) {
+            return self.annuity_certain(&group, timing, frequency);
+        }
+        if self.setting.fractional == Some(Fractional::Woolhouse) && !group.lives.is_empty() && !increases {
+            return self.woolhouse(&group, timing, frequency);
+        }
+        if timing == Timing::Continuous {
+            return self.over_time(&group, &Real::ZERO, None, &mut |inner, time, running| {
+                Ok(&group.chance(&inner.alive(&group, time)?, running) * &inner.discount(time)?)
+            });
+        }
+        let deferral = if increases { self.deferral(status)? } else { Real::ZERO };
+        let total = self.by_periods(&group, &Real::ZERO, frequency, &mut |inner, period| {
+            let due = if timing == Timing::Advance { &period.start } else { &period.end };
+            let worth =
+                &group.chance(&inner.alive(&group, due)?, &group.running(&period.start)?) * &inner.discount(due)?;
+            Ok(if increases { &worth * &(&period.end - &deferral) } else { worth })
+        })?;
+        Ok(total.scaled(&Rational::new(1, frequency)))
+    }
+
+    /// A whole-life annuity-due on joint lives of whole ages, from the one a year later. A grid of ages shares the work.
+    fn remembered_annuity(&mut self, status: &Status) -> Valued<Option<Real>> {
+        let parts = status.elements();
+        let is_plain = !self.is_inside_at && self.precision == Precision::Machine;
+        let mut key = smallvec::SmallVec::<[(u32, i32); 3]>::new();
+        for part in parts {
+            let (Status::Life(life), true) = (part, is_plain) else { return Ok(None) };
+            let life = self.aged(life)?;
+            let Some(age) = whole(&life.age).ok().filter(|age| *age < 1000 && self.ages_steadily(life.curve)) else {
+                return Ok(None);
+            };
+            key.push((life.curve as u32, age as i32));
+        }
+        // The lives keep their age gaps, so one column serves all ages of the youngest.
+        key.sort_unstable_by_key(|life| life.1);
+        let youngest = key.first().map_or(0, |life| life.1);
+        key.iter_mut().for_each(|life| life.1 -= youngest);
+        if let Some(known) = self.annuities.get(&key).and_then(|column| column.at(youngest)) {
+            return Ok(Some(known.clone()));
+        }
+        self.group(status, &Real::ZERO)?;
+        let (discount, mut steps) = (self.rates()?.discount.clone(), Vec::new());
+        let mut column = self.annuities.remove(&key).filter(|column| column.oldest > youngest).unwrap_or_default();
+        for age in youngest.. {
+            let mut years = key.iter().map(|&(curve, gap)| self.year(curve as usize, (age + gap).into()));
+            let step = years.fold_ok(discount.clone(), |all, year| &all * &year)?;
+            // A rising force keeps later steps smaller still, so the next annuity then lies between 1 and 2.
+            let is_last = step.is_exactly_zero()
+                || (step.log2_size() < -60.0 && key.iter().all(|life| !self.is_listed(life.0 as usize)));
+            steps.push(step);
+            if column.at(age + 1).is_some() {
+                break;
+            } else if is_last {
+                column = AnnuityColumn { oldest: age + 1, values: vec![Real::ONE.hull(&2.into(), self.precision)] };
+                break;
+            } else if steps.len() > 1000 {
+                return Ok(None);
+            }
+        }
+        for step in steps.iter().rev() {
+            column.values.extend(column.values.last().map(|later| &Real::ONE + &(step * later)));
+        }
+        let value = column.values.last().cloned();
+        self.annuities.insert(key, column);
+        Ok(value)
+    }
+}
+
+/// Whole-life annuities by falling age.
+#[derive(Default)]
+pub(super) struct AnnuityColumn {
+    /// The age of the first value, which only closes the column.
+    oldest: i32,
+    values: Vec<Real>,
+}
+
+impl AnnuityColumn {
+    fn at(&self, age: i32) -> Option<&Real> {
+        self.values.get(usize::try_from(self.oldest - age).ok().filter(|years| *years > 0)?)
+    }
+}
