@@ -11,9 +11,9 @@ use super::slips::{Context, mends};
 use super::trial::{Comparison, Finding, Survey, Trial};
 use super::{Judge, Judged, StepReport, Verdict, fault_at};
 use crate::algebra::{Precision, Real};
-use crate::model::{Claim, Expr, RuleKind, Setting, Sort, Step, Var, Witness};
+use crate::model::{Claim, Condition, Expr, Relation, RuleKind, Setting, Sort, Step, Var, Witness};
 use crate::numeric::{Evaluator, Fault, Point};
-use crate::prove::{Goal, Proof, prove};
+use crate::prove::{Cited, Goal, Proof, prove};
 
 const POINTS_TO_CONFIRM: usize = 8;
 const POINTS_TO_REFUTE: usize = 260;
@@ -69,7 +69,7 @@ impl<'a> Equation<'a> {
         let (point, mut work) = (Point::default(), 2 * Evaluator::BUDGET);
         for assumption in &trial.setting.assumptions {
             let mut evaluator = Evaluator::new(trial.setting, &point, Precision::Bits(200), Evaluator::BUDGET);
-            let may_hold = assumption.relation == crate::model::Relation::Equal
+            let may_hold = assumption.relation == Relation::Equal
                 && evaluator.gap(assumption).is_ok_and(|gap| gap.is_known() && gap.sign().is_none());
             if evaluator.holds(assumption) != Ok(true)
                 && !(may_hold
@@ -125,7 +125,7 @@ impl<'a> Equation<'a> {
             comparison = trial.compare(&point, Precision::Bits(800), &mut work).unwrap_or(comparison);
         }
         Ok(match (comparison.finding, proof) {
-            (Finding::Differ, Ok(proof)) => disagreement(trial, &Sample::default(), &comparison, &proof),
+            (Finding::Differ, Ok(proof)) => self.despite_a_proof(trial, &Sample::default(), &comparison, &proof),
             (Finding::Differ, Err(_)) => self.refuted(trial, &Sample::default(), &comparison),
             (Finding::Unclear, _) => undecided("its value is too large or too uncertain to compare".to_owned()),
             (_, Ok(proof)) => proved(proof, comparison.is_estimated),
@@ -146,20 +146,25 @@ impl<'a> Equation<'a> {
             )?;
         }
         if let Some((sample, comparison)) = &survey.difference {
-            let mut evaluator = Evaluator::new(trial.setting, &sample.point, Precision::Bits(96), Evaluator::BUDGET);
-            let is_broken = |value: Real| value.as_exact().is_some_and(|value| !value.is_integer());
-            let is_covered = proof.conditions.iter().all(|condition| evaluator.holds(condition) == Ok(true))
-                && !proof.taken_as_whole.iter().any(|value| evaluator.value(value).is_ok_and(is_broken));
-            return Ok(if is_covered {
-                disagreement(trial, sample, comparison, &proof)
-            } else {
-                self.refuted(trial, sample, comparison)
-            });
+            return Ok(self.despite_a_proof(trial, sample, comparison, &proof));
         }
         if survey.agreements == 0 {
             return nowhere_defined(&survey);
         }
         Ok(self.refuted_between_years(trial, &proof).unwrap_or_else(|| proved(proof, survey.is_estimated)))
+    }
+
+    /// A difference refutes the step if it lies outside the conditions of the proof.
+    fn despite_a_proof(&self, trial: &Trial, sample: &Sample, comparison: &Comparison, proof: &Proof) -> StepReport {
+        let mut evaluator = Evaluator::new(trial.setting, &sample.point, Precision::Bits(96), Evaluator::BUDGET);
+        let is_broken = |value: Real| value.as_exact().is_some_and(|value| !value.is_integer());
+        let is_covered = proof.conditions.iter().all(|condition| evaluator.holds(condition) == Ok(true))
+            && !proof.taken_as_whole.iter().any(|value| evaluator.value(value).is_ok_and(is_broken));
+        if is_covered {
+            disagreement(trial, sample, comparison, proof)
+        } else {
+            self.refuted(trial, sample, comparison)
+        }
     }
 
     /// A proof may take a term as whole that need not be. The claim is about its other values too.
@@ -213,17 +218,19 @@ impl<'a> Equation<'a> {
     }
 
     fn refuted(&self, trial: &Trial, sample: &Sample, comparison: &Comparison) -> StepReport {
+        let (hint, mended) = self.wants_hint.then(|| self.hint(trial, sample, comparison)).flatten().unzip();
         StepReport {
             verdict: Verdict::Refuted,
             counterexample: Some(described(trial, sample, comparison)),
-            hint: self.wants_hint.then(|| self.hint(trial, sample, comparison)).flatten(),
+            hint,
+            mended,
             is_estimated: comparison.is_estimated,
             ..StepReport::default()
         }
     }
 
     /// The likeliest single change after which the step is proved.
-    fn hint(&self, trial: &Trial, failing: &Sample, comparison: &Comparison) -> Option<String> {
+    fn hint(&self, trial: &Trial, failing: &Sample, comparison: &Comparison) -> Option<(String, Condition)> {
         const MOST_PROOFS: usize = 25;
         let (context, mut work) = (Context::of(trial.sides), Evaluator::BUDGET / 10);
         let is_exact = comparison.sides.iter().all(|side| side.as_exact().is_some());
@@ -249,7 +256,8 @@ impl<'a> Equation<'a> {
             }
             let goal = Goal { left: sides[0], right: sides[1], explain: false, budget: Goal::BUDGET / 10, ..self.goal };
             if (Equation { goal, wants_hint: false, ..*self }).is_proved() {
-                return Some(format!("it holds with {}: {} = {}", mend.advice(), sides[0], sides[1]));
+                let mended = Condition { left: sides[0].clone(), relation: Relation::Equal, right: sides[1].clone() };
+                return Some((format!("it holds with {}", mend.advice()), mended));
             }
             proofs += 1;
             if proofs == MOST_PROOFS {
@@ -282,8 +290,19 @@ fn undecided(reason: String) -> StepReport {
 
 fn proved(proof: Proof, is_estimated: bool) -> StepReport {
     let Proof { conditions, remarks, taken_as_whole, whole, cases } = proof;
+    let inherited = remarks.clone();
     let remarks = taken_as_whole.iter().map(|value| format!("{value} is whole")).unique().chain(remarks).collect();
-    StepReport { verdict: Verdict::Proved, conditions, remarks, whole, cases, is_estimated, ..StepReport::default() }
+    let whole = whole.iter().map(Expr::from).chain(taken_as_whole).unique().collect();
+    StepReport {
+        verdict: Verdict::Proved,
+        conditions,
+        remarks,
+        whole,
+        inherited,
+        cases,
+        is_estimated,
+        ..StepReport::default()
+    }
 }
 
 fn nowhere_defined(survey: &Survey) -> Result<StepReport, Fault> {
@@ -323,7 +342,7 @@ impl Judge<'_> {
             let mut report = self.equation(claim, step, &setting)?;
             if let (Some(case), false) = (&mut report.counterexample, point.is_empty()) {
                 case.setup.insert(0, format!("given {}", step.grid.describe(&point)));
-                report.hint = None;
+                (report.hint, report.mended) = (None, None);
             }
             // A grid may hold points that the assumptions or the definitions leave out.
             if worst
@@ -349,10 +368,11 @@ impl Judge<'_> {
             Some(citation) => Some(format!("it rests on `{}`, which is not proved", citation.fact.name)),
             None => None,
         };
-        let whole = |citation: &crate::model::Citation| {
-            (citation.clone(), lemma(citation).map(|lemma| lemma.whole.clone()).unwrap_or_default())
+        let cited = |citation: &crate::model::Citation| Cited {
+            citation: citation.clone(),
+            provisos: lemma(citation).map(|lemma| lemma.provisos.clone()).unwrap_or_default(),
         };
-        let citations = claim.citations.iter().map(whole).collect_vec();
+        let citations = claim.citations.iter().map(cited).collect_vec();
         let goal = Goal {
             citations: &citations,
             rule: claim.rule.as_ref(),
@@ -367,13 +387,23 @@ impl Judge<'_> {
                 )
             });
         }
-        let equation =
-            Equation { goal, witnesses: &witnesses, barred: barred.as_deref(), wants_hint: barred.is_none() };
+        let equation = Equation {
+            goal,
+            witnesses: &witnesses,
+            barred: barred.as_deref(),
+            wants_hint: barred.is_none() && claim.doubt.is_none(),
+        };
         let mut report = equation.judge().map_err(|fault| fault_at(step.span, &fault))?;
         report.is_assumed = is_assumed;
         if report.verdict == Verdict::Proved {
             let cited = claim.citations.iter().filter_map(lemma).flat_map(|lemma| lemma.rules.iter().copied());
             report.rules = cited.chain(claim.rule.iter().map(|rule| rule.kind.name())).unique().collect();
+            for remark in claim.citations.iter().filter_map(lemma).flat_map(|lemma| &lemma.remarks) {
+                if !report.inherited.contains(remark) {
+                    report.inherited.push(remark.clone());
+                    report.remarks.push(remark.clone());
+                }
+            }
             report.remarks.extend(setting.suppositions.iter().map(|fact| format!("{} is supposed", fact.name)));
         }
         Ok(report)

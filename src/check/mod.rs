@@ -3,6 +3,7 @@
 mod calculator;
 mod causes;
 mod counterexample;
+mod doubtful;
 mod exact;
 mod expand;
 mod find;
@@ -29,6 +30,7 @@ pub use values::{Calculation, Numbers};
 
 use crate::model::{Claim, Document, Item, ReadOptions, Relation};
 use crate::numeric::{Evaluator, Fault, Point};
+use crate::prove::Provisos;
 use crate::syntax::{Diagnostic, Span};
 use crate::{Error, Input, Progress};
 
@@ -102,7 +104,10 @@ impl Checker {
                 Err(_) => {}
             }
         }
-        if errors.is_empty() { Ok(Checked { document, entries }) } else { Err(document.source.errors(&errors)) }
+        if !errors.is_empty() {
+            return Err(document.source.errors(&errors));
+        }
+        Ok(Checked { document, entries }.without_doubtful_failures())
     }
 }
 
@@ -127,7 +132,8 @@ fn fault_at(span: Span, fault: &Fault) -> Diagnostic {
 
 /// What later claims need to know of one that they cite.
 struct Lemma {
-    whole: Vec<crate::model::Var>,
+    provisos: Provisos,
+    remarks: Vec<String>,
     rules: Vec<&'static str>,
 }
 
@@ -160,6 +166,7 @@ impl Judge<'_> {
 
     fn entry(&mut self, item: &Item) -> Judged<Entry> {
         Ok(match item {
+            Item::Claim(claim) if claim.doubt.is_some() => self.claim(claim).map_or(Entry::Text, Entry::Claim),
             Item::Claim(claim) => Entry::Claim(self.claim(claim)?),
             Item::Find(claim) => Entry::Claim(self.find(claim)),
             Item::Values(values) => Entry::Values(values::tabulate(values).map_err(|cause| values.span.error(cause))?),
@@ -204,8 +211,10 @@ impl Judge<'_> {
         }
         if steps.iter().all(|step| step.verdict == Verdict::Proved) {
             let whole = steps.iter().flat_map(|step| step.whole.iter().cloned()).unique().collect();
+            let conditions = steps.iter().flat_map(|step| step.conditions.iter().cloned()).collect();
+            let remarks = steps.iter().flat_map(|step| step.inherited.iter().cloned()).collect();
             let rules = steps.iter().flat_map(|step| step.rules.iter().copied()).unique().collect();
-            self.lemmas.insert(claim.span.start, Lemma { whole, rules });
+            self.lemmas.insert(claim.span.start, Lemma { provisos: Provisos { conditions, whole }, remarks, rules });
         }
         Ok(ClaimReport { steps, found: Vec::new() })
     }

@@ -1,7 +1,7 @@
 //! What checking found.
 
 use crate::Derivation;
-use crate::model::{Claim, Condition, Document, Expr, Item, Var};
+use crate::model::{Claim, Condition, Document, Expr, Item};
 use crate::prove::Case;
 
 /// What is known of a step or a claim, from worst to best.
@@ -74,7 +74,10 @@ pub(crate) struct StepReport {
     pub(crate) conditions: Vec<Condition>,
     /// Conditions in words.
     pub(crate) remarks: Vec<String>,
-    pub(crate) whole: Vec<Var>,
+    /// All that the proof took as whole.
+    pub(crate) whole: Vec<Expr>,
+    /// Those remarks that whatever cites the step takes on.
+    pub(crate) inherited: Vec<String>,
     pub(crate) cases: Vec<Case>,
     /// The analytic rules that it rests on, its own and those of what it cites.
     pub(crate) rules: Vec<&'static str>,
@@ -87,6 +90,8 @@ pub(crate) struct StepReport {
     pub(crate) reason: Option<String>,
     pub(crate) counterexample: Option<Counterexample>,
     pub(crate) hint: Option<String>,
+    /// The step as the hint would have it, which is proved.
+    pub(crate) mended: Option<Condition>,
     pub(crate) figures: Option<Figures>,
     /// The line of an earlier error, if this step only carries that on.
     pub(crate) carries: Option<usize>,

@@ -9,6 +9,7 @@ use super::exact::Equation;
 use crate::model::{
     Condition, Expr, Fact, Handle, Life, Node, Setting, Sort, Status, Table, TableKind, Value, Witness,
 };
+use crate::prove::{Goal, prove};
 
 /// Above the numbers of declared things.
 const WITNESS_TABLE_ID: u32 = u32::MAX - 20;
@@ -47,15 +48,22 @@ fn meets(witness: &Witness, fact: &Fact, setting: &Setting) -> bool {
             .iter()
             .all(|side| side.free_variables().iter().all(|variable| variable.sort == Sort::Real))
     };
-    let conditions = fact.conditions.iter().chain(&witness.conditions);
+    // It must also meet it wherever the supposition's own sides are defined.
+    let stated = Setting { assumptions: fact.conditions.clone(), fractional: setting.fractional, ..Setting::default() };
+    let both = fact.sides[0].clone() - fact.sides[1].clone();
+    let defined = prove(&Goal::new(&both, &both, &stated)).map(|proof| proof.conditions).unwrap_or_default();
+    let conditions = fact.conditions.iter().chain(&witness.conditions).chain(&defined);
     let assumptions = conditions.map(|condition| Condition {
         left: instance(&condition.left, witness),
         right: instance(&condition.right, witness),
         ..condition.clone()
     });
-    let plain = Setting { assumptions: assumptions.collect(), fractional: setting.fractional, ..Setting::default() };
+    let plain = Setting { assumptions: assumptions.collect(), ..stated };
     let [left, right] = [0, 1].map(|side| instance(&fact.sides[side], witness));
-    witness.conditions.iter().all(is_general) && Equation::plain(&left, &right, &plain).is_proved()
+    witness.conditions.iter().all(is_general)
+        && Equation::plain(&left, &right, &plain)
+            .if_proved()
+            .is_some_and(|report| report.conditions.iter().all(is_general))
 }
 
 impl Judge<'_> {

@@ -64,6 +64,8 @@ pub(crate) struct Claim {
     pub(crate) conditions: Vec<Condition>,
     /// Whether the steps are the cells of a printed table, and not a chain.
     pub(crate) is_audit: bool,
+    /// Why a paper may not mean it to hold in general. Unless it does hold, it is skipped.
+    pub(crate) doubt: Option<&'static str>,
 }
 
 #[derive(Clone, Debug)]

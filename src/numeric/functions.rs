@@ -2,7 +2,7 @@
 
 use super::evaluator::{Evaluator, Fault, Valued, divide, not_negative, whole};
 use crate::algebra::{Rational, Real};
-use crate::model::{Column, Function, Status, Timing, Value};
+use crate::model::{Column, Function, Handle, Interest, Node, Sort, Status, Timing, Value, Variable};
 impl Evaluator<'_> {
     fn joint_living(&mut self, status: &Status, time: &Real) -> Valued {
         status
@@ -33,6 +33,21 @@ impl Evaluator<'_> {
         Ok(group.chance(&self.alive(&group, time)?, &group.running(time)?))
     }
 
+    /// An annuity without interest. Its ages and terms keep the rate that holds outside.
+    fn expectation(&mut self, status: &Status, timing: Timing) -> Valued {
+        const OUTER_RATE_ID: u32 = u32::MAX - 30;
+        let outer = Handle::new(OUTER_RATE_ID, Variable { name: "i".to_owned(), sort: Sort::Real });
+        let mut uses_rate = false;
+        let status = status.map(&mut |part| {
+            uses_rate |= part.uses_rate();
+            if part.uses_rate() { Node::At { rate: (&outer).into(), body: part.clone() }.into() } else { part.clone() }
+        });
+        let rate = if uses_rate { self.value(&Interest::I.into())? } else { Real::ZERO };
+        self.with_local(&outer, rate, |outer| {
+            outer.at_rate(&Real::ZERO, |inner| inner.annuity(&status, timing, 1, false))
+        })
+    }
+
     fn premium(&mut self, status: &Status) -> Valued {
         divide(&self.insurance(status, Timing::Arrear, 1, false)?, &self.annuity(status, Timing::Advance, 1, false)?)
     }
@@ -59,7 +74,7 @@ impl Evaluator<'_> {
             Function::Survival => self.in_force(status, &time),
             Function::Failure => Ok(&Real::ONE - &self.in_force(status, &time)?),
             Function::Endowment => Ok(&self.in_force(status, &time)? * &self.discount(&time)?),
-            Function::Expectation(timing) => self.at_rate(&Real::ZERO, |inner| inner.annuity(status, timing, 1, false)),
+            Function::Expectation(timing) => self.expectation(status, timing),
             Function::Commutation(column) => self.commutation(column, status),
             Function::Annuity(timing) => self.annuity(status, timing, frequency, false),
             Function::IncreasingAnnuity(timing) => self.annuity(status, timing, 1, true),

@@ -11,6 +11,9 @@ type Slope<'f, 'a> = &'f mut dyn FnMut(&mut Evaluator<'a>, f64, &[f64]) -> Value
 /// A chance below this is dropped, so that the steep intensities of extreme ages are never met.
 const NEGLIGIBLE: f64 = 1e-17;
 
+/// A force of mortality between whole ages takes as long as this many operations on floats.
+const LOOKUP_COST: u64 = 200;
+
 struct Solution {
     time: f64,
     values: Vec<f64>,
@@ -39,6 +42,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn intensity(&mut self, member: &Member, states: (usize, usize), age: &Real) -> Valued {
         match &member.life {
             Some(life) if states == (0, 1) => {
+                self.spend(if self.has_kinks(life) { LOOKUP_COST } else { 0 })?;
                 self.force_of_mortality(&Aged { curve: life.curve, age: age.clone() }, &Real::ZERO)
             }
             Some(_) => Ok(Real::ZERO),

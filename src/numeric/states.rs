@@ -292,6 +292,11 @@ impl Evaluator<'_> {
             return Err(Fault::Undefined("the independent rate of a yearly model is for one year"));
         }
         let row = &self.year_matrix(member, 0)?[*from];
+        let is_stated = model.arrow(*from, *to).is_some_and(|arrow| arrow.rate.is_some());
+        // A cause that is certain leaves no trace of the others in the dependent rates.
+        if model.kind == ModelKind::Independent && row[*from].is_exactly_zero() && is_stated {
+            return self.arrow_rate(model, (*from, *to), &member.age);
+        }
         if row[*to].is_exactly_zero() {
             return Ok(Real::ZERO);
         }

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::atom::Atom;
-use super::engine::{Engine, Insight, Is, Known, MOST_RESTARTS, Normal, Stop};
+use super::conditions::{Constraints, Requirements};
+use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, Stop};
 use super::inequalities::tightened;
 use super::regularity::{
-    doubtful_multiples, endless_tables, everyone_leaves, has_endless_unknown, hidden_jump, jumps_with_a_parameter,
-    laws_end, varies_a_constant,
+    doubtful_multiples, endless_tables, everyone_leaves, has_endless_unknown, hidden_jump, jumps,
+    lacks_room_to_differentiate, laws_end, takes_convergence_for_granted, varies_a_constant,
 };
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
@@ -24,13 +24,14 @@ pub(crate) struct Case {
     pub(crate) forms: Option<[Expr; 3]>,
 }
 
-type Constraints = Vec<(Fraction, Is)>;
-
 /// A proof, or why none was found.
 pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
     let sources = Sources::of([goal.left, goal.right]);
     if varies_a_constant(goal) {
         return Err("a citation or a rule varies a parameter of a law or a model");
+    }
+    if lacks_room_to_differentiate(goal) {
+        return Err("a cited statement may hold at a lone point, where it has no derivative");
     }
     if let Some(why) = hidden_jump(goal, &sources) {
         return Err(why);
@@ -57,8 +58,9 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         .map(|given| &given.1)
         .chain([goal.left, goal.right])
         .any(|side| side.contains(is_long));
+    let jumps = jumps(goal);
     let lingering = !sources.models.iter().all(|model| everyone_leaves(goal, model));
-    let plain = Insight { lingering, discontinuous: jumps_with_a_parameter(goal), ..Insight::default() };
+    let plain = Insight { lingering, ..Insight::default() };
     let formulas = Insight { formulas: true, intensities: has_models, ..plain };
     let attempts = [
         (has_law, formulas),
@@ -75,10 +77,11 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         if !insight.formulas && !*everyone_dies {
             continue;
         }
-        match Engine::new(goal.setting, insight, goal.budget).all_cases(goal) {
+        let mut engine = Engine::new(goal.setting, insight, goal.budget);
+        engine.continuity.jumps.clone_from(&jumps);
+        match engine.all_cases(goal) {
             Ok(mut proof) => {
-                let is_endless = |side: &&Expr| side.contains(|node| matches!(node, Node::Value(_) | Node::Series(_)));
-                if has_law && !insight.formulas && [goal.left, goal.right].iter().any(is_endless) {
+                if takes_convergence_for_granted(goal, &sources, insight.formulas) {
                     proof.remarks.push("the sums and integrals converge, term by term".to_owned());
                 }
                 if endless_tables(goal.setting).iter().any(|table| sources.tables.contains(table)) {
@@ -132,7 +135,7 @@ impl Engine<'_> {
     }
 
     fn search(&self, goal: &Goal) -> Normal<Proof> {
-        let (mut proof, mut open, mut required) = (Proof::default(), vec![Constraints::new()], Vec::new());
+        let (mut proof, mut open, mut required) = (Proof::default(), vec![Constraints::new()], Requirements::default());
 
         for _ in 0..MOST_CASES {
             let Some(constraints) = open.pop() else {
@@ -150,17 +153,11 @@ impl Engine<'_> {
             let split = match self.one_case(goal, &constraints) {
                 Ok(Outcome::Holds(case)) => {
                     proof.cases.push(case);
-
-                    required.extend(self.required.take());
+                    self.collect(&mut required, &constraints);
                     continue;
                 }
                 Ok(Outcome::Empty) | Err(Stop::Undefined | Stop::Extinct) => {
-                    required.extend(
-                        self.required
-                            .take()
-                            .into_iter()
-                            .filter(|_| constraints.iter().all(|constraint| constraint.1 != Is::Zero)),
-                    );
+                    self.collect(&mut required, &constraints);
                     continue;
                 }
                 Ok(Outcome::Open) => self
@@ -192,20 +189,21 @@ impl Engine<'_> {
 
     fn one_case(&self, goal: &Goal, constraints: &Constraints) -> Normal<Outcome> {
         // The constraints of a case that cannot be are no conditions of the claim.
-        let mut equations = self.enter(constraints).inspect_err(|_| self.required.borrow_mut().clear())?;
+        let mut equations = self.enter(constraints).inspect_err(|_| self.keep_presumptions_from(0))?;
         if self.is_impossible()? {
             return Ok(Outcome::Empty);
         }
+        self.hold_what_jumps();
         self.careful.set(self.careful.get() || !goal.citations.is_empty());
         let (left, right) = (self.normal(goal.left)?, self.normal(goal.right)?);
-        let required = self.required.borrow().clone();
+        let needed_by_sides = self.required.borrow().len();
         if self.is_impossible()? {
             return Ok(Outcome::Empty);
         }
         let difference = self.sub(&left, &right)?;
         let is_plain = equations.is_empty() && goal.citations.is_empty();
-        for (citation, whole) in goal.citations {
-            equations.push(self.cited(citation, whole)?);
+        for cited in goal.citations {
+            equations.push(self.cited(cited)?);
         }
         let hypotheses = self.hypotheses(&equations)?;
         let name = |symbol| self.readable(&Fraction::symbol(symbol));
@@ -228,6 +226,8 @@ impl Engine<'_> {
             },
         };
         let Some(method) = method else { return Ok(Outcome::Open) };
+        self.keep_presumptions_from(needed_by_sides);
+        let required = self.required.borrow().clone();
         let conditions = constraints
             .iter()
             .filter(|_| goal.explain)
@@ -236,8 +236,7 @@ impl Engine<'_> {
         let forms = goal.explain.then(|| {
             Ok::<_, Stop>([self.written_out(goal.left)?, self.written_out(goal.right)?, self.tidied(&right)?])
         });
-        *self.required.borrow_mut() =
-            if constraints.iter().any(|constraint| constraint.1 == Is::Zero) { Vec::new() } else { required };
+        *self.required.borrow_mut() = required;
         let forms = match forms {
             Some(Err(Stop::Restart)) => return Err(Stop::Restart),
             forms => forms.and_then(Result::ok),
@@ -268,41 +267,5 @@ impl Engine<'_> {
             }
         }
         Ok(None)
-    }
-
-    /// The requirements that a person would want to see: those on variables, without any that the others imply.
-    fn conditions(&self, required: Constraints) -> Normal<Vec<Condition>> {
-        let is_visible = |form: &Fraction| {
-            self.all_symbols(form).iter().all(|symbol| {
-                matches!(
-                    self.entry(*symbol).atom,
-                    Atom::Var(_) | Atom::Delta | Atom::Exp { .. } | Atom::Ln(_) | Atom::Power { .. }
-                )
-            })
-        };
-        let mut kept = required
-            .into_iter()
-            .filter(|entry| is_visible(&entry.0) && entry.0.as_constant().is_none())
-            .sorted()
-            .dedup()
-            .collect_vec();
-        if kept.is_empty() {
-            return Ok(Vec::new());
-        }
-        let assumed = self.enter(&[]).map_or_else(|_| Known::default(), |_| self.known.borrow().clone());
-        for at in (0..kept.len()).rev() {
-            *self.known.borrow_mut() = assumed.clone();
-            self.sign_cache.borrow_mut().clear();
-            let (form, is) = kept.remove(at);
-            kept.iter().try_for_each(|(form, is)| self.learn(form, *is))?;
-            if !self.knows(&form, is)? {
-                kept.insert(at, (form, is));
-            }
-        }
-        *self.known.borrow_mut() = assumed;
-        self.sign_cache.borrow_mut().clear();
-        let conditions: Vec<Condition> =
-            kept.iter().map(|(form, is)| self.condition(form, *is)).collect::<Normal<_>>()?;
-        Ok(conditions.into_iter().unique_by(Condition::to_string).collect())
     }
 }

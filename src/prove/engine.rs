@@ -62,8 +62,6 @@ pub(super) struct Insight {
     pub(super) compact: bool,
     /// Some model is not known to bring everyone to an absorbing state.
     pub(super) lingering: bool,
-    /// A side may jump as a parameter moves.
-    pub(super) discontinuous: bool,
 }
 
 /// What is known at a point of a translation. Entering a binder adds to it, and leaving takes that back.
@@ -103,6 +101,8 @@ pub(super) struct Engine<'a> {
     pub(super) local_force: RefCell<Option<Fraction>>,
     /// What the expressions need to be defined.
     pub(super) required: RefCell<Vec<(Fraction, Is)>>,
+    /// Those requirements that a proof needs, though the expressions may be defined without them.
+    pub(super) presumed: RefCell<BTreeSet<Fraction>>,
     /// The terms that were met, any of which may make a divisor zero.
     pub(super) terms_met: RefCell<Vec<Fraction>>,
     /// For a cited fact: what it requires must be known already.
@@ -132,6 +132,7 @@ impl<'a> Engine<'a> {
             bindings: RefCell::default(),
             local_force: RefCell::default(),
             required: RefCell::default(),
+            presumed: RefCell::default(),
             terms_met: RefCell::default(),
             strict: Cell::new(false),
             careful: Cell::new(false),

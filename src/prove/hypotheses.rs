@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
+use super::Cited;
 use super::atom::{Atom, Unknown};
 use super::engine::{Engine, Is, Known, Normal, Stop};
 use crate::algebra::{Fraction, Monomial, Polynomial, Rational, Symbol};
-use crate::model::{Citation, Sort, Var};
+use crate::model::{Citation, Expr, Sort, Var};
 
 /// Equations that hold in a case but fix no variable.
 #[derive(Default)]
@@ -70,7 +71,7 @@ impl Engine<'_> {
                 }
             }
             self.careful.set(!unsolved.is_empty());
-            self.required.borrow_mut().clear();
+            self.keep_presumptions_from(0);
             return Ok(unsolved);
         }
     }
@@ -206,18 +207,9 @@ impl Engine<'_> {
         Ok(false)
     }
 
-    pub(super) fn has_no_pole(&self, value: &Fraction) -> Normal<bool> {
-        let factors =
-            value.numerator().terms().iter().flat_map(|term| term.0.factors()).filter(|factor| factor.1 < 0).unique();
-        let divisors = factors
-            .map(|factor| Fraction::symbol(factor.0))
-            .chain(value.denominator().map(|(factor, _)| factor.clone().into()));
-        divisors.map(|divisor| self.knows(&divisor, Is::Nonzero)).fold_ok(true, |all, known| all && known)
-    }
-
     /// What a citation says is zero. Its conditions must be known to hold at the point where it is taken.
-    pub(super) fn cited(&self, citation: &Citation, whole: &[Var]) -> Normal {
-        let Citation { fact, derivatives, at } = citation;
+    pub(super) fn cited(&self, cited: &Cited) -> Normal {
+        let (Citation { fact, derivatives, at }, whole) = (&cited.citation, &cited.provisos.whole);
         let unmet = Stop::Unsupported("the conditions of a cited statement are not known to hold here");
         let point = |variable: &Var| {
             self.normal(
@@ -232,15 +224,17 @@ impl Engine<'_> {
             .map(|variable| Ok((variable.clone(), point(variable)?)))
             .collect::<Normal<_>>()?;
         let gap = || self.sub(&self.normal(&fact.sides[0])?, &self.normal(&fact.sides[fact.sides.len() - 1])?);
-        if fact.fractional != self.setting.fractional || whole.iter().any(|variable| derivatives.contains(variable)) {
+        if fact.fractional != self.setting.fractional
+            || whole.iter().flat_map(Expr::free_variables).any(|variable| derivatives.contains(&variable))
+        {
             return Err(unmet);
         }
         self.strict.set(true);
         let value = self.scoped(|| {
             points.iter().try_for_each(|(_, point)| self.require(point, Is::AtLeast0))?;
             self.known.borrow_mut().locals.extend(points.iter().cloned());
-            whole.iter().try_for_each(|variable| self.require_whole(&self.normal(&variable.into())?))?;
-            for condition in &fact.conditions {
+            whole.iter().try_for_each(|value| self.require_whole(&self.normal(value)?))?;
+            for condition in cited.conditions() {
                 let (form, is) = self.comparison(condition)?;
                 // A derivative needs room on both sides of the point.
                 let moves = [&condition.left, &condition.right]

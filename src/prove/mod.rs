@@ -8,12 +8,14 @@ mod antidifference;
 mod atom;
 mod cases;
 mod commutation;
+mod conditions;
 mod continuity;
 mod engine;
 mod hypotheses;
 mod induction;
 mod inequalities;
 mod lives;
+mod poles;
 mod powers;
 mod readable;
 mod regularity;
@@ -34,14 +36,31 @@ pub(crate) use rules::rates_that_close;
 
 use crate::model::{Citation, Condition, Expr, Rule, Setting, Var};
 
+/// What the proof of a claim needed, and so what a citation of it must meet.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Provisos {
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) whole: Vec<Expr>,
+}
+
+pub(crate) struct Cited {
+    pub(crate) citation: Citation,
+    pub(crate) provisos: Provisos,
+}
+
+impl Cited {
+    fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.citation.fact.conditions.iter().chain(&self.provisos.conditions)
+    }
+}
+
 /// What is to be proved.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal<'a> {
     pub(crate) left: &'a Expr,
     pub(crate) right: &'a Expr,
     pub(crate) setting: &'a Setting,
-    /// Each with the variables that its own proof took as whole.
-    pub(crate) citations: &'a [(Citation, Vec<Var>)],
+    pub(crate) citations: &'a [Cited],
     pub(crate) rule: Option<&'a Rule>,
     /// The work allowed for each attempt.
     pub(crate) budget: u64,

@@ -39,7 +39,7 @@ impl Engine<'_> {
         }))
     }
 
-    fn base_of_logarithm(&self, value: &Fraction) -> Option<Fraction> {
+    pub(super) fn base_of_logarithm(&self, value: &Fraction) -> Option<Fraction> {
         if let Atom::Ln(base) = &self.entry(as_symbol(value)?).atom { Some(base.clone()) } else { None }
     }
 
@@ -240,7 +240,10 @@ impl Engine<'_> {
             return Err(Stop::Unsupported("a negative number has an exponent that is not known to be whole"));
         }
         if self.signs(base)?.negative {
-            self.require(base, if self.knows(exponent, Is::AtLeast0)? { Is::AtLeast0 } else { Is::Above0 })?;
+            self.presume(base, if self.knows(exponent, Is::AtLeast0)? { Is::AtLeast0 } else { Is::Above0 })?;
+        }
+        if constant.is_none() {
+            self.take_as_nonzero(base)?;
         }
         self.exp(&self.mul(&self.ln(base)?, exponent)?)
     }

@@ -9,8 +9,8 @@ use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, restarting};
 use super::roughness::{Motion, Roughness, is_derivative};
 use crate::algebra::Fraction;
 use crate::model::{
-    Calculus, Expr, Formula, Fractional, Function, Handle, Law, Life, Math, Model, Node, Rate, Setting, Sort, Sources,
-    Table, TableKind, Var,
+    Calculus, Expr, Formula, Fractional, Function, Handle, Interest, Law, Life, Math, Model, Node, Rate, Setting, Sort,
+    Sources, Table, TableKind, Var,
 };
 
 /// Whether a question about the formulas is surely answered with yes.
@@ -42,13 +42,14 @@ fn lasts(goal: &Goal, rate: &Formula) -> bool {
     };
     let is_force = matches!(&*rate.body, Node::Value(value) if value.function == Function::Force);
     is_force && rate.body.own_lives().iter().any(keeps_pace) && laws_end(goal, &Sources::of([&rate.body]))
-        || surely(goal, |engine| {
-            let start = engine.formula_at(rate, &Fraction::zero())?;
-            engine.with_open(Range::From0(Calculus::Integral), |age| {
-                let slope = engine.derivative(&engine.formula_at(rate, &Fraction::symbol(age))?, age)?;
-                Ok(engine.knows(&start, Is::Above0)? && engine.knows(&slope, Is::AtLeast0)?)
+        || roughness_in_age(goal, rate) < Roughness::Jumps
+            && surely(goal, |engine| {
+                let start = engine.formula_at(rate, &Fraction::zero())?;
+                engine.with_open(Range::From0(Calculus::Integral), |age| {
+                    let slope = engine.derivative(&engine.formula_at(rate, &Fraction::symbol(age))?, age)?;
+                    Ok(engine.knows(&start, Is::Above0)? && engine.knows(&slope, Is::AtLeast0)?)
+                })
             })
-        })
 }
 
 /// Whether lasting rates lead from every state to an absorbing one.
@@ -109,24 +110,39 @@ fn has_rough_rates(goal: &Goal, sources: &Sources) -> bool {
 }
 
 pub(super) fn is_continuous(goal: &Goal, expression: &Expr, variable: &Var) -> bool {
-    roughness(goal, expression, variable) < Roughness::Jumps && !has_rough_rates(goal, &Sources::of([expression]))
+    !expression.free_variables().contains(variable)
+        || roughness(goal, expression, variable) < Roughness::Jumps
+            && !has_rough_rates(goal, &Sources::of([expression]))
 }
 
-/// Whether a side may jump as the rate or a real variable moves, so that nothing follows by continuity.
-pub(super) fn jumps_with_a_parameter(goal: &Goal) -> bool {
-    let moves =
-        |part: &Expr| part.uses_rate() || part.free_variables().iter().any(|variable| variable.sort == Sort::Real);
-    let jumps = |node: &Node| match node {
-        Node::Math(Math::Floor | Math::Ceil, arguments) => moves(&arguments[0]),
-        Node::Power(base, exponent) => {
-            moves(exponent) && !surely(goal, |engine| engine.knows(&engine.normal(base)?, Is::Above0))
-        }
-        Node::Value(value) if value.status.has_terms() => {
-            value.status.terms().into_iter().chain(&value.argument).any(moves)
-        }
-        _ => false,
+/// The parts of a goal with whose value a side may jump.
+pub(super) fn jumps(goal: &Goal) -> Vec<Expr> {
+    let is_positive = |base: &Expr| {
+        **base == Node::Interest(Interest::V) || surely(goal, |engine| engine.knows(&engine.normal(base)?, Is::Above0))
     };
-    goal.left.contains(jumps) || goal.right.contains(jumps)
+    let mut parts = Vec::new();
+    let mut note = |part: &Expr| match &**part {
+        Node::Math(Math::Floor | Math::Ceil, arguments) => parts.push(arguments[0].clone()),
+        Node::Power(base, exponent) if exponent.as_rational().is_none() && !is_positive(base) => {
+            parts.push(exponent.clone());
+        }
+        Node::Value(value) if value.status.has_terms() && !value.function.is_continuous() => {
+            parts.extend(value.status.terms().into_iter().chain(&value.argument).cloned());
+        }
+        _ => {}
+    };
+    [goal.left, goal.right].iter().for_each(|side| side.visit(&mut note));
+    parts
+}
+
+/// Whether a citation is differentiated under a condition that may hold at a lone point.
+pub(super) fn lacks_room_to_differentiate(goal: &Goal) -> bool {
+    goal.citations.iter().any(|cited| {
+        let sides = cited.conditions().flat_map(|condition| [&condition.left, &condition.right]);
+        sides
+            .cartesian_product(&cited.citation.derivatives)
+            .any(|(side, variable)| !is_continuous(goal, side, variable))
+    })
 }
 
 /// An integral of a derivative misses a jump. This is the reason, if the goal has one that might.
@@ -167,7 +183,7 @@ pub(super) fn has_endless_unknown(goal: &Goal) -> bool {
 
 /// Whether a citation or a rule lets a variable run that a law or a model depends on.
 pub(super) fn varies_a_constant(goal: &Goal) -> bool {
-    let citations = || goal.citations.iter().map(|cited| &cited.0);
+    let citations = || goal.citations.iter().map(|cited| &cited.citation);
     let sides = citations().flat_map(|citation| &citation.fact.sides).chain([goal.left, goal.right]);
     let constants = Sources::of(sides).constants();
     let mut varied = citations().flat_map(|citation| citation.at.iter().map(|at| &at.0).chain(&citation.derivatives));
@@ -181,4 +197,17 @@ pub(super) fn varies_a_constant(goal: &Goal) -> bool {
 pub(super) fn endless_tables(setting: &Setting) -> Vec<Handle<Table>> {
     let sources = Sources::of(setting.suppositions.iter().flat_map(|fact| &fact.sides));
     sources.tables.into_iter().filter(|table| matches!(table.kind, TableKind::Any)).collect()
+}
+
+/// Whether a sum or an integral to infinity is taken to converge as it would on a table that ends.
+pub(super) fn takes_convergence_for_granted(goal: &Goal, sources: &Sources, uses_formulas: bool) -> bool {
+    let has = |test: fn(&Node) -> bool| goal.left.contains(test) || goal.right.contains(test);
+    let is_endless = |node: &Node| matches!(node, Node::Series(series) if series.to.is_none());
+    let is_for_life =
+        |node: &Node| matches!(node, Node::State(value) if value.function.uses_interest() && value.time.is_none());
+    let is_unwritten = !uses_formulas || goal.setting.fractional.is_some();
+    let never_ends = |table: &Handle<Table>| matches!(table.kind, TableKind::Data(_)) && table.kind.listed().is_none();
+    sources.laws().next().is_some() && is_unwritten && has(|node| matches!(node, Node::Value(_) | Node::Series(_)))
+        || sources.tables.iter().any(never_ends) && is_unwritten && has(is_endless)
+        || sources.rates().next().is_some() && (has(is_endless) || has(is_for_life))
 }

@@ -46,9 +46,12 @@ impl Engine<'_> {
                     &self.mul(&integral(u.pow(2.into()))?, &integral(w.pow(2.into()))?)?,
                 )?;
                 // Equality makes the two proportional, and a common first value makes them equal.
+                // The normal form of this case may not reach back to 0, so the sides are taken there afresh.
+                let [first, second] = [goal.left, goal.right].map(|side| self.premise_at_0(side, variable));
+                let first = first?;
                 Ok(self.follows(&defect, hypotheses)?
-                    && self.follows(&at_0(&gap)?, hypotheses)?
-                    && self.knows(&at_0(left)?, Is::Nonzero)?)
+                    && self.follows(&self.sub(&first, &second?)?, hypotheses)?
+                    && self.knows(&first, Is::Nonzero)?)
             }
             RuleKind::VanishingProduct => self.differences_vanish(goal, variable, [left, right], hypotheses),
             RuleKind::Assumption => Ok(false),
@@ -67,6 +70,13 @@ impl Engine<'_> {
             && !goal.setting.assumptions.iter().any(assumed)
             && !self.bindings.borrow().iter().any(|(bound, value)| *bound == symbol || self.depends(value, symbol))
             && !self.whole.borrow().contains(&symbol)
+    }
+
+    fn premise_at_0(&self, side: &Expr, variable: &Var) -> Normal {
+        self.strict.set(true);
+        let value = self.with_local(variable, Fraction::zero(), || self.normal(side));
+        self.strict.set(false);
+        value
     }
 
     /// The integral over the variable's range, of an integrand that is known to be continuous on all of it.

@@ -137,7 +137,9 @@ impl Engine<'_> {
     fn monomial_signs(&self, monomial: &Monomial, depth: u8) -> Normal<Signs> {
         monomial.factors().iter().try_fold(Signs::POSITIVE, |signs, (symbol, power)| {
             let own = self.symbol_signs(*symbol, depth)?.pow(*power);
-            Ok(signs.times(Signs { zero: own.zero && *power > 0, ..own }))
+            // In `exp(c·ln t)` to a negative power, c may be negative too, and nothing is divided.
+            let has_sign_in_exponent = matches!(&self.entry(*symbol).atom, Atom::Exp { exponent, .. } if self.base_of_logarithm(exponent).is_none());
+            Ok(signs.times(Signs { zero: own.zero && (*power > 0 || has_sign_in_exponent), ..own }))
         })
     }
 
@@ -297,7 +299,7 @@ impl Engine<'_> {
     /// Records that an expression is defined only where a comparison holds, and takes it as true.
     pub(super) fn require(&self, value: &Fraction, is: Is) -> Normal<()> {
         if is == Is::AtLeast0 && !self.is_plainly_not_negative(value) {
-            self.note_bound(value);
+            self.hold(value);
         }
         self.narrow_to(value, is)
     }

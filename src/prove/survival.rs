@@ -172,6 +172,10 @@ impl Engine<'_> {
         if alive.is_zero() {
             return Err(Stop::Extinct);
         }
+        // Zero times a value on the dead counts as zero, so a claim can be defined without this.
+        if self.continuity.jumps_with_the_table() {
+            self.presume(&alive, Is::Nonzero)?;
+        }
         self.require(&alive, Is::Nonzero)?;
         Ok(alive)
     }

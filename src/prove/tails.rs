@@ -1,5 +1,6 @@
 //! Sums and integrals over a range, as differences of tails.
 
+use super::antidifference::Kernels;
 use super::atom::{Atom, Range};
 use super::engine::{Engine, Is, Normal, Stop, constant_term, number};
 use crate::algebra::{Fraction, Symbol};
@@ -97,19 +98,33 @@ impl Engine<'_> {
         length: Option<&Fraction>,
     ) -> Normal<()> {
         for (form, is) in inner {
+            let is_presumed = self.is_presumed(&form);
+            let lost = Stop::Unsupported("a sign that the proof needs is not known throughout a range");
             let Some((slope, start)) =
                 self.as_linear(&form, index)?.filter(|_| is != Is::Nonzero || !self.depends(&form, index))
             else {
+                if is_presumed {
+                    return Err(lost);
+                }
                 continue;
             };
+            let end = |length: &Fraction| {
+                self.add(&start, &self.mul(&slope, &self.offset(length, -i64::from(calculus == Calculus::Sum))?)?)
+            };
             let worst = match length {
-                Some(length) if self.knows(&slope.negated(), Is::Above0)? => {
-                    self.add(&start, &self.mul(&slope, &self.offset(length, -i64::from(calculus == Calculus::Sum))?)?)?
-                }
-                _ => start,
+                Some(length) if self.knows(&slope.negated(), Is::Above0)? => vec![end(length)?],
+                _ if !is_presumed || self.knows(&slope, Is::AtLeast0)? => vec![start.clone()],
+                Some(length) => vec![start.clone(), end(length)?],
+                None => return Err(lost),
             };
             let is = if calculus == Calculus::Integral && !slope.is_zero() { Is::AtLeast0 } else { is };
-            if !self.knows(&worst, is)? {
+            for worst in worst {
+                if self.knows(&worst, is)? {
+                    continue;
+                } else if is_presumed && worst.as_constant().is_some() {
+                    return Err(lost);
+                }
+                self.presumed.borrow_mut().extend(is_presumed.then(|| worst.clone()));
                 self.required.borrow_mut().push((worst, is));
             }
         }
@@ -137,7 +152,7 @@ impl Engine<'_> {
         } else {
             term.clone()
         };
-        let (closed, kernels) = self.reduce(calculus, &term, index)?;
+        let (closed, kernels) = self.reduced_over(calculus, &term, index, Some(length))?;
         let ends = [at(&closed, &Fraction::zero()), at(&closed, length).map(|end| end.negated())];
         self.total(ends.into_iter().chain(kernels.iter().map(|(kernel, coefficient)| {
             let value = if self.has_formal_tail(kernel, index)? || self.vanishes(kernel, index, false)? {
@@ -150,8 +165,24 @@ impl Engine<'_> {
         })))
     }
 
-    fn to_infinity(&self, calculus: Calculus, term: &Fraction, index: Symbol) -> Normal {
+    /// As [`Self::reduce`], but an antiderivative that may jump inside the range is not used.
+    fn reduced_over(
+        &self,
+        calculus: Calculus,
+        term: &Fraction,
+        index: Symbol,
+        length: Option<&Fraction>,
+    ) -> Normal<(Fraction, Kernels)> {
         let (closed, kernels) = self.reduce(calculus, term, index)?;
+        let may_jump = || self.learn_range(calculus, index, length).and_then(|()| self.may_jump(&closed, index));
+        if calculus == Calculus::Integral && self.scoped(may_jump)? {
+            return Err(Stop::Unsupported("an antiderivative may jump inside its range"));
+        }
+        Ok((closed, kernels))
+    }
+
+    fn to_infinity(&self, calculus: Calculus, term: &Fraction, index: Symbol) -> Normal {
+        let (closed, kernels) = self.reduced_over(calculus, term, index, None)?;
         for kernel in self.kernels(&closed, index)?.keys().chain(kernels.keys()) {
             if !self.vanishes(kernel, index, true)? {
                 return Ok(self.atom(Atom::Partial { binder: self.closed(calculus, term, index)?, length: None }));
@@ -171,13 +202,7 @@ impl Engine<'_> {
         self.over_all_times(calculus, &closed, &kernels, index)
     }
 
-    fn over_all_times(
-        &self,
-        calculus: Calculus,
-        closed: &Fraction,
-        kernels: &super::antidifference::Kernels,
-        index: Symbol,
-    ) -> Normal {
+    fn over_all_times(&self, calculus: Calculus, closed: &Fraction, kernels: &Kernels, index: Symbol) -> Normal {
         let tails = kernels
             .iter()
             .map(|(kernel, coefficient)| self.mul(coefficient, &self.tail_atom(calculus, kernel, index)?));

@@ -214,6 +214,9 @@ impl Engine<'_> {
     }
 
     fn differentiated(&self, variable: &Var, body: &Expr, at: &Fraction) -> Normal {
+        if variable.sort != Sort::Real {
+            self.require(at, Is::AtLeast0)?;
+        }
         // The value at the point is what tells where the derivative can be defined.
         self.with_local(variable, at.clone(), || self.normal(body))?;
         let required = self.required.borrow().len();

@@ -28,7 +28,7 @@ impl Engine<'_> {
         }
         let holds = |value: &Fraction| {
             if !self.knows(value, Is::Above0)? && may_require && self.signs(value)?.positive {
-                self.require(value, Is::Above0)?;
+                self.presume(value, Is::Above0)?;
             }
             self.knows(value, Is::Above0)
         };

@@ -78,8 +78,13 @@ pub(super) fn figures_in_words(figures: &Figures) -> String {
     )
 }
 
+fn typed_hint(report: &StepReport) -> Option<String> {
+    let mended = report.mended.as_ref().map(|step| format!(": {step}")).unwrap_or_default();
+    report.hint.as_ref().map(|hint| format!("{hint}{mended}"))
+}
+
 /// What there is to say of a step besides its verdict, its conditions and its counterexample.
-pub(super) fn findings(report: &StepReport) -> Vec<String> {
+pub(super) fn findings(report: &StepReport, hint: Option<String>) -> Vec<String> {
     let carries = report.carries.map(|line| match report.verdict {
         Verdict::Refuted => format!("it only carries the error of line {line}"),
         _ => format!("right in itself, but it carries the error of line {line}"),
@@ -89,10 +94,7 @@ pub(super) fn findings(report: &StepReport) -> Vec<String> {
     });
     let estimate = (report.is_estimated && report.verdict != Verdict::Proved)
         .then(|| "the error of these numbers is estimated, not bounded".to_owned());
-    let hint = report
-        .hint
-        .as_ref()
-        .map(|hint| format!("{}: {hint}", if report.figures.is_some() { "likely cause" } else { "hint" }));
+    let hint = hint.map(|hint| format!("{}: {hint}", if report.figures.is_some() { "likely cause" } else { "hint" }));
     report
         .figures
         .iter()
@@ -223,7 +225,7 @@ impl Text<'_> {
         report.found.iter().try_for_each(|relation| self.line(4, &format!("it holds if {relation}")))?;
         for (step, found) in claim.steps.iter().zip(&report.steps) {
             let is_quiet = found.verdict >= Verdict::Agrees && found.cases.iter().all(|case| case.forms.is_none());
-            let notes = findings(found);
+            let notes = findings(found, typed_hint(found));
             match () {
                 () if shown.is_some_and(|shown| std::ptr::eq(shown, found)) && !claim.is_audit => {
                     self.line(4, &format!("line {}: see above", found.line))?
@@ -265,7 +267,7 @@ impl Text<'_> {
                 self.line(indent + 2, &format!("both  = {both}"))?;
             }
         }
-        findings(report).iter().try_for_each(|finding| self.line(indent, finding))
+        findings(report, typed_hint(report)).iter().try_for_each(|finding| self.line(indent, finding))
     }
 }
 
@@ -278,7 +280,7 @@ fn step_json(step: &Step, report: &StepReport) -> Value {
     let cases = cases.collect_vec();
     let optional = [
         ("counterexample", report.counterexample.as_ref().map(|case| json!({"setup": case.setup, "left": case.left, "right": case.right}))),
-        ("hint", report.hint.as_deref().map(Value::from)),
+        ("hint", typed_hint(report).map(Value::from)),
         ("reason", report.reason.as_deref().map(Value::from)),
         ("carries", report.carries.map(Value::from)),
         ("rules", (!report.rules.is_empty()).then(|| json!(report.rules))),

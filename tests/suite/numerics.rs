@@ -60,3 +60,8 @@ fn an_annuity_after_an_order_of_deaths_has_its_value() {
     // Three lives of one age die in each of six orders alike.
     assert_close("table l from 0: 4, 3, 1\nfractional udd\np(order(0, 0, 0)|5|, 1.5) ~ (1/2)^3/6");
 }
+
+#[test]
+fn an_independent_rate_is_the_stated_one_beside_a_certain_exit() {
+    check("model m independent:\n  a -> b: 1\n  a -> c: 1/2\nqind[a, c](30) = 1/2").succeeded();
+}

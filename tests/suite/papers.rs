@@ -68,7 +68,7 @@ fn textbook_habits_are_read_rightly_or_skipped() {
         (r"a_{\overline{n}|i} = \frac{1 - v^n}{i}", &["1 proved"][..]),
         (r"A^{\,1}_{x:\overline{n}|} = \frac{M_x - M_{x+n}}{D_x}", &["1 proved"]),
         (r"A^{\quad 1}_{x:\overline{n}|} = \frac{D_{x+n}}{D_x}", &["1 proved"]),
-        (r"a_{\overline{10}|0.05} = \frac{1 - 1.05^{-10}}{0.05}", &[]),
+        (r"a_{\overline{10}|0.05} = \frac{1 - 1.05^{-10}}{0.05}", &["1 agrees"]),
         (r"a_{\overline{n}|5} = \frac{1 - v^n}{i}", &[]),
         (r"\mu_x(t) = \mu_{x+t}", &["1 proved"]),
         (r"\mu_x(n + t) = \mu_{x+n+t}", &[]),
@@ -85,4 +85,99 @@ fn textbook_habits_are_read_rightly_or_skipped() {
     ] {
         assert_eq!(verdicts(&report("paper.tex", &format!(r"\[ {display} \]"), &[])), wanted, "{display}");
     }
+}
+
+/// The verdicts on the displays of a LaTeX paper, without their lines.
+fn verdicts_on(paper: &str) -> String {
+    let report = report("paper.tex", paper, &[]);
+    steps_of(&report).iter().map(|step| step["verdict"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn what_could_be_read_in_two_ways_is_not_judged() {
+    for display in [
+        r"1,000\,A_x = 1000 - 1000\,d\ddot a_x",
+        r"{}_tp_x^{00} = 1 + 0 \cdot n",
+        r"\ddot a_x^{12} = a_x^{12} + \frac1{12}",
+        r"a_{\overline{xyz}}^{2} = a_{xy} + a_{xz} + a_{yz} - 2a_{xyz}",
+        r"dl_x = -l_x\mu_x dx",
+        r"v(t) = e^{-\delta t}",
+        r"\ln(1+i)^n = n\delta",
+        r"a_{x/y} = a_y - a_{xy}",
+        r"A^{\ \ 1}_{x+t:\overline{n}|} = {}_nE_{x+t}",
+        r"v = 1 - d \quad (1 - d)",
+        r"A^1_{xy:\angln} = A_{xy:\angln} - {}_nE_{xy}",
+        r"\ddot a_{40:10} = \ddot a_{40} - {}_{10}E_{40}\,\ddot a_{50}",
+        r"{}_{n/m}q_x = {}_np_x\,{}_mq_{x+n}",
+        r"\sum_{k=0}^{n-1} v^k - v^{k+1} = 1 - v^n",
+        r"C_t = S_t - S_{t-1}",
+        r"A_x = 1 - d\ddot a_x\ \text{loading} + 0",
+    ] {
+        assert_eq!(verdicts_on(&format!(r"\[ {display} \]")), "", "{display}");
+    }
+}
+
+#[test]
+fn an_equation_that_may_have_a_premise_is_proved_or_skipped() {
+    for (display, wanted) in [
+        (r"{}_{k|}q_x = {}_kp_x\,q_{x+k}, \qquad k = 0,1,2,\ldots", "proved"),
+        (r"d = iv, \quad v = 1 - d", "proved proved"),
+        (r"{}_0V_x = 0", "proved"),
+        (r"\mu_{x+t} = \frac{q_x}{1 - t\,q_x} \quad (0 \le t < 1)", ""),
+        (r"\bar A_x = \frac{i}{\delta} A_x \tag{UDD}", ""),
+        (r"\bar A_x = \frac{i}{\delta} A_x \qquad (UDD)", ""),
+        (r"\bar A_x = \frac{i}{\delta} A_x \quad \text{(uniform deaths)}", ""),
+        (r"l_x = 100 - x", ""),
+        (r"x + n = 65", ""),
+        (r"A_x = 1 - i\ddot a_x \qquad (2.1)", "refuted"),
+    ] {
+        assert_eq!(verdicts_on(&format!(r"\[ {display} \]")), wanted, "{display}");
+    }
+}
+
+#[test]
+fn a_chain_goes_on_in_its_own_column() {
+    for (environment, lines, wanted) in [
+        (
+            "align",
+            r"\ddot a_x &= 1 + a_x & A_x &= 1 - d\ddot a_x \\ &= M_x/D_x & &= M_x/D_x",
+            "proved refuted proved proved",
+        ),
+        ("align", r"A_x &= v\ddot a_x - a_x && \text{since } q_x = 1 - p_x \\ &= M_x/D_x", "proved proved proved"),
+        ("align", r"d &= iv \\ -\delta &= \ln v", "proved proved"),
+        ("align", r"v &= 1 \\ &\quad - d = 1/(1 + i)", "proved proved"),
+        ("gather", r"v = 1 \\ -d = 1/(1 + i)", ""),
+        ("eqnarray", r"v &=& 1 - d \\ &=& 1/(1 + i) \\ -\delta &=& \ln v", "proved proved proved"),
+        ("multline", r"v\,{}_nE_x \\ \ddot a_{x+n} = v\,{}_{n|}\ddot a_x", "proved"),
+        ("align", r"v &= 1 - d \\ \text{APV} &= A_x", "proved"),
+    ] {
+        assert_eq!(verdicts_on(&format!(r"\begin{{{environment}}} {lines} \end{{{environment}}}")), wanted, "{lines}");
+    }
+}
+
+#[test]
+fn a_macro_means_what_it_does_at_its_place() {
+    let due = r"\[ \f_x = 1 + a_x \]";
+    let redefined = format!(r"\newcommand{{\f}}{{a}} {due} {{\renewcommand{{\f}}{{\ddot a}} {due} }} {due}");
+    assert_eq!(verdicts_on(&redefined), "refuted proved refuted");
+    assert_eq!(verdicts_on(&format!(r"\def\f{{\ddot a}} \providecommand{{\f}}{{a}} {due}")), "proved");
+    assert_eq!(verdicts_on(r"\newcommand{\tp}[2][t]{{}_{#1}p_{#2}} \[ \tp[t+n]{x} = \tp{x}\,\tp[n]{x+t} \]"), "proved");
+    let fences = r"\newcommand{\be}{\begin{equation}} \def\ee{\end{equation}} \newcommand{\eq}[1]{\[ #1 \]}";
+    assert_eq!(verdicts_on(&format!(r"{fences} \be d = i \ee \eq{{d = iv}}")), "refuted proved");
+}
+
+#[test]
+fn only_what_is_set_is_judged() {
+    let paper = r"\iffalse \[ v = i \] \fi \verb|$$| $$ v = 1 - d $$ \end{document} \[ v = i \]";
+    assert_eq!(verdicts_on(paper), "proved");
+    let notes = "It costs $$ much.\n\n````tex\n$$v = i$$\n````\n\n`$$v = i$$`\n\n> $$\n> v = 1 - d\n> $$\n";
+    assert_eq!(verdicts(&report("notes.md", notes, &[])), ["10 proved"]);
+}
+
+#[test]
+fn higher_derivatives_and_rounded_amounts_are_read() {
+    assert_eq!(verdicts_on(r"\[ \frac{d^2}{dt^2} v^t = \delta^2 v^t \]"), "proved");
+    // A(40) is 0.12106 in the tables of Dickson, Hardy and Waters.
+    let basis = "% viager: table sult\n% viager: interest 5%\n";
+    assert_eq!(verdicts_on(&format!(r"{basis}\[ 1000 A_{{40}} = 121 \] \[ 1000 A_{{40}} = 122 \]")), "agrees refuted");
 }

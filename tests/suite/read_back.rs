@@ -45,10 +45,12 @@ fn every_step_of_every_topic_is_proved_again() {
 }
 
 #[test]
-fn the_sheets_of_the_examples_are_read_and_none_is_refuted() {
+fn the_sheets_of_the_examples_are_read_with_their_verdicts() {
     for file in files("examples", ".via") {
         let report = read_back("sheet.tex", &viager(&["sheet", &file, "--plain"]).out);
-        assert_eq!((count(&report, "refuted"), unread(&report)), (0, vec![]), "{file}");
+        assert!(unread(&report).is_empty(), "{file}: {report:#}");
+        assert!(report["claims"].as_array().unwrap().iter().all(|claim| claim["as_expected"] == true), "{report:#}");
+        assert_eq!(count(&report, "refuted"), usize::from(file.ends_with("endowment.via")), "{file}");
     }
 }
 
@@ -89,6 +91,13 @@ fn the_working_is_proved_line_by_line() {
 }
 
 #[test]
+fn a_list_of_factors_is_proved_against_the_system() {
+    assert_eq!(proved_steps(&words("--lives 4")), 15);
+    let changed = derived(&words("--lives 3")).replace("C_{12} - C_{1}", "C_{12} + C_{1}");
+    assert_eq!(count(&read_back("derived.tex", &changed), "refuted"), 1);
+}
+
+#[test]
 fn a_changed_formula_is_refuted() {
     let formula = derived(&["examples/jecklin-order-of-deaths.csv"]);
     let swapped = formula.replace(r"\nthbottom{1}{z}{:}\nthtop{2}{y}", r"\nthbottom{1}{y}{:}\nthtop{2}{z}");
@@ -98,7 +107,7 @@ fn a_changed_formula_is_refuted() {
 #[test]
 fn a_large_or_valued_result_is_read_as_a_definition() {
     let valued = "--by-count 1,2,3,4,5,6,7 --ages 60,60,60,60,60,60,60 --table sult --interest 5%";
-    for arguments in ["--lives 7", "--lives 5 --order", valued] {
+    for arguments in ["--lives 7", "--lives 7 --factor 1:7", valued] {
         assert_eq!(proved_steps(&words(arguments)), 0);
     }
 }

@@ -24,10 +24,16 @@ fn users_text_stays_text() {
 #[test]
 fn a_step_that_is_not_verified_has_no_plain_equals_sign() {
     for options in ["--layout report", "--layout reference"] {
-        let latex = sheet("v = 1 - i", &format!("--format latex {options}"));
+        let latex = sheet("v = 7 - i", &format!("--format latex {options}"));
         assert!(latex.contains(r"&\ne") && !latex.contains("&="), "{latex}");
         assert!(!sheet("1/(d - d) = 1", &format!("--format latex {options}")).contains("&="));
     }
+}
+
+#[test]
+fn a_hint_is_set_as_the_mended_step() {
+    let latex = sheet("v = 1 - i", "--format latex");
+    assert!(latex.contains(r"v &\ne 1 - i") && latex.contains("v &= 1 - d") && !latex.contains("&= 1 - i"), "{latex}");
 }
 
 #[test]

@@ -154,3 +154,83 @@ fn a_supposition_changes_no_table_but_its_own() {
     check(&format!("{ageless}0^l(x) = 0")).shows("no last age");
     assert_unproved("table l from 0: 100, 90\nfunction f\nsuppose s: f(x) = f(y)\nwitness f(x) = 1\n0^l(x) = 0");
 }
+
+/// The last step is not proved, or only under a condition that has this in it.
+#[track_caller]
+fn assert_narrowed(source: &str, part: &str) {
+    let step = steps(source).pop().unwrap();
+    assert!(step["verdict"] != "proved" || step["conditions"].to_string().contains(part), "{source}: {step}");
+}
+
+#[test]
+fn a_sign_that_a_proof_needs_is_printed() {
+    assert_narrowed("sum(k = 0..inf, q(x)*p(x)^k) = 1", "l(x + 1)");
+    assert_narrowed("integral(t = 0..inf, mu(x)*exp(-mu(x)*t)) = 1", "l′(x)");
+    assert_eq!(verdict("table l from 0: 2, 2, 1\nsum(k = 0..inf, q(0)*p(0)^k) = 1"), "refuted");
+    assert_narrowed("law mu(x) = ceil(n)\nat(0, Abar(x)) = 1", "ceil(n)");
+    assert_narrowed("real c, r\nassume c^r = 4\nmin(c, -900) = -900", "c > 0");
+    assert_narrowed(
+        "model m yearly:\n  h -> s: 1/10\nsum(k = 0..inf, v^k*p[h, h](x, k)*(1 - v*p[h, h](x + k))) = 1",
+        "converge",
+    );
+    assert_narrowed("real c\ndiff(max(t, 0), t, c + 900) = 1", "900");
+    assert_narrowed("law l(x) = 1000 - x until 1000\np(x, n)*p(x + n) + 0^l(x + n) = p(x, n + 1)", "n");
+    assert_unproved("sum(k = 0..n, integral(t = 0..inf, (k - 900)^2*exp(-(k - 900)^2*t))) = n + 1");
+    assert_unproved("sum(k = 0..n, (9000 - k^2)^(k*(k + 1)/2)*min(9000 - k^2, 0)) = 0");
+}
+
+#[test]
+fn a_power_of_zero_is_a_case_of_its_own() {
+    assert_narrowed("real c\nq(x)^c*0^q(x) = 0", "l(x + 1)");
+    for source in [
+        "real c\nassume c < 0\n0^(t^(-c)) = 0",
+        "real c, b, r\nassume r < 0, (c - b)*((b + 900)^2)^(-r) = 0\nc = b",
+        "0^t/integral(k = 0..1, exp(t*k)) = 0",
+        "0^t/t^(n - 900) = 0",
+        "function g\nreal c\nassume c < 0\nsuppose s: x^(-c)*diff(g(x), x) = g(x)\nwitness g(x) = 0\n\
+         claim z from s[x = 0]: g(0) = 0\nclaim b from s, z by linear-equation in x: g(x) = 0",
+    ] {
+        assert_unproved(source);
+    }
+}
+
+#[test]
+fn a_sign_written_as_a_quotient_is_a_jump() {
+    let sign = |of: &str| format!("sqrt(({of} - 900)^2)/({of} - 900)");
+    let [at_t, at_n, at_x] = ["t", "n", "x"].map(sign);
+    for source in [
+        format!("abar(x)*exp({at_t}) = abar(x)*exp(-1)"),
+        format!("integral(t = 0..n, p(x, t)*mu(x + t)*exp({at_t})) = exp(-1) - p(x, n)*exp({at_n})"),
+        format!("model m:\n  h -> s: 1 - {at_x}\nat(0, Abar[h, s](x)) = 1"),
+        format!(
+            "model m:\n  h -> s: 2 + {at_x}\nclaim a: diff(mu[h, s](x), x) = 0\n\
+             claim b from a by linear-equation in x: mu[h, s](x) = mu[h, s](0)"
+        ),
+    ] {
+        assert_unproved(&source);
+    }
+}
+
+#[test]
+fn a_citation_gives_no_more_than_was_shown() {
+    let u = "(f(t) + h(0)*max(1 - t, 0))";
+    for source in [
+        "claim a if 0^max(t - 77, 77 - t) > 0: t = 77\nclaim b from diff(a, t)[t = 77]: max(n, 900) = 900".to_owned(),
+        "function f\nsuppose s: f(x)^2 = 900 - x\nwitness f(x) = sqrt(900 - x)\nclaim b from s[x = 901]: max(n, 900) = 900"
+            .to_owned(),
+        format!(
+            "function f, g, h\n\
+             suppose s: integral(t = 0..n, {u}*g(t))^2 = integral(t = 0..n, {u}^2)*integral(t = 0..n, g(t)^2)\n\
+             suppose s0: f(0) = g(0)\nwitness f(x) = 1, g(x) = 1, h(x) = 0\n\
+             claim b from s, s0 by cauchy-schwarz in t up to n if 1 < t, t <= n, f(0) > 0: {u} = g(t)"
+        ),
+    ] {
+        assert_unproved(&source);
+    }
+}
+
+#[test]
+fn an_expectation_reads_its_ages_at_the_rate_in_force() {
+    assert_eq!(verdict("interest 25%\nebar(term(i)) = 1/4"), "proved");
+    assert_eq!(verdict("interest 25%\ntable l from 0: 4, 3, 2, 1\ne(age(4*i)) = e(0)"), "refuted");
+}

@@ -95,6 +95,7 @@ impl Reader {
                 .transpose()?,
             conditions,
             is_audit: false,
+            doubt: None,
         })
     }
 

@@ -2,6 +2,7 @@
 
 mod audit;
 mod claims;
+mod doubts;
 mod expression;
 mod names;
 mod paper;

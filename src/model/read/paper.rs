@@ -1,9 +1,13 @@
 //! LaTeX in `.via` files, and the displayed equations of papers.
 
+use super::doubts::{about_its_role, about_its_symbols, has_decimals, is_definition};
 use super::names::Env;
 use super::{Read, Reader};
-use crate::model::{Claim, Expr, Grid, Item, Node, Relation, Step};
-use crate::syntax::latex::{Dictionary, Known, Piece, Side, equations_in, parse_chain, parse_side, pieces_of_paper};
+use crate::error::quoted;
+use crate::model::{Claim, Expr, Grid, Item, Node, Relation, Sources, Step, TableKind};
+use crate::syntax::latex::{
+    Dictionary, Equation, Known, Macros, Piece, Side, equations_in, parse_chain, parse_side, pieces_of_paper,
+};
 use crate::syntax::{self, Chain, Header, Span};
 
 /// How the equations of a paper are meant.
@@ -11,33 +15,8 @@ use crate::syntax::{self, Chain, Header, Span};
 enum Manner {
     /// As in prose, where `=` also defines a name or gives the rounded value of an example.
     Loose,
-    /// As in a `.via` file.
+    /// As in a `.via` file, and a step with `≠` is one that is expected to be refuted.
     Exact,
-}
-
-/// Why a step of a paper says nothing about every table and rate, if it does not.
-fn objection(left: &Expr, relation: Relation, right: &Expr, has_numbers: bool, manner: Manner) -> Option<&'static str> {
-    let is_decimal = |side: &Expr| side.contains(|node| matches!(node, Node::Number(literal) if literal.decimals > 0));
-    let is_number = |side: &Expr| side.as_rational().is_some();
-    let is_symbol = |side: &Expr| matches!(**side, Node::Value(_) | Node::State(_) | Node::Interest(_));
-    let sides = [(left, right), (right, left)];
-    match relation {
-        Relation::Near if has_numbers => None,
-        Relation::Near => Some("it is an approximation, and there are no numbers to try it on"),
-        Relation::Equal if manner == Manner::Exact => None,
-        Relation::Equal if sides.iter().any(|(side, _)| matches!(***side, Node::Var(_))) => {
-            Some("it sets a variable, as a definition does")
-        }
-        Relation::Equal
-            if is_decimal(left)
-                || is_decimal(right)
-                || sides.iter().any(|(side, other)| is_symbol(side) && is_number(other)) =>
-        {
-            (!has_numbers).then_some("it states a number, which needs a table and a rate")
-        }
-        Relation::Equal => None,
-        _ => Some("it is an inequality"),
-    }
 }
 
 impl Reader {
@@ -65,17 +44,43 @@ impl Reader {
     }
 
     pub(super) fn paper(&mut self, is_markdown: bool) {
-        self.macros.learn(&self.document.source.text);
+        self.macros = Macros::of(&self.document.source.text);
         let (mut skips, mut manner) = (false, Manner::Loose);
-        for piece in pieces_of_paper(&self.document.source.text, is_markdown) {
+        for piece in pieces_of_paper(&self.document.source.text, &self.macros, is_markdown) {
             match piece {
-                Piece::Statements(span) if self.text(span).trim() == "skip" => skips = true,
-                Piece::Statements(span) if self.text(span).trim() == "reset" => self.reset(),
-                Piece::Statements(span) if self.text(span).trim() == "exact" => manner = Manner::Exact,
-                Piece::Statements(span) if self.text(span).trim() == "loose" => manner = Manner::Loose,
-                Piece::Statements(span) => self.statements(span),
-                Piece::Display(span) => {
-                    self.display(span, manner, std::mem::take(&mut skips).then_some("a comment says to skip it"))
+                Piece::Statements(span) => match self.text(span).trim() {
+                    "skip" => skips = true,
+                    "reset" => self.reset(),
+                    "exact" => manner = Manner::Exact,
+                    "loose" => manner = Manner::Loose,
+                    _ => self.statements(span),
+                },
+                Piece::Included(name) => {
+                    let note = format!(
+                        "{} takes in {}, which is not read with it",
+                        self.document.source.name,
+                        quoted(self.text(name))
+                    );
+                    self.document.notes.push(note);
+                }
+                Piece::Display(span) => self.display(span, manner, std::mem::take(&mut skips)),
+            }
+        }
+    }
+
+    fn skip(&mut self, span: Span, reason: impl Into<String>) {
+        self.document.items.push(Item::Skipped { span, reason: reason.into() });
+    }
+
+    fn display(&mut self, display: Span, manner: Manner, skips: bool) {
+        match equations_in(&self.document.source.text, display, &self.macros) {
+            Err(reason) => self.skip(display, reason),
+            Ok(equations) => {
+                for equation in equations {
+                    match skips.then_some("a comment says to skip it").or(equation.objection) {
+                        Some(reason) => equation.relations.iter().for_each(|relation| self.skip(relation.1, reason)),
+                        None => self.equation(&equation, manner),
+                    }
                 }
             }
         }
@@ -87,70 +92,68 @@ impl Reader {
         node.and_then(|node| self.scalar(&node, Env::TOP)).map_err(|error| error.message)
     }
 
-    /// Each step is judged if both its sides can be read. Steps in a row form one claim.
-    fn display(&mut self, display: Span, manner: Manner, objection: Option<&str>) {
-        for equation in equations_in(&self.document.source.text, display) {
-            if let Some(reason) = objection.or(equation.objection) {
-                let steps = equation
-                    .relations
-                    .iter()
-                    .map(|relation| relation.1)
-                    .chain(equation.relations.is_empty().then_some(equation.span));
-                self.document.items.extend(steps.map(|span| Item::Skipped { span, reason: reason.to_owned() }));
-                continue;
-            }
-            let sides: Vec<_> = equation.sides.iter().map(|side| self.side_of_paper(side, manner)).collect();
-            let mut follows_a_step = false;
-            for ((pair, (relation, sign)), right_side) in
-                sides.windows(2).zip(equation.relations).zip(&equation.sides[1..])
-            {
-                let span = Span::new(sign.start, right_side.span.end.max(sign.end));
-                let step =
-                    pair[0].clone().and_then(|left| self.step_of_paper(left, relation, pair[1].clone()?, span, manner));
-                let is_step = step.is_ok();
-                match (step, self.document.items.last_mut()) {
-                    (Ok(step), Some(Item::Claim(claim))) if follows_a_step => claim.steps.push(step),
-                    (Ok(step), _) => {
-                        let claim = self
-                            .empty_claim(span, &Header::default())
-                            .map(|claim| Item::Claim(Claim { steps: vec![step], ..claim }));
-                        self.document.items.extend(claim);
-                    }
-                    (Err(reason), _) => self.document.items.push(Item::Skipped { span, reason }),
+    /// Each step is judged if both its sides can be read. Steps of one kind in a row form one claim.
+    fn equation(&mut self, equation: &Equation, manner: Manner) {
+        let sides: Vec<_> = equation.sides.iter().map(|side| self.side_of_paper(side, manner)).collect();
+        let are_alike =
+            |first: &Claim, next: &Claim| first.doubt == next.doubt && !first.expect_refuted && !next.expect_refuted;
+        let mut follows_a_step = false;
+        for (([left, right], (relation, sign)), side) in
+            sides.array_windows().zip(&equation.relations).zip(&equation.sides[1..])
+        {
+            let span = Span::new(sign.start, side.span.end.max(sign.end));
+            let doubt = equation.doubt.filter(|_| manner == Manner::Loose);
+            let claim =
+                left.clone().and_then(|left| self.step_of_paper([left, right.clone()?], *relation, span, manner));
+            let claim = claim.map(|claim| Claim { doubt: doubt.or(claim.doubt), ..claim });
+            let is_step = claim.is_ok();
+            match (claim, self.document.items.last_mut()) {
+                (Ok(claim), Some(Item::Claim(earlier))) if follows_a_step && are_alike(earlier, &claim) => {
+                    earlier.steps.extend(claim.steps)
                 }
-                follows_a_step = is_step;
+                (Ok(claim), _) => self.document.items.push(Item::Claim(claim)),
+                (Err(reason), _) => self.skip(span, reason),
             }
+            follows_a_step = is_step;
         }
     }
 
+    /// A claim of one step, or why there is none.
     fn step_of_paper(
-        &self,
-        left: Expr,
-        relation: Relation,
-        right: Expr,
+        &mut self,
+        [left, right]: [Expr; 2],
+        written: Relation,
         span: Span,
         manner: Manner,
-    ) -> Result<Step, String> {
+    ) -> Result<Claim, String> {
         let setting = &self.scope.setting;
-        let is_fixed = |side: &Expr| side.free_variables().iter().all(|variable| setting.is_given(variable));
-        let has_numbers = setting.rate.is_some()
-            && !matches!(self.scope.table.kind, crate::model::TableKind::Any)
-            && is_fixed(&left)
-            && is_fixed(&right);
-        if let Some(reason) = objection(&left, relation, &right, has_numbers, manner) {
-            return Err(reason.to_owned());
-        }
-        // Papers print rounded numbers after a plain `=`.
-        let is_rounded = manner == Manner::Loose
-            && right.contains(|node| matches!(node, Node::Number(literal) if literal.decimals > 0));
-        Ok(Step {
-            left,
-            relation: if is_rounded { Relation::Near } else { relation },
-            right,
-            span,
-            within: None,
-            grid: Grid::default(),
-            known_slip: false,
-        })
+        let is_fixed = |side: &Expr| {
+            let has_tables = Sources::of([side]).tables.iter().all(|table| !matches!(table.kind, TableKind::Any));
+            let has_rate = setting.rate.is_some() || !side.uses_rate();
+            has_tables && has_rate && side.free_variables().iter().all(|variable| setting.is_given(variable))
+        };
+        let has_numbers = is_fixed(&left) && is_fixed(&right);
+        // Papers print rounded numbers after a plain `=`, and round an amount of money to whole units.
+        let number = if let Node::Number(literal) = &*right { Some(&literal.value) } else { None };
+        let is_amount = number.is_some_and(|number| written == Relation::Near || *number >= 100.into());
+        let is_rounded = has_numbers && (has_decimals(&right) || is_amount && left.as_rational().is_none());
+        let (relation, doubt) = match (written, manner) {
+            (Relation::Equal | Relation::Unequal, Manner::Exact) => (Relation::Equal, None),
+            (Relation::Equal, _) if is_definition(&left, &right) => {
+                return Err("it sets a variable, as a definition does".to_owned());
+            }
+            (Relation::Equal | Relation::Near, _) if is_rounded => (Relation::Near, None),
+            (Relation::Equal, _) => {
+                (written, about_its_role(&left, &right).filter(|_| !has_numbers || number.is_some()))
+            }
+            (Relation::Near, _) => {
+                return Err("it is an approximation, with no tolerance and no numbers to try it on".to_owned());
+            }
+            _ => return Err("it is an inequality".to_owned()),
+        };
+        let doubt = doubt.or_else(|| about_its_symbols(&left, &right).filter(|_| manner == Manner::Loose));
+        let step = Step { left, relation, right, span, within: None, grid: Grid::default(), known_slip: false };
+        let claim = self.empty_claim(span, &Header::default()).map_err(|error| error.message)?;
+        Ok(Claim { steps: vec![step], expect_refuted: written == Relation::Unequal, doubt, ..claim })
     }
 }

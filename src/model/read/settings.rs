@@ -105,7 +105,7 @@ impl Reader {
     }
 
     pub(super) fn fractional(&mut self, word: &Word) -> Read<Item> {
-        let Some((name, assumption)) = Fractional::NAMES.iter().find(|entry| entry.0.eq_ignore_ascii_case(&word.text))
+        let Some((_, assumption)) = Fractional::NAMES.iter().find(|entry| entry.0.eq_ignore_ascii_case(&word.text))
         else {
             let choices = Fractional::NAMES.iter().map(|entry| format!("`{}`", entry.0)).join(", ");
             return Err(word
@@ -114,7 +114,13 @@ impl Reader {
                 .help(format!("the choices are {choices}")));
         };
         self.setting().fractional = Some(*assumption);
-        Ok(Item::Premise("Between whole ages", (*name).to_owned(), Vec::new()))
+        let words = match assumption {
+            Fractional::Udd => "deaths are spread evenly",
+            Fractional::ConstantForce => "the force of mortality is constant",
+            Fractional::Balducci => "Balducci's assumption holds",
+            Fractional::Woolhouse => "two terms of Woolhouse's formula are used",
+        };
+        Ok(Item::Premise("Within each year of age", words.to_owned(), Vec::new()))
     }
 
     pub(super) fn set_table(&mut self, name: Option<&str>, kind: TableKind) {
@@ -137,7 +143,7 @@ impl Reader {
             && let Some(Some(table)) = self.names.tables.get(&word.text, usize::MAX)
         {
             self.scope.table = table.clone();
-            return Ok(Item::Premise("Table", word.text.clone(), Vec::new()));
+            return Ok(Item::Premise("Life table:", word.text.clone(), Vec::new()));
         }
         let kind = self.table_kind(source).and_then(|kind| {
             let Some(times) = times else { return Ok(kind) };
@@ -160,7 +166,7 @@ impl Reader {
             (Err(error), None) => return Err(error),
         }
         let described = self.on_one_line(span, " ").trim_start_matches("table").trim().to_owned();
-        Ok(Item::Premise("Table", described, Vec::new()))
+        Ok(Item::Premise("Life table:", described, Vec::new()))
     }
 
     pub(super) fn selection(file: &FileSyntax) -> Selection {

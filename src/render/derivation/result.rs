@@ -72,7 +72,7 @@ fn by_group(
         corrections(derivation, notation, &mut chain);
         page.schema(&chain)?;
         page.paragraph("The sum runs over the groups S of lives, with these factors:")?;
-        statements.definitions(page, derivation.terms().map(|term| notation.names.on(letter, term.0.members())))?;
+        statements.factors(page)?;
         return derivation.terms().try_for_each(|(group, factor)| {
             let mut chain = Chain::defining(&notation.on(letter, group.members()));
             notation.algebra.alone(&mut chain, &factor);

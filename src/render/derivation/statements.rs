@@ -110,6 +110,23 @@ impl<'a> Statements<'a> {
         self.state(page, || format!("let {name} = {}", self.expected_payments()))
     }
 
+    /// Each factor by its row of the system: the benefit, less the factors of the smaller groups.
+    pub(super) fn factors(&self, page: &mut dyn Page) -> io::Result<()> {
+        let (names, benefits) = (&self.notation.names, &self.derivation.benefits);
+        let name = |group: Group| names.on(&names.factor, group.members());
+        if names.ages.len() > MOST_DEFINED {
+            return self.definitions(page, self.derivation.terms().map(|term| name(term.0)));
+        }
+        self.identities(page)?;
+        Group::all(names.ages.len()).try_for_each(|group| {
+            let benefit = self.typed.spelled(&benefits.amounts.get(benefits.index_of(group)));
+            let parts = group.parts().filter(|part| part.size() > 0 && *part != group).map(name);
+            self.state(page, || {
+                format!("let {} = {}", name(group), [format!("({benefit})")].into_iter().chain(parts).join(" - "))
+            })
+        })
+    }
+
     pub(super) fn sums_by_size(&self, page: &mut dyn Page) -> io::Result<()> {
         let lives = self.derivation.lives().len();
         let name = |size: usize| format!("{}_{size}", self.notation.names.by_size);

@@ -36,6 +36,10 @@ fn brackets(inside: &str, [open, close]: [&str; 2]) -> String {
     if is_tall(inside) { format!("\\left{open}{inside}\\right{close}") } else { format!("{open}{inside}{close}") }
 }
 
+fn base_of(factor: &Expr) -> &Node {
+    if let Node::Power(base, _) = &**factor { base } else { factor }
+}
+
 fn is_operator(expression: &Expr) -> bool {
     matches!(**expression, Node::Series(_) | Node::Diff { .. })
 }
@@ -68,8 +72,11 @@ impl Dialect {
                 && matches!(**factors[place - 1], Node::Var(_) | Node::Defined { .. })
                 && text.starts_with('(');
             let after_d = place > 0
-                && **factors[place - 1] == Node::Interest(Interest::D)
-                && matches!(***factor, Node::Var(_) | Node::Interest(_));
+                && *base_of(factors[place - 1]) == Node::Interest(Interest::D)
+                && matches!(
+                    base_of(factor),
+                    Node::Var(_) | Node::Interest(_) | Node::Defined { .. } | Node::Declared(..)
+                );
             // `\mu_x(s + t)` would be the force at a later time.
             let after_force = place > 0
                 && text.starts_with('(')

@@ -86,9 +86,14 @@ impl Page for LatexPage<'_> {
     }
 
     fn equation(&mut self, chain: &Chain) -> io::Result<()> {
-        for (index, line) in fill(chain.pieces(), ROOM, 200).iter().enumerate() {
-            if self.lines == MOST_LINES {
-                self.close_equations()?;
+        let lines = fill(chain.pieces(), ROOM, 200);
+        if self.lines + lines.len() > MOST_LINES {
+            self.close_equations()?;
+        }
+        for (index, line) in lines.iter().enumerate() {
+            // A part of an equation is not one.
+            if lines.len() > MOST_LINES && index % MOST_LINES == 0 {
+                self.statement("skip")?;
             }
             let before = if self.lines == 0 { "\\begin{align*}" } else { " \\\\" };
             write!(
@@ -99,7 +104,7 @@ impl Page for LatexPage<'_> {
             )?;
             self.lines += 1;
         }
-        Ok(())
+        if lines.len() > MOST_LINES { self.close_equations() } else { Ok(()) }
     }
 
     fn determinant(&mut self, left: &str, rows: &[Vec<String>], right: &str) -> io::Result<()> {

@@ -6,7 +6,7 @@ use super::{Layout, Sheet};
 use crate::check::{Checked, ClaimReport, Entry, StepReport, Table};
 use crate::model::{Claim, Condition, Expr, Item, Node, Relation, Values};
 use crate::render::chain::Chain;
-use crate::render::check::{findings, verdict_in_words};
+use crate::render::check::{figures_in_words, findings, verdict_in_words};
 use crate::render::latex::{Dialect, fill, identifier, relation, width};
 use crate::render::page::Page;
 use crate::render::style::Style;
@@ -213,7 +213,9 @@ impl Builder<'_> {
     fn claim(&mut self, claim: &Claim, report: &ClaimReport) {
         let verdict = (self.is_full() || report.verdict() < Verdict::Agrees)
             .then(|| (report.verdict(), verdict_in_words(claim, report)));
-        if claim.caption.is_some() || verdict.is_some() {
+        // Without a heading of its own, it would seem to stand under the last one's verdict.
+        let last_heading = self.blocks.iter().rfind(|block| matches!(block, Block::Caption(..) | Block::Section(_)));
+        if claim.caption.is_some() || verdict.is_some() || matches!(last_heading, Some(Block::Caption(_, Some(_)))) {
             self.blocks.push(Block::Caption(claim.caption.clone().unwrap_or_else(|| claim.name.clone()), verdict));
         }
         if claim.is_audit {
@@ -294,8 +296,18 @@ impl Builder<'_> {
             self.blocks.extend((!case.setup.is_empty()).then(|| Block::Listing(case.setup.clone())));
         }
         self.blocks.extend(
-            findings(report).iter().map(|finding| Block::Remark(with_code(&sentence(&format!("{prefix}{finding}"))))),
+            findings(report, report.hint.clone())
+                .iter()
+                .map(|finding| Block::Remark(with_code(&sentence(&format!("{prefix}{finding}"))))),
         );
+        self.mended(report);
+    }
+
+    fn mended(&mut self, report: &StepReport) {
+        if let Some(step) = &report.mended {
+            self.state("skip");
+            self.equation(&step.left, "=", &step.right, Some(Verdict::Proved));
+        }
     }
 
     fn audit(&mut self, claim: &Claim, report: &ClaimReport) {
@@ -346,21 +358,17 @@ impl Builder<'_> {
     }
 
     fn errata(&mut self) {
-        let mut entries = Vec::new();
-        for (claim, report) in self.sheet.report.files.iter().flat_map(Checked::claims) {
-            for found in report.steps.iter().filter(|step| step.verdict == Verdict::Refuted) {
-                let what = found
-                    .figures
-                    .as_ref()
-                    .map_or("it is not an identity".to_owned(), crate::render::check::figures_in_words);
-                let hint = found.hint.as_ref().map(|hint| format!(" {}", sentence(hint))).unwrap_or_default();
-                let place = text(format!("{} (line {}): ", claim.caption.as_ref().unwrap_or(&claim.name), found.line));
-                entries
-                    .push(Block::Paragraph([place].into_iter().chain(with_code(&format!("{what}.{hint}"))).collect()));
-            }
+        let claims = self.sheet.report.files.iter().flat_map(Checked::claims);
+        let steps = claims.flat_map(|(claim, report)| report.steps.iter().map(move |found| (claim, found)));
+        for (number, (claim, found)) in steps.filter(|step| step.1.verdict == Verdict::Refuted).enumerate() {
+            self.blocks.extend((number == 0).then(|| Block::Section("Errata".to_owned())));
+            let what = found.figures.as_ref().map_or("it is not an identity".to_owned(), figures_in_words);
+            let hint = found.hint.as_ref().map(|hint| format!(" {}", sentence(hint))).unwrap_or_default();
+            let place = text(format!("{} (line {}): ", claim.caption.as_ref().unwrap_or(&claim.name), found.line));
+            self.blocks
+                .push(Block::Paragraph([place].into_iter().chain(with_code(&format!("{what}.{hint}"))).collect()));
+            self.mended(found);
         }
-        self.blocks
-            .extend((!entries.is_empty()).then(|| Block::Section("Errata".to_owned())).into_iter().chain(entries));
     }
 }
 

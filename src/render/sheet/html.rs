@@ -25,7 +25,7 @@ mover[accent] > mo { padding-bottom: .07em }
 .angle { border-top: .06em solid; border-right: .06em solid; padding: .1em .12em 0 .03em; margin-right: .06em }
 .proved, .agrees { color: #006b33 } .refuted { color: #b81414 } .undecided { color: #a66b00 }
 table { border-collapse: collapse; margin: .5em 0 .5em 1em; font-size: .92em; font-variant-numeric: tabular-nums; overflow-wrap: normal }
-table.values { border-top: 1px solid; border-bottom: 1px solid; text-align: right }
+table.values { break-inside: avoid; border-top: 1px solid; border-bottom: 1px solid; text-align: right }
 th { font-weight: normal; border-bottom: 1px solid #888 } td, th { padding: .1em .6em }
 svg { max-width: 100%; font-size: 13px } figure { margin: .5em 0; break-inside: avoid } figcaption span { margin-right: 1.2em }
 "#;

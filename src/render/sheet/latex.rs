@@ -84,10 +84,12 @@ fn block(block: &Block, room: usize) -> String {
         // After a paragraph a display would start with an empty line.
         Block::Lines(lines) => lines
             .chunks(MOST_LINES)
-            .map(|lines| {
+            .map(|part| {
+                // A part of an equation is not one.
+                let skip = if part.len() < lines.len() { comment("skip") + "\n" } else { String::new() };
                 format!(
-                    "\\nointerlineskip\\noindent\\begin{{align*}}\n{}\n\\end{{align*}}\\par",
-                    lines.iter().map(line).join(" \\\\\n")
+                    "{skip}\\nointerlineskip\\noindent\\begin{{align*}}\n{}\n\\end{{align*}}\\par",
+                    part.iter().map(line).join(" \\\\\n")
                 )
             })
             .join("\n"),

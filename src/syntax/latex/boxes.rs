@@ -1,7 +1,7 @@
 //! A formula as TeX sees it: a row of things, each with its four scripts.
 
 use super::grouping::{with_brackets, with_prescripts};
-use super::tokens::{GREEK, Token, argument, delimited, raw_tokens, skip_blanks, unwrapped};
+use super::tokens::{GREEK, Token, argument, characters, delimited, raw_tokens, skip_blanks, unwrapped};
 use crate::syntax::Span;
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed};
 
@@ -59,7 +59,7 @@ impl Item {
 }
 
 const IGNORED: &str = "left right middle big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle textstyle \
-                       scriptstyle limits nolimits nonumber notag allowbreak mathstrut strut relax ! negthinspace";
+                       scriptstyle limits nolimits nonumber notag allowbreak mathstrut strut relax ! negthinspace xspace";
 const TRANSPARENT: &str = "mathnormal ensuremath mathop mathord smash mathclap mathrlap mathllap";
 const NAMED_FUNCTIONS: &str = "ln log exp min max cosh";
 #[rustfmt::skip]
@@ -130,6 +130,19 @@ impl<'t> BoxReader<'t> {
         let count = self.rest.iter().take_while(|token| token.0 == Token::Char('*')).count();
         self.rest = &self.rest[count..];
         count
+    }
+
+    /// A length such as `1.5pt`, in braces or not, in eighteenths of an em. A negative one is none.
+    fn length(&mut self) -> Parsed<u8> {
+        const UNITS: [(&str, f64); 6] =
+            [("mu", 1.0), ("pt", 1.8), ("mm", 5.1), ("ex", 7.7), ("em", 18.0), ("cm", 51.0)];
+        self.stars();
+        skip_blanks(&mut self.rest);
+        let unit_at = self.rest.iter().position(|token| matches!(token.0, Token::Char('a'..='z')));
+        let tokens = delimited(&mut self.rest, '{', '}').or_else(|| self.rest.split_off(..unit_at? + 2));
+        let text = characters(tokens.unwrap_or_default());
+        let size = UNITS.iter().find_map(|(unit, size)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * size));
+        size.map(|size| size.round() as u8).ok_or_else(|| self.span.error("this length is not understood"))
     }
 
     fn text(&mut self) -> Parsed<String> {
@@ -230,7 +243,13 @@ impl<'t> BoxReader<'t> {
             "," | "thinspace" => Core::Space(3),
             ":" | ";" | " " | "\n" | ">" | "enspace" => Core::Space(5),
             "quad" | "qquad" => Core::Space(if name == "quad" { 18 } else { 36 }),
-            "hspace" | "phantom" | "hphantom" => self.raw_argument().map(|_| Core::Space(9))?,
+            "phantom" | "hphantom" => self.raw_argument().map(|_| Core::Space(9))?,
+            "hspace" | "mspace" | "kern" | "mkern" => Core::Space(self.length()?),
+            "prescript" => {
+                let (sup, sub) = (self.argument()?, self.argument()?);
+                self.items.push(Item { sub, sup, ..Item::new(Core::Empty, self.span) });
+                Core::Group(self.argument()?)
+            }
             "begin" if self.text()? == "vmatrix" => Core::Determinant(self.cells()?),
             "ell" => Core::Letter('ℓ'),
             "frac" | "dfrac" | "tfrac" | "cfrac" => Core::Fraction(self.argument()?, self.argument()?),
@@ -238,6 +257,9 @@ impl<'t> BoxReader<'t> {
             "sqrt" if self.rest.first().is_none_or(|first| first.0 != Token::Char('[')) => Core::Root(self.argument()?),
             "text" | "textrm" | "textnormal" | "mbox" | "textup" => Core::Text(self.text()?),
             "mathit" | "textit" | "mathrm" | "operatorname" => match self.text()? {
+                word if word == "a" && name == "mathrm" => {
+                    return Err(self.span.error("an upright `a` may be the annuity-due"));
+                }
                 word if let (1, Some(letter)) = (word.chars().count(), word.chars().next()) => Core::Letter(letter),
                 word => Core::Word(word, !name.ends_with("it")),
             },

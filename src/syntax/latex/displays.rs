@@ -1,240 +1,195 @@
-//! The displayed equations of a paper in LaTeX or Markdown.
+//! Joins the fragments of a display into equations. What could be joined in two ways is not judged.
 
-use super::formula::{Side, Sides, split_at_relations};
-use super::tokens::{Token, argument, raw_tokens, unwrapped};
-use crate::syntax::{Relation, Span};
+use std::collections::HashMap;
 
-const DISPLAYS: &str = "equation align alignat flalign gather multline eqnarray displaymath";
-/// Environments inside a display that only arrange its lines.
-const ARRANGING: &str = "aligned alignedat split gathered";
+use super::formula::{Dictionary, split_at_relations};
+use super::fragments::{Cut, Fragment, fragments, is_sign};
+use super::macros::Macros;
+use super::tokens::{Token, Tokens, characters, raw_tokens};
+use crate::syntax::expression::Parsed;
+use crate::syntax::{Node, Relation, Span};
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Piece {
-    Display(Span),
-    /// Statements in a comment that starts `viager:`.
-    Statements(Span),
+/// One side of an equation, not yet parsed.
+#[derive(Debug)]
+pub(crate) struct Side {
+    tokens: Tokens,
+    pub(crate) span: Span,
 }
 
-/// The displays and the comments for viager, in order.
-pub(crate) fn pieces_of_paper(text: &str, is_markdown: bool) -> Vec<Piece> {
-    let (mut pieces, mut at) = (Vec::new(), 0);
-    while let Some(first) = text[at..].chars().next() {
-        let rest = &text[at..];
-        let environment =
-            rest.strip_prefix("\\begin{").and_then(|name| name.get(..name.find('}').filter(|end| *end < 30)?));
-        let closing = environment.map(|name| format!("\\end{{{name}}}")).unwrap_or_default();
-        let (open, close, is_display) = match environment.map(|name| name.trim_end_matches('*')) {
-            Some(name) if DISPLAYS.split(' ').any(|known| known == name) => (0, closing.as_str(), true),
-            Some("verbatim" | "comment" | "lstlisting") => (0, closing.as_str(), false),
-            _ if rest.starts_with("$$") => (2, "$$", true),
-            _ if rest.starts_with("\\[") => (2, "\\]", true),
-            _ if is_markdown && rest.starts_with("```") => {
-                (if rest.starts_with("```math") { 7 } else { 3 }, "```", rest.starts_with("```math"))
-            }
-            _ if is_markdown && rest.starts_with("<!--") => (4, "-->", false),
-            _ if !is_markdown && first == '%' => (1, "\n", false),
-            // `$a$$b$` is two formulas in the text, and no display.
-            _ if first == '$' && rest[1..].lines().next().is_some_and(|line| line.contains('$')) && !is_markdown => {
-                (1, "$", false)
-            }
-            _ => {
-                at += rest.chars().take(if first == '\\' { 2 } else { 1 }).map(char::len_utf8).sum::<usize>();
-                continue;
-            }
-        };
-        let length = rest[open..].find(close).unwrap_or(rest.len() - open);
-        let inside = Span::new(at + open, at + open + length);
-        match text[inside.range()].trim_start().strip_prefix("viager:") {
-            _ if is_display => pieces.push(Piece::Display(inside)),
-            Some(statements) => pieces.push(Piece::Statements(Span::new(inside.end - statements.len(), inside.end))),
-            None => {}
-        }
-        at = (inside.end + close.len()).min(text.len());
+impl Side {
+    pub(crate) fn parse(&self, dictionary: Dictionary) -> Parsed<Node> {
+        dictionary.side(&self.tokens, self.span)
     }
-    pieces
 }
 
 /// A run of sides with relations between them.
 #[derive(Debug)]
 pub(crate) struct Equation {
-    pub(crate) span: Span,
     pub(crate) sides: Vec<Side>,
     pub(crate) relations: Vec<(Relation, Span)>,
     /// Why it cannot be judged, if its form alone tells.
     pub(crate) objection: Option<&'static str>,
+    /// Why it may not be meant to hold in general.
+    pub(crate) doubt: Option<&'static str>,
 }
 
-type Part = Vec<(Token, Span)>;
+const UNCLEAR: &str = "it is not clear where this equation starts or ends";
 
-fn continues(token: &Token) -> bool {
-    token.relation().is_some() || matches!(token, Token::Char('+' | '-' | '/')) || token.is("cdot") || token.is("times")
+/// Fragments that belong together.
+struct Run {
+    /// The first fragment, with the tokens of the later ones.
+    whole: Fragment,
+    last_row: usize,
+    objection: Option<&'static str>,
+    /// Whether another equation stands beside it, which the next line could continue as well.
+    is_crowded: bool,
 }
 
-/// Words beside an equation which say that it does not hold in general.
-const PROVISOS: [&str; 10] =
-    ["udd", "under", "assum", "approx", "when", "wenn", "falls", "makeham", "gompertz", "moivre"];
+fn has_relation(tokens: &Tokens) -> bool {
+    !split_at_relations(tokens).1.is_empty()
+}
 
-/// Cuts a display where one equation ends: at a new line, a wide gap, a comma or a word, unless a sign carries on.
-fn parts(all: &[(Token, Span)]) -> (Vec<Vec<Part>>, Option<&'static str>) {
-    let (mut rest, mut lines, mut is_array) = (all, vec![vec![Part::new()]], false);
-    let mut has_proviso = false;
-    let (mut braces, mut brackets, mut columns, mut pending) = (0_i32, 0_i32, 0, None);
-    while let Some((token, span)) = rest.split_off_first() {
-        let is_outside = braces == 0 && brackets <= 0;
-        let mut skipped = || {
-            argument(&mut rest).map(|tokens| {
-                tokens
-                    .iter()
-                    .filter_map(|token| if let Token::Char(c) = token.0 { Some(c) } else { None })
-                    .collect::<String>()
-            })
+/// Whether it is like `t \ge 0` or `(k = 0, 1)`.
+fn is_condition(tokens: &Tokens) -> bool {
+    let (sides, relations) = split_at_relations(tokens);
+    let left: Vec<_> = sides[0].iter().filter(|token| !matches!(token.0, Token::Blank | Token::Char('('))).collect();
+    let sets_a_letter = matches!(left[..], [(Token::Char(letter), _)] if !"ivd".contains(*letter));
+    !relations.is_empty()
+        && (sets_a_letter || relations.iter().any(|relation| !matches!(relation.0, Relation::Equal | Relation::Near)))
+}
+
+/// Whether it is the number of an equation, or a full stop.
+fn is_label(tokens: &Tokens) -> bool {
+    let text = characters(tokens);
+    let number = text.trim_end_matches('.').strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+    let is_number = |number: &str| {
+        number.starts_with(|c: char| c.is_ascii_digit())
+            && number.chars().all(|c| c.is_alphanumeric() || ".'".contains(c))
+    };
+    text == "." || number.is_some_and(is_number) && tokens.iter().all(|token| !matches!(token.0, Token::Command(_)))
+}
+
+struct Joiner {
+    runs: Vec<Run>,
+    /// For each pair of columns, the run that a later line would continue.
+    above: HashMap<usize, usize>,
+    /// The row, the columns and the run of the last fragment.
+    last: Option<(usize, usize, usize)>,
+    is_multline: bool,
+}
+
+impl Joiner {
+    fn ends_in_a_sign(&self, run: usize) -> bool {
+        self.runs[run].whole.tokens.last().is_some_and(|last| is_sign(&last.0))
+    }
+
+    fn add(&mut self, mut fragment: Fragment) {
+        let (row, column) = (fragment.row, fragment.column);
+        let beside = self.last.filter(|last| last.0 == row);
+        let in_cell = beside.filter(|last| last.1 == column || self.ends_in_a_sign(last.2)).map(|last| last.2);
+        let before = in_cell.or(self.above.get(&column).copied()).or(self.last.map(|last| last.2));
+        let is_first_in_row = beside.is_none();
+        let run = match before.filter(|run| self.continues(*run, &fragment, is_first_in_row)) {
+            Some(run) => {
+                let known = &mut self.runs[run];
+                // A line may end in the sign that the next one repeats.
+                known.whole.tokens.pop_if(|last| is_first_in_row && is_sign(&last.0) && last.0 == fragment.tokens[0].0);
+                known.whole.tokens.append(&mut fragment.tokens);
+                known.objection = known.objection.or(known.is_crowded.then_some(UNCLEAR));
+                known.last_row = row;
+                run
+            }
+            None => self.start(fragment, before, in_cell.is_some()),
         };
-        match token {
-            Token::Command(name) if name == "begin" || name == "end" => {
-                let environment = skipped().unwrap_or_default();
-                if environment == "vmatrix" {
-                    // Its lines and columns are no display's. Its last token marks where the side ends.
-                    braces += if name == "begin" { 1 } else { -1 };
-                    let last = &all[all.len() - rest.len() - 1];
-                    let mark = (Token::Char('0'), if name == "begin" { *span } else { last.1 });
-                    lines
-                        .last_mut()
-                        .and_then(|line| line.last_mut())
-                        .into_iter()
-                        .for_each(|part| part.push(mark.clone()));
-                    pending = None;
-                    continue;
-                }
-                is_array |= !DISPLAYS
-                    .split(' ')
-                    .chain(ARRANGING.split(' '))
-                    .any(|known| known == environment.trim_end_matches('*'));
-                if name == "begin" && environment.contains("at") && environment.starts_with("align") {
-                    skipped();
-                }
-            }
-            Token::Command(name) if matches!(name.as_str(), "label" | "tag") => {
-                drop(skipped().filter(|first| first == "*").map(|_| skipped()))
-            }
-            Token::Command(name) if matches!(name.as_str(), "text" | "mbox" | "intertext") && is_outside => {
-                let words = skipped().unwrap_or_default().to_lowercase();
-                has_proviso |= PROVISOS.iter().any(|proviso| words.contains(proviso));
-                pending = pending.or(Some(false));
-            }
-            Token::Command(name) if name == "\\" && braces == 0 => {
-                super::tokens::delimited(&mut rest, '[', ']');
-                (pending, columns) = (Some(true), 0);
-            }
-            Token::Char('&') if braces == 0 => {
-                columns += 1;
-                pending = pending.or((columns % 2 == 0).then_some(false));
-            }
-            _ if is_outside && (matches!(token, Token::Char(',' | ';')) || token.is("quad") || token.is("qquad")) => {
-                pending = pending.or(Some(false))
-            }
-            Token::Blank => {}
-            // In `\quad{} + a` the empty group only spaces the sign.
-            Token::Char('{')
-                if pending.is_some()
-                    && matches!(rest, [(Token::Char('}'), _), ..])
-                    && rest[1..].iter().find(|next| next.0 != Token::Blank).is_some_and(|next| continues(&next.0)) =>
+        self.last = Some((row, column, run));
+    }
+
+    fn continues(&self, run: usize, fragment: &Fragment, is_first_in_row: bool) -> bool {
+        let (first, is_paused) = (&fragment.tokens[0].0, fragment.cut == Cut::Pause);
+        // `-\delta = \ln v` starts with a sign, too.
+        let may_stand_alone = *first == Token::Char('-')
+            && !(fragment.is_indented && is_first_in_row)
+            && has_relation(&fragment.tokens)
+            && has_relation(&self.runs[run].whole.tokens);
+        self.ends_in_a_sign(run)
+            || self.is_multline && is_first_in_row && !is_paused
+            || is_sign(first)
+                && !may_stand_alone
+                && (is_first_in_row || !is_paused || fragment.is_indented && fragment.column > 0)
+    }
+
+    fn start(&mut self, fragment: Fragment, before: Option<usize>, shares_a_cell: bool) -> usize {
+        let (run, is_equation) = (self.runs.len(), has_relation(&fragment.tokens));
+        let mut objection = None;
+        if let Some(before) = before.filter(|_| fragment.cut == Cut::Space && (shares_a_cell || fragment.column == 0)) {
+            let is_signed = is_sign(&fragment.tokens[0].0) && !fragment.is_aligned;
+            let is_aside = fragment.tokens[0].0.is("forall") || characters(&fragment.tokens).contains("UDD");
+            let before = &mut self.runs[before];
+            // What has no relation of its own may be a factor of its neighbour.
+            if is_signed
+                || !is_equation && !is_aside
+                || !has_relation(&before.whole.tokens) && before.whole.cut == Cut::Space
             {
-                rest = &rest[1..]
-            }
-            _ if token.is("nonumber") || token.is("notag") => {}
-            _ => {
-                let last = lines.last().and_then(|line| line.last()?.last()).map(|last| last.0.clone());
-                let runs_on = continues(token) || last.as_ref().is_some_and(continues) || brackets > 0;
-                match pending.take() {
-                    // A line may end in the sign that the next one repeats.
-                    Some(true) if last.as_ref() == Some(token) && continues(token) => {
-                        drop(lines.last_mut().and_then(|line| line.last_mut()?.pop()))
-                    }
-                    Some(true) if !runs_on => lines.push(vec![Part::new()]),
-                    Some(false) if !runs_on => lines.last_mut().into_iter().for_each(|line| line.push(Part::new())),
-                    _ => {}
-                }
-                braces += i32::from(*token == Token::Char('{')) - i32::from(*token == Token::Char('}'));
-                brackets += i32::from(braces == 0)
-                    * (i32::from(matches!(token, Token::Char('(' | '[')))
-                        - i32::from(matches!(token, Token::Char(')' | ']'))));
-                lines
-                    .last_mut()
-                    .and_then(|line| line.last_mut())
-                    .into_iter()
-                    .for_each(|part| part.push((token.clone(), *span)));
+                (before.objection, objection) = (Some(UNCLEAR), Some(UNCLEAR));
             }
         }
+        let main = self.above.get(&fragment.column).copied().filter(|_| shares_a_cell);
+        match main.filter(|main| has_relation(&self.runs[*main].whole.tokens)) {
+            Some(main) => self.runs[main].is_crowded |= is_equation && !is_condition(&fragment.tokens),
+            None => drop(self.above.insert(fragment.column, run)),
+        }
+        self.runs.push(Run { last_row: fragment.row, whole: fragment, objection, is_crowded: false });
+        run
     }
-    let objection = is_array.then_some("it is set as an array, a matrix or cases");
-    (lines, objection.or(has_proviso.then_some("its words state an assumption")))
 }
 
-/// The equations of a display. One with no relation at all is listed too, so that it can be counted.
-pub(crate) fn equations_in(text: &str, display: Span) -> Vec<Equation> {
-    let all = unwrapped(&raw_tokens(text, display));
-    let (lines, objection) = parts(&all);
-    // All that stands between a side's ends is read with it, so that nothing is passed over unseen.
-    let side = |span: Span| {
-        let [start, end] = [span.start, span.end].map(|place| all.partition_point(|token| token.1.start < place));
-        Side { tokens: all[start..end].to_vec(), span }
+fn equation(run: &Run, doubt: Option<&'static str>) -> Equation {
+    let tokens = &run.whole.tokens;
+    let (sides, relations) = split_at_relations(tokens);
+    let start = Span::new(tokens[0].1.start, tokens[0].1.start);
+    let side = |tokens: &[(Token, Span)]| Side {
+        span: tokens.iter().map(|token| token.1).reduce(Span::to).unwrap_or(start),
+        tokens: tokens.to_vec(),
     };
-    let span_of = |tokens: &[(Token, Span)], otherwise: Span| {
-        tokens.iter().map(|token| token.1).reduce(Span::to).unwrap_or(otherwise)
+    let is_definition = tokens.array_windows().any(|[first, second]| {
+        matches!([&first.0, &second.0], [Token::Char(':'), Token::Char('=')] | [Token::Char('='), Token::Char(':')])
+    });
+    let objection = is_definition.then_some("it is a definition").or(run.objection);
+    Equation { sides: sides.into_iter().map(side).collect(), relations, objection, doubt }
+}
+
+/// The equations of a display, or why it has none that can be told apart.
+pub(crate) fn equations_in(text: &str, display: Span, macros: &Macros) -> Result<Vec<Equation>, String> {
+    let line_start = |place: usize| text[..place].rsplit('\n').next().unwrap_or_default();
+    let is_quoted = line_start(display.start).trim_start().starts_with('>');
+    let mut tokens = raw_tokens(text, display);
+    // In a quotation of Markdown, each line starts with `>`.
+    tokens.retain(|(token, span)| {
+        !(is_quoted && *token == Token::Char('>') && line_start(span.start).chars().all(|c| "> \t".contains(c)))
+    });
+    let tokens = macros.expanded(tokens).map_err(|error| error.message)?;
+    let found = fragments(&tokens);
+    if found.is_array {
+        return Err("it is set as an array, a matrix or cases".to_owned());
+    }
+    let mut joiner = Joiner { runs: Vec::new(), above: HashMap::new(), last: None, is_multline: found.is_multline };
+    let is_aside = |fragment: &Fragment, before: Option<&Fragment>| {
+        is_label(&fragment.tokens)
+            && !before.and_then(|before| before.tokens.last()).is_some_and(|last| is_sign(&last.0))
     };
-    let unjudged = |objection| {
-        vec![Equation { span: display, sides: Vec::new(), relations: Vec::new(), objection: Some(objection) }]
+    let labels: Vec<bool> = (0..found.all.len()).map(|at| is_aside(&found.all[at], found.all[..at].last())).collect();
+    found.all.into_iter().zip(labels).filter(|(_, is_label)| !is_label).for_each(|(fragment, _)| joiner.add(fragment));
+    let runs = &joiner.runs;
+    let is_side_condition = |at: usize| {
+        let is_beside = at > 0 && runs[at - 1].last_row == runs[at].whole.row;
+        !has_relation(&runs[at].whole.tokens) || is_beside && is_condition(&runs[at].whole.tokens)
     };
-    if let Some(objection) = objection {
-        return unjudged(objection);
+    let (conditions, equations): (Vec<_>, Vec<_>) = (0..runs.len()).partition(|at| is_side_condition(*at));
+    if equations.is_empty() && !conditions.is_empty() {
+        let defines = tokens.iter().any(|token| ["equiv", "coloneqq", "triangleq"].iter().any(|sign| token.0.is(sign)));
+        return Err(if defines { "it is a definition" } else { "it is not an equation" }.to_owned());
     }
-    let mut equations = Vec::new();
-    for (number, line) in lines.iter().enumerate() {
-        let is_fragment = |next: &Vec<Part>| {
-            next.first().is_some_and(|part| !part.is_empty() && split_at_relations(part).1.is_empty())
-        };
-        let may_run_on = lines.get(number + 1).is_some_and(is_fragment);
-        let split = line
-            .iter()
-            .map(|part| (part, split_at_relations(part)))
-            .filter(|(_, (_, relations))| !relations.is_empty())
-            .collect::<Vec<_>>();
-        let is_condition = |(sides, relations): &Sides| {
-            sides[0].iter().filter(|token| token.0 != Token::Char('(')).count() == 1
-                || relations.iter().any(|relation| !matches!(relation.0, Relation::Equal | Relation::Near))
-        };
-        let mentions_one = |part: &Part| {
-            split_at_relations(part).1.is_empty() && part.iter().any(|token| token.0.relation().is_some())
-        };
-        let has_condition = (split.len() > 1 && split[1..].iter().any(|(_, chain)| is_condition(chain)))
-            || line.iter().any(mentions_one);
-        for (part, (sides, relations)) in split {
-            let is_definition = part.windows(2).any(|pair| {
-                matches!(
-                    [&pair[0].0, &pair[1].0],
-                    [Token::Char(':'), Token::Char('=')] | [Token::Char('='), Token::Char(':')]
-                )
-            });
-            let objection = if is_definition {
-                Some("it is a definition")
-            } else if may_run_on {
-                Some("the next line has no relation, and may be a part of it")
-            } else {
-                has_condition.then_some("it has a side condition")
-            };
-            let span = span_of(part, display);
-            equations.push(Equation {
-                span,
-                sides: sides.iter().map(|tokens| side(span_of(tokens, Span::new(span.start, span.start)))).collect(),
-                relations,
-                objection,
-            });
-        }
-    }
-    let defines = ["\\equiv", "\\coloneqq", "\\triangleq"].iter().any(|sign| text[display.range()].contains(sign));
-    if equations.is_empty() {
-        unjudged(if defines { "it is a definition" } else { "it is not an equation" })
-    } else {
-        equations
-    }
+    let doubt = (!conditions.is_empty()).then_some("it has a side condition");
+    let doubt = doubt.or(found.has_remark.then_some("its remark may state an assumption"));
+    Ok(equations.into_iter().map(|at| equation(&runs[at], doubt)).collect())
 }

@@ -2,8 +2,9 @@
 
 use super::boxes::{Core, Item, Row, row};
 use super::determinant;
+use super::macros::Macros;
 use super::nodes::{call, product};
-use super::tokens::{GREEK, Macros, Token, Tokens, raw_tokens};
+use super::tokens::{GREEK, Token, raw_tokens};
 use crate::algebra::Rational;
 use crate::syntax::claim::{Chain, Comparison, Link};
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed, per};
@@ -30,20 +31,7 @@ pub(crate) struct Dictionary<'a> {
 
 /// Parses one side of an equation.
 pub(crate) fn parse_side(dictionary: Dictionary, span: Span) -> Parsed<Node> {
-    Side { tokens: raw_tokens(dictionary.source, span), span }.parse(dictionary)
-}
-
-/// One side of an equation, not yet parsed.
-#[derive(Debug)]
-pub(crate) struct Side {
-    pub(super) tokens: Tokens,
-    pub(crate) span: Span,
-}
-
-impl Side {
-    pub(crate) fn parse(&self, dictionary: Dictionary) -> Parsed<Node> {
-        dictionary.side(&dictionary.macros.expanded(self.tokens.clone())?, self.span)
-    }
+    dictionary.side(&dictionary.macros.expanded(raw_tokens(dictionary.source, span))?, span)
 }
 
 /// Parses sides with relations between them.
@@ -99,6 +87,13 @@ pub(super) fn name_of(core: &Core, known: &dyn Fn(&str) -> Known) -> Option<Stri
     }
 }
 
+/// Whether it is the `d` of `dt`, outside an integral or a derivative.
+fn is_differential(item: &Item, next: Option<&Item>) -> bool {
+    let is_variable =
+        |next: &Item| next.sub.is_empty() && matches!(next.core, Core::Letter('x' | 'y' | 's' | 't' | 'u'));
+    item.core == Core::Letter('d') && item.sub.is_empty() && next.is_some_and(is_variable)
+}
+
 /// A subscript as a part of a name. `greek` says whether Greek letters count as declared, and so stay as they are.
 fn index_of(items: &[Item], greek: Known) -> Option<String> {
     let part = |part: &Item| match &part.core {
@@ -112,7 +107,7 @@ fn index_of(items: &[Item], greek: Known) -> Option<String> {
 }
 
 impl Dictionary<'_> {
-    fn side(self, tokens: &[(Token, Span)], whole: Span) -> Parsed<Node> {
+    pub(super) fn side(self, tokens: &[(Token, Span)], whole: Span) -> Parsed<Node> {
         let mut tokens = tokens.to_vec();
         // A formula ends its sentence.
         while tokens
@@ -147,6 +142,9 @@ impl Dictionary<'_> {
             let (is_explicit, divides) = (first.is_sign("·×/") && !factors.is_empty(), first.is_sign("/"));
             *rest = &rest[usize::from(is_explicit)..];
             let after_number = matches!(factors.last(), Some((_, Node { kind: Kind::Number(_), .. })));
+            if after_number && first.is_sign(",") {
+                return Err(first.span.error("a comma in a number may mark its decimals or its thousands"));
+            }
             let is_number = |items: &[Item]| matches!(items, [Item { core: Core::Digits(_), .. }]);
             if !is_explicit
                 && (after_slash
@@ -180,6 +178,9 @@ impl Dictionary<'_> {
     fn factor(self, rest: &mut &[Item], outer: Span, depth: usize) -> Parsed<Node> {
         let item = rest.split_off_first().ok_or_else(|| outer.error("something is missing at the end"))?;
         let span = item.span;
+        if is_differential(item, rest.first()) {
+            return Err(span.error("this `d` may be a differential, or the rate of discount"));
+        }
         if let Some(symbol) = self.symbol_with_argument(item, rest.first())? {
             *rest = &rest[1..];
             return Ok(symbol);
@@ -206,10 +207,11 @@ impl Dictionary<'_> {
                 number
             }
             Core::Fraction(top, bottom) => match self.differential(top, bottom) {
-                Some((variable, [])) => {
-                    return Ok(call("diff", vec![self.product(rest, span, depth + 1)?, variable], span));
+                Some((variable, order, body)) => {
+                    let body =
+                        if body.is_empty() { self.product(rest, span, depth + 1)? } else { self.sum(body, span)? };
+                    (0..order).fold(body, |body, _| call("diff", vec![body, variable.clone()], span))
                 }
-                Some((variable, body)) => call("diff", vec![self.sum(body, span)?, variable], span),
                 None => {
                     let mut factors = match self.sum(top, span)? {
                         Node { kind: Kind::Product(factors), .. } if top.len() > 1 => factors,
@@ -227,6 +229,9 @@ impl Dictionary<'_> {
             Core::Root(inside) => call("sqrt", vec![self.sum(inside, span)?], span),
             Core::Bracketed(sign @ ('⌊' | '⌈'), inside) => {
                 call(if *sign == '⌊' { "floor" } else { "ceil" }, vec![self.sum(inside, span)?], span)
+            }
+            Core::Bracketed(..) if !item.sub.is_empty() && !item.sub.iter().any(|part| part.is_sign("=")) => {
+                return Err(span.error("this symbol is not known"));
             }
             Core::Bracketed(_, inside) if !item.sub.is_empty() => {
                 return self.raised(self.evaluated(self.sum(inside, span)?, item)?, item, true);
@@ -333,13 +338,19 @@ impl Dictionary<'_> {
         self.series("integral", item, |dictionary| dictionary.sum(body, item.span), variable)
     }
 
-    /// The variable of `\frac{d…}{dx}`, and what stands after the upper `d`.
-    fn differential<'i>(self, top: &'i [Item], bottom: &[Item]) -> Option<(Node, &'i [Item])> {
-        let is_d = |item: &Item| item.is_bare() && (item.core == Core::Letter('d') || item.is_sign("∂"));
+    /// The variable and the order of `\frac{d…}{dx}` or `\frac{d^2…}{dx^2}`, and what stands after the upper `d`.
+    fn differential<'i>(self, top: &'i [Item], bottom: &[Item]) -> Option<(Node, u8, &'i [Item])> {
+        let is_d = |item: &Item| item.sub.is_empty() && (item.core == Core::Letter('d') || item.is_sign("∂"));
+        let order = |item: &Item| match &item.sup[..] {
+            [] => Some(1),
+            [Item { core: Core::Digits(digits), .. }] => digits.parse().ok().filter(|order| (1..10).contains(order)),
+            _ => None,
+        };
         let ([upper, body @ ..], [lower, variable]) = (top, &without_spaces(bottom)[..]) else { return None };
         let is_product = bottom.iter().any(|item| matches!(item.core, Core::Space(_))) && !body.is_empty();
-        (is_d(upper) && is_d(lower) && !is_product)
-            .then(|| Some((self.new_name(std::slice::from_ref(variable))?, body)))?
+        let name = self.new_name(&[Item { sup: Row::new(), ..variable.clone() }])?;
+        let order = order(upper).filter(|upper| Some(*upper) == order(variable))?;
+        (is_d(upper) && is_d(lower) && lower.is_bare() && !is_product).then_some((name, order, body))
     }
 
     /// The name that a letter or a word has with its subscript: the declared one, if any way of typing it is.
@@ -378,20 +389,28 @@ impl Dictionary<'_> {
                     .split(|part| part.is_sign(","))
                     .map(|argument| self.sum(argument, next.span))
                     .collect::<Parsed<_>>()?;
+                if is_operator && !next.sup.is_empty() {
+                    return Err(next.span.error(format!("this power may be of `{name}`, or of its argument")));
+                }
                 return self.raised(self.raised(call(&name, arguments, span.to(next.span)), item, true)?, next, false);
             }
             _ if is_operator && depth < DEEPEST_NESTING => {
                 let argument = self.factor(rest, span, depth + 1)?;
-                if let Some(next) = rest
-                    .first()
-                    .filter(|next| matches!(next.core, Core::Letter(_) | Core::Digits(_) | Core::Bracketed(..)))
-                {
+                if let Some(next) = rest.first().filter(|next| {
+                    matches!(next.core, Core::Letter(_) | Core::Digits(_) | Core::Bracketed(..) | Core::Sign('/'))
+                }) {
                     return Err(next
                         .span
                         .error(format!("this may or may not belong to the argument of `{name}`"))
                         .help("write brackets"));
                 }
                 vec![argument]
+            }
+            Some(next @ Item { core: Core::Bracketed('(', inside), .. })
+                if item.sup.is_empty()
+                    && matches!(&without_spaces(inside)[..], [only] if only.is_bare() && matches!(only.core, Core::Letter(_) | Core::Digits(_))) =>
+            {
+                return Err(next.span.error(format!("`{name}` may be a function here, or a factor")));
             }
             _ if name == "e" && known == Known::Nothing && !item.sup.is_empty() => {
                 return Ok(call("exp", vec![self.sum(&item.sup, span)?], span));

@@ -14,6 +14,12 @@ pub(super) fn with_prescripts(items: Row) -> Row {
         {
             item = if only.is_bare() { Item { core: only.core.clone(), ..item } } else { only.clone() };
         }
+        // A home-made angle may have a gap before its stroke.
+        if let (Core::Bar(_), [Item { core: Core::Space(_), .. }, stroke, ..]) = (&item.core, items.as_slice())
+            && stroke.is_sign("|⌉")
+        {
+            items.next();
+        }
         let is_last = items.len() == 0;
         match &item.core {
             Core::Empty if item.is_bare() => continue,

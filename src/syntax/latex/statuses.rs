@@ -147,6 +147,12 @@ impl Dictionary<'_> {
             [item @ Item { core: Core::Bracketed('(', inside) | Core::Group(inside), .. }] if item.is_bare() => {
                 self.inner_status(inside, span)
             }
+            // Some write a reversion with a slash.
+            [Item { core: Core::Letter(_), .. }, slash, Item { core: Core::Letter('x' | 'y' | 'z'), .. }]
+                if slash.is_sign("/") =>
+            {
+                Err(span.error("this slash may stand for the bar of a reversion"))
+            }
             [Item { core: Core::Bracketed('[', age), .. }, later @ ..] => {
                 let selected = node(Kind::Select(Box::new(self.sum(age, span)?)), span);
                 match later.first().map(|_| self.sum(later, span)).transpose()? {

@@ -79,6 +79,12 @@ impl Dictionary<'_> {
         {
             return Ok(Some(call(if *rate == 'i' { "im" } else { "dm" }, vec![self.sum(frequency, span)?], span)));
         }
+        if item.core == Core::Letter('e')
+            && !item.sub.is_empty()
+            && matches!(&item.sup[..], [ring] if ring.is_sign("∘") || ring.core == Core::Digits("0".to_owned()))
+        {
+            return self.actuarial(&Item { core: Core::Accented('e', '˚'), sup: Vec::new(), ..item.clone() });
+        }
         let Some(name) = self.function_name(item).filter(|_| !item.sub.is_empty()) else { return Ok(None) };
         let is_declared = self.full_name(item).is_some_and(|name| (self.known)(&name) != Known::Nothing);
         let is_label = matches!((&item.core, &item.sub[..]), (Core::Letter(_), [Item { core: Core::Digits(digits), .. }]) if digits.len() == 1);
@@ -104,7 +110,7 @@ impl Dictionary<'_> {
         let value = match &item.pre_sup[..] {
             [] => value,
             // A moment is the value at a multiple of the force of interest.
-            [Item { core: Core::Digits(_), .. }] if name.starts_with('A') || name == "E" => {
+            [Item { core: Core::Digits(_), .. }] if name.starts_with(['A', 'a', 'E']) => {
                 let growth = sum(vec![(false, whole(1, span)), (false, node(Kind::Name("i".to_owned()), span))], span);
                 let raised = node(Kind::Power(Box::new(growth), Box::new(self.sum(&item.pre_sup, span)?)), span);
                 call("at", vec![sum(vec![(false, raised), (true, whole(1, span))], span), value], span)
@@ -125,17 +131,28 @@ impl Dictionary<'_> {
                     .sup
                     .iter()
                     .map_while(|part| if let Core::Space(size) = part.core { Some(i64::from(size)) } else { None });
+                let below = without_spaces(&item.sub);
+                // In `A^1_{xy:n}` it may stand over the first life, or over both.
+                if let [[Item { core: Core::Letter(_), .. }, ..], _, .., [Item { core: Core::Angle(_), .. }]] =
+                    self.elements(&below)[..]
+                {
+                    return Err(span.error("it is not clear which lives the 1 stands over"));
+                }
                 let place = match spaces.sum::<i64>() {
                     ..=4 => 0,
-                    5..=8 => return Err(span.error("it is not clear which element the 1 stands over")),
-                    _ => 1,
+                    9.. if self.elements(&below).first().is_some_and(|first| first.len() == 1) => 1,
+                    _ => return Err(span.error("it is not clear which element the 1 stands over")),
                 };
                 Marks { first: Some(place), ..Marks::default() }
             }
             [above @ Item { core: Core::Bracketed('(', frequency), .. }] if above.is_bare() => {
                 Marks { frequency: Some(self.sum(frequency, span)?), ..Marks::default() }
             }
-            [Item { core: Core::Digits(_), .. }] if self.elements(&without_spaces(&item.sub)).len() == 1 => {
+            // `p^{01}` has states, `a^{12}` may be monthly, and a number by a bar counts the lives under it.
+            [Item { core: Core::Digits(digits), .. }]
+                if matches!(digits.as_str(), "2" | "3")
+                    && matches!(self.elements(&without_spaces(&item.sub))[..], [only] if !matches!(only, [Item { core: Core::Bar(_), .. }])) =>
+            {
                 Marks { power: Some(self.sum(&parts, span)?), ..Marks::default() }
             }
             _ if parts.iter().all(is_state) && parts.iter().any(|part| part.is_sign(",")) => {

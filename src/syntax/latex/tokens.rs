@@ -1,10 +1,7 @@
-//! The tokens of a formula, with the author's own macros expanded.
-
-use std::collections::HashMap;
+//! The tokens of a formula.
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::syntax::expression::Parsed;
 use crate::syntax::lexer::is_blank;
 use crate::syntax::{Relation, Span};
 
@@ -103,6 +100,11 @@ pub(super) fn delimited<'t>(tokens: &mut &'t [(Token, Span)], open: char, close:
     Some(inside)
 }
 
+/// The characters among some tokens.
+pub(super) fn characters(tokens: &[(Token, Span)]) -> String {
+    tokens.iter().filter_map(|token| if let Token::Char(c) = token.0 { Some(c) } else { None }).collect()
+}
+
 pub(super) fn skip_blanks(tokens: &mut &[(Token, Span)]) {
     while tokens.first().is_some_and(|first| first.0 == Token::Blank) {
         *tokens = &tokens[1..];
@@ -153,74 +155,4 @@ fn annotated_relation(token: &Token, rest: &mut &[(Token, Span)]) -> Option<Toke
     let mark = (token.is("overset") || token.is("stackrel")).then(|| argument(rest))??;
     let is_harmless = mark.iter().all(|part| matches!(part.0, Token::Char('?' | '(' | ')' | '.' | '0'..='9')));
     lone_relation(rest).filter(|_| is_harmless)
-}
-
-/// Commands that an author defined, each with its number of arguments and its body.
-#[derive(Debug, Default)]
-pub(crate) struct Macros(HashMap<String, (usize, Vec<Token>)>);
-
-impl Macros {
-    /// Learns every `\newcommand` and `\def` of a document. One with an optional argument stays unknown.
-    pub(crate) fn learn(&mut self, source: &str) {
-        let all = raw_tokens(source, Span::new(0, source.len()));
-        let starts = all.iter().enumerate().filter(|(_, (token, _))| {
-            ["newcommand", "renewcommand", "providecommand", "def"].iter().any(|name| token.is(name))
-        });
-        for (at, _) in starts.take(5000) {
-            let mut rest = &all[at + 1..all.len().min(at + 2000)];
-            if let [(Token::Char('*'), _), later @ ..] = rest {
-                rest = later;
-            }
-            let Some([(Token::Command(name), _)]) = argument(&mut rest) else { continue };
-            let mut arity = match delimited(&mut rest, '[', ']') {
-                Some([(Token::Char(digit), _)]) => digit.to_digit(10).unwrap_or(0) as usize,
-                _ => 0,
-            };
-            while let [(Token::Char('#'), _), _, later @ ..] = rest {
-                (arity, rest) = (arity + 1, later);
-            }
-            skip_blanks(&mut rest);
-            // The reader knows what an angle means better than the rules that draw it do.
-            if let Some(body) = delimited(&mut rest, '{', '}')
-                .filter(|_| !["angl", "angln", "actuarialangle", "lcroof", "annu", "shrunk"].contains(&name.as_str()))
-            {
-                self.0.insert(name.clone(), (arity, body.iter().map(|token| token.0.clone()).collect()));
-            }
-        }
-    }
-
-    /// Tokens from a macro's body take the span of its use.
-    pub(super) fn expanded(&self, mut tokens: Tokens) -> Parsed<Tokens> {
-        let (mut at, mut fuel) = (0, 500_usize);
-        while let Some((token, span)) = tokens.get(at).cloned() {
-            let Some((arity, body)) = (if let Token::Command(name) = &token { self.0.get(name) } else { None }) else {
-                at += 1;
-                continue;
-            };
-            fuel = fuel
-                .checked_sub(1)
-                .filter(|_| tokens.len() < 100_000)
-                .ok_or_else(|| span.error("this macro expands without end"))?;
-            let mut rest = &tokens[at + 1..];
-            let arguments = (0..*arity)
-                .map(|_| argument(&mut rest))
-                .collect::<Option<Vec<_>>>()
-                .ok_or_else(|| span.error("this macro lacks an argument"))?;
-            let (mut expansion, mut body) = (Tokens::new(), body.iter());
-            while let Some(token) = body.next() {
-                match (token, body.as_slice().first()) {
-                    (Token::Char('#'), Some(Token::Char(digit @ '1'..='9'))) => {
-                        expansion.extend_from_slice(
-                            arguments.get(*digit as usize - '1' as usize).copied().unwrap_or_default(),
-                        );
-                        body.next();
-                    }
-                    _ => expansion.push((token.clone(), span)),
-                }
-            }
-            let end = tokens.len() - rest.len();
-            tokens.splice(at..end, expansion);
-        }
-        Ok(unwrapped(&tokens))
-    }
 }
