@@ -50,7 +50,7 @@ impl Trial<'_> {
     }
 
     fn once(&self, point: &Point, effort: Effort, work: &mut u64) -> Result<Comparison, Fault> {
-        let allowed = (*work).min(Evaluator::BUDGET / 2);
+        let allowed = (*work).min(Evaluator::BUDGET * 3 / 4);
         let mut evaluator = Evaluator::new(self.setting, point, effort, allowed);
         let sides = evaluator.value(self.sides[0]).and_then(|left| Ok([left, evaluator.value(self.sides[1])?]));
         *work = work.saturating_sub(allowed - evaluator.work_left() + 200);

@@ -175,7 +175,8 @@ impl<'a> Evaluator<'a> {
     pub(super) fn derivative(&mut self, at: &Real, function: &mut dyn FnMut(&mut Self, Real) -> Valued) -> Valued {
         let here = function(self, at.clone())?;
         let from_right = self.extrapolated(at, &here, 1, function);
-        if matches!(from_right, Err(Fault::Undefined(_) | Fault::Extinct)) {
+        // At a kink the other side would be another value.
+        if matches!(from_right, Err(Fault::Undefined(_) | Fault::Extinct)) && !self.setting.interpolates() {
             self.extrapolated(at, &here, -1, function)
         } else {
             from_right

@@ -75,7 +75,7 @@ impl Evaluator<'_> {
         let last: Vec<_> = everyone.lives.iter().map(|life| self.last_moment(life)).collect::<Valued<_>>()?;
         let is_at = |a: &Real, b: &Real| (a - b).sign().is_none_or(|order| order.is_eq());
         for time in
-            self.breaks(everyone, start)?.iter().filter(|time| end.is_none_or(|end| time.to_f64() < end.to_f64()))
+            self.breaks(everyone, start)?.iter().filter(|time| end.is_none_or(|end| time.to_f64() <= end.to_f64()))
         {
             let falls = |moment: &Option<(Real, Real)>| {
                 moment
@@ -88,6 +88,13 @@ impl Evaluator<'_> {
                 continue;
             }
             let alive = self.alive(everyone, time)?;
+            // Whoever counts as dead at the instant itself died in the period before it.
+            let died_before =
+                alive.iter().zip(&falling).take(own).any(|(alive, falls)| falls.is_some() && alive.is_exactly_zero());
+            let other_period = if died_before { Some(start) } else { end };
+            if other_period.is_some_and(|edge| is_at(time, edge)) {
+                continue;
+            }
             // Of lives who die at the same instant, each is as likely as the others to be the first.
             let with_share_left = |share: Rational| {
                 let left = |(alive, falling): (&Real, &Option<Real>)| {

@@ -133,7 +133,7 @@ impl<'a> Evaluator<'a> {
         }
         if depth == DEEPEST {
             // Next to a pole that cannot be integrated, even so short a panel keeps a large share.
-            return if value.log2_size() < size - 10.0 {
+            return if value.log2_size() < size - 4.0 {
                 Ok(value.widened(&value.scaled(&4.into()), self.precision))
             } else {
                 Err(Fault::Divergent)

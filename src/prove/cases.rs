@@ -6,12 +6,13 @@ use super::conditions::{Constraints, Requirements};
 use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, Stop};
 use super::inequalities::tightened;
 use super::regularity::{
-    doubtful_multiples, endless_tables, everyone_leaves, has_endless_unknown, hidden_jump, jumps,
-    lacks_room_to_differentiate, laws_end, takes_convergence_for_granted, varies_a_constant,
+    doubtful_multiples, endless_tables, everyone_leaves, has_endless_unknown, has_rough_rates, hidden_jump,
+    is_positive, jumps, lacks_room_to_differentiate, laws_end, takes_convergence_for_granted, unstated_signs,
+    varies_a_constant,
 };
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
-use crate::model::{Condition, Expr, ModelKind, Node, Relation, Sources, TableKind};
+use crate::model::{Condition, Expr, ModelKind, Node, Sources, TableKind};
 
 const MOST_CASES: usize = 600;
 
@@ -27,16 +28,25 @@ pub(crate) struct Case {
 /// A proof, or why none was found.
 pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
     let sources = Sources::of([goal.left, goal.right]);
+    let signs = unstated_signs(goal, &sources);
+    if signs.is_empty() {
+        return by_each_insight(goal, &sources);
+    }
+    let proof = by_each_insight(&Goal { setting: &goal.setting.assuming(signs.clone()), ..*goal }, &sources)?;
+    Ok(Proof { conditions: [signs, proof.conditions].concat(), ..proof })
+}
+
+fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str> {
     if varies_a_constant(goal) {
         return Err("a citation or a rule varies a parameter of a law or a model");
     }
     if lacks_room_to_differentiate(goal) {
         return Err("a cited statement may hold at a lone point, where it has no derivative");
     }
-    if let Some(why) = hidden_jump(goal, &sources) {
+    if let Some(why) = hidden_jump(goal, sources) {
         return Err(why);
     }
-    let multiples = doubtful_multiples(goal, &sources);
+    let multiples = doubtful_multiples(goal, sources);
     if multiples.iter().any(|multiple| multiple.free_variables().iter().all(|variable| goal.setting.is_given(variable)))
     {
         return Err("the table is not known to let everyone die");
@@ -60,7 +70,13 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         .any(|side| side.contains(is_long));
     let jumps = jumps(goal);
     let lingering = !sources.models.iter().all(|model| everyone_leaves(goal, model));
-    let plain = Insight { lingering, ..Insight::default() };
+    let is_differentiated =
+        [goal.left, goal.right].iter().any(|side| side.contains(|node| matches!(node, Node::Diff { .. })));
+    let plain = Insight {
+        lingering,
+        kinks: (is_differentiated || !goal.citations.is_empty()) && has_rough_rates(goal, sources),
+        ..Insight::default()
+    };
     let formulas = Insight { formulas: true, intensities: has_models, ..plain };
     let attempts = [
         (has_law, formulas),
@@ -71,7 +87,7 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         (has_formulas && !has_law, formulas),
         (has_formulas && interpolates, Insight { fractional: true, ..formulas }),
     ];
-    let (mut reason, everyone_dies) = (None, std::cell::LazyCell::new(|| laws_end(goal, &sources)));
+    let (mut reason, everyone_dies) = (None, std::cell::LazyCell::new(|| laws_end(goal, sources)));
     for (_, insight) in attempts.into_iter().filter(|attempt| attempt.0) {
         // What holds for every table holds under a law only if that law, too, lets everyone die.
         if !insight.formulas && !*everyone_dies {
@@ -81,7 +97,7 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
         engine.continuity.jumps.clone_from(&jumps);
         match engine.all_cases(goal) {
             Ok(mut proof) => {
-                if takes_convergence_for_granted(goal, &sources, insight.formulas) {
+                if takes_convergence_for_granted(goal, sources, insight.formulas) {
                     proof.remarks.push("the sums and integrals converge, term by term".to_owned());
                 }
                 if endless_tables(goal.setting).iter().any(|table| sources.tables.contains(table)) {
@@ -90,12 +106,7 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
                 if has_endless_unknown(goal) {
                     proof.remarks.push("the unknown functions are outrun by the fall of the survivors".to_owned());
                 }
-                let is_positive = |multiple: &&Expr| Condition {
-                    left: (*multiple).clone(),
-                    relation: Relation::Greater,
-                    right: 0.into(),
-                };
-                proof.conditions.extend(multiples.iter().map(is_positive));
+                proof.conditions.extend(multiples.iter().copied().map(is_positive));
                 return Ok(proof);
             }
             Err(_) if insight.compact => {}

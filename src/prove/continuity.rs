@@ -5,15 +5,15 @@
 //! it is not. That is in doubt for a variable that is whole, that `<=` may pin, or at which a side may jump.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::atom::{Atom, Range};
+use super::atom::{Atom, Range, as_symbol};
 use super::engine::{Engine, Is, Normal, Stop};
 use super::induction::attempt;
 use crate::algebra::{Fraction, Symbol};
-use crate::model::{Calculus, Expr, Node};
+use crate::model::{Calculus, Expr, Node, Sort};
 
 /// Stands for the tables, models and declared functions, which can be moved as a variable can.
 const FUNCTIONS: Symbol = Symbol::MAX;
@@ -27,6 +27,8 @@ pub(super) struct Continuity {
     relied_on: RefCell<BTreeSet<Symbol>>,
     /// The variables that may not be moved.
     held: RefCell<BTreeSet<Symbol>>,
+    /// For a variable that bounds hold on one side, whether it may still rise, or else fall.
+    may_rise: RefCell<BTreeMap<Symbol, bool>>,
 }
 
 impl Continuity {
@@ -57,8 +59,25 @@ impl Engine<'_> {
     }
 
     /// Notes that the variables of a value may not be moved.
-    pub(super) fn hold(&self, value: &Fraction) {
+    fn hold(&self, value: &Fraction) {
         self.continuity.held.borrow_mut().extend(self.variables_of(value));
+    }
+
+    /// Notes that a value is at least zero. A rate or a real variable stays free while its bounds all face one way.
+    pub(super) fn note_bound(&self, value: &Fraction) -> Normal<()> {
+        for variable in self.variables_of(value) {
+            let is_real = variable != FUNCTIONS
+                && !matches!(&self.entry(variable).atom, Atom::Var(variable) if variable.sort != Sort::Real);
+            let faces_one_way = || {
+                let slope = self.signs(&self.derivative(value, variable)?)?;
+                let way = *self.continuity.may_rise.borrow_mut().entry(variable).or_insert(slope.positive);
+                Ok(!slope.zero && slope.positive == way && slope.negative != way)
+            };
+            if !(is_real && attempt(faces_one_way())?) {
+                self.continuity.held.borrow_mut().insert(variable);
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn hold_what_jumps(&self) {
@@ -105,11 +124,14 @@ impl Engine<'_> {
         Ok(None)
     }
 
-    /// Whether the numerator is made of unknown functions alone, at points that cannot meet and cancel.
+    /// Whether the numerator is made of unknown functions and their logarithms alone, at points that cannot meet and cancel.
     fn is_of_distinct_values(&self, value: &Fraction) -> bool {
-        let point = |symbol: Symbol| match &self.entry(symbol).atom {
-            Atom::Apply(apply) => apply.arguments.last().cloned(),
-            _ => None,
+        let point = |symbol: Symbol| {
+            let inside = self.base_of_logarithm(&Fraction::symbol(symbol)).and_then(|base| as_symbol(&base));
+            match &self.entry(inside.unwrap_or(symbol)).atom {
+                Atom::Apply(apply) => apply.arguments.last().cloned(),
+                _ => None,
+            }
         };
         let are_apart = |[a, b]: [&Fraction; 2]| self.sub(a, b).is_ok_and(|gap| gap.as_constant().is_some());
         let points: Option<Vec<Fraction>> = value.numerator().symbols().unique().map(point).collect();

@@ -62,6 +62,8 @@ pub(super) struct Insight {
     pub(super) compact: bool,
     /// Some model is not known to bring everyone to an absorbing state.
     pub(super) lingering: bool,
+    /// The survivors may have kinks, and a derivative is asked for.
+    pub(super) kinks: bool,
 }
 
 /// What is known at a point of a translation. Entering a binder adds to it, and leaving takes that back.

@@ -267,7 +267,7 @@ impl Engine<'_> {
             let derivative = all
                 .iter()
                 .filter(|other| other == variable)
-                .try_fold(inner, |value, _| self.derivative(&value, moving))?;
+                .try_fold(inner, |value, _| self.derivative_from_right(&value, moving))?;
             points
                 .iter()
                 .filter(|point| point.0 == **variable)

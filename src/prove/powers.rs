@@ -243,7 +243,15 @@ impl Engine<'_> {
             self.presume(base, if self.knows(exponent, Is::AtLeast0)? { Is::AtLeast0 } else { Is::Above0 })?;
         }
         if constant.is_none() {
-            self.take_as_nonzero(base)?;
+            match self.take_as_nonzero(base) {
+                // A case in which an unknown function is zero could not be solved for a variable.
+                Err(Stop::SplitZero(_))
+                    if base.symbols().any(|part| matches!(self.entry(part).atom, Atom::Apply(_))) =>
+                {
+                    self.presume(base, Is::Above0)?
+                }
+                other => other?,
+            }
         }
         self.exp(&self.mul(&self.ln(base)?, exponent)?)
     }

@@ -9,8 +9,8 @@ use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, restarting};
 use super::roughness::{Motion, Roughness, is_derivative};
 use crate::algebra::Fraction;
 use crate::model::{
-    Calculus, Expr, Formula, Fractional, Function, Handle, Interest, Law, Life, Math, Model, Node, Rate, Setting, Sort,
-    Sources, Table, TableKind, Var,
+    Calculus, Condition, Expr, Formula, Fractional, Function, Handle, Interest, Law, Life, Math, Model, Node, Rate,
+    Relation, Setting, Sort, Sources, Table, TableKind, Var,
 };
 
 /// Whether a question about the formulas is surely answered with yes.
@@ -102,7 +102,7 @@ fn roughness_in_age(goal: &Goal, formula: &Formula) -> Roughness {
 }
 
 /// Whether some force of mortality or intensity may jump.
-fn has_rough_rates(goal: &Goal, sources: &Sources) -> bool {
+pub(super) fn has_rough_rates(goal: &Goal, sources: &Sources) -> bool {
     let mut formulas = sources.laws().map(|law| &law.formula).chain(sources.rates());
     goal.setting.fractional.is_some()
         || sources.laws().any(|law| law.until.is_some())
@@ -210,4 +210,25 @@ pub(super) fn takes_convergence_for_granted(goal: &Goal, sources: &Sources, uses
     sources.laws().next().is_some() && is_unwritten && has(|node| matches!(node, Node::Value(_) | Node::Series(_)))
         || sources.tables.iter().any(never_ends) && is_unwritten && has(is_endless)
         || sources.rates().next().is_some() && (has(is_endless) || has(is_for_life))
+}
+
+/// The signs that a law or a model needs of its parameters, as of `c` in `c^x`, and that are not assumed.
+pub(super) fn unstated_signs(goal: &Goal, sources: &Sources) -> Vec<Condition> {
+    let (constants, mut bases) = (sources.constants(), Vec::new());
+    let is_parameter = |variable: &Var| constants.contains(variable) && !goal.setting.is_given(variable);
+    let mut note = |part: &Expr| match &**part {
+        Node::Power(base, exponent) if !exponent.free_variables().is_subset(&constants) => {
+            bases.extend(matches!(&**base, Node::Var(variable) if is_parameter(variable)).then(|| base.clone()));
+        }
+        _ => {}
+    };
+    sources.parts().for_each(|part| part.visit(&mut note));
+    let is_open = |base: &Expr| {
+        surely(goal, |engine| engine.signs(&engine.normal(base)?).map(|signs| signs.positive && !signs.are(Is::Above0)))
+    };
+    bases.iter().unique().filter(|base| is_open(base)).map(is_positive).collect()
+}
+
+pub(super) fn is_positive(value: &Expr) -> Condition {
+    Condition { left: value.clone(), relation: Relation::Greater, right: 0.into() }
 }

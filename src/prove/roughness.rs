@@ -12,7 +12,7 @@ pub(super) enum Roughness {
 pub(super) struct Motion<'a> {
     /// Whether a part depends on what moves.
     pub(super) moves: &'a dyn Fn(&Expr) -> bool,
-    /// Whether a base is surely positive.
+    /// Whether a base or an exponent is surely positive.
     pub(super) is_positive: &'a dyn Fn(&Expr) -> bool,
 }
 
@@ -42,9 +42,7 @@ impl Motion<'_> {
     fn divides(&self, node: &Node) -> bool {
         match node {
             Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && (self.moves)(factor)),
-            Node::Power(base, exponent) => {
-                (self.moves)(base) && exponent.as_rational().is_none_or(|power| power.is_negative())
-            }
+            Node::Power(base, exponent) => (self.moves)(base) && !(self.is_positive)(exponent),
             _ => false,
         }
     }

@@ -299,7 +299,7 @@ impl Engine<'_> {
     /// Records that an expression is defined only where a comparison holds, and takes it as true.
     pub(super) fn require(&self, value: &Fraction, is: Is) -> Normal<()> {
         if is == Is::AtLeast0 && !self.is_plainly_not_negative(value) {
-            self.hold(value);
+            self.note_bound(value)?;
         }
         self.narrow_to(value, is)
     }

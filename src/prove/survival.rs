@@ -191,14 +191,9 @@ impl Engine<'_> {
         let slope = self.with_open(Range::From0(Calculus::Integral), |step| {
             let small = Fraction::symbol(step);
             // The step is as small as need be: smaller than everything that is known to be positive.
-            let strict: Vec<_> = self
-                .known
-                .borrow()
-                .facts
-                .iter()
-                .filter(|fact| fact.1)
-                .map(|fact| Fraction::from(fact.0.clone()))
-                .collect();
+            let mut strict: Vec<Fraction> =
+                self.known.borrow().facts.iter().map(|fact| fact.0.clone().into()).collect();
+            strict.retain(|fact| self.knows(fact, Is::Above0).unwrap_or(false));
             self.learn(&self.sub(&Rational::power_of_ten(-6).into(), &small)?, Is::Above0)?;
             strict.iter().try_for_each(|fact| self.learn(&self.sub(fact, &small)?, Is::Above0))?;
             let parts = self

@@ -2,7 +2,7 @@
 
 use super::atom::{Atom, Range, Unknown};
 use super::engine::{Engine, Is, Normal, Stop, number};
-use crate::algebra::{Fraction, Rational};
+use crate::algebra::{Fraction, Rational, Symbol};
 use crate::model::{Calculus, Condition, Expr, Formula, Interest, Math, Node, Relation, Series, Sort, Var};
 
 impl Engine<'_> {
@@ -220,10 +220,29 @@ impl Engine<'_> {
         // The value at the point is what tells where the derivative can be defined.
         self.with_local(variable, at.clone(), || self.normal(body))?;
         let required = self.required.borrow().len();
-        let derivative =
-            self.near(variable, |moving| self.substitute(&self.derivative(&self.normal(body)?, moving)?, moving, at));
+        let derivative = self.near(variable, |moving| {
+            self.substitute(&self.derivative_from_right(&self.normal(body)?, moving)?, moving, at)
+        });
         self.required.borrow_mut().truncate(required);
         derivative
+    }
+
+    /// At a kink the derivative of `l` is that from the right, so the chain rule needs ages that rise.
+    pub(super) fn derivative_from_right(&self, value: &Fraction, moving: Symbol) -> Normal {
+        for symbol in self.all_symbols(value).into_iter().filter(|symbol| self.involves(*symbol, moving)) {
+            let entry = self.entry(symbol);
+            let rounds = |inner: &Symbol| matches!(self.entry(*inner).atom, Atom::Opaque(..));
+            if entry.binder().is_some_and(|binder| self.all_symbols(&binder.body).iter().any(rounds)) {
+                return Err(Stop::Unsupported("it may have a kink"));
+            }
+            let (Atom::Apply(apply), true) = (&entry.atom, self.insight.kinks) else { continue };
+            for age in apply.arguments.iter().filter(|_| !matches!(apply.function, Unknown::Declared(_))) {
+                if !self.knows(&self.derivative(age, moving)?, Is::AtLeast0)? {
+                    return Err(Stop::Unsupported("an age falls, and may pass a kink of the table"));
+                }
+            }
+        }
+        self.derivative(value, moving)
     }
 
     /// Runs `inside` with the variable free to move, so that nothing known of its value applies to it.

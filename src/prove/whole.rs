@@ -32,7 +32,7 @@ fn counts(node: &Node) -> Vec<&Expr> {
 fn note_terms(count: &Expr, terms: &mut BTreeSet<Var>) {
     match &**count {
         Node::Var(variable) if variable.sort == Sort::Term => drop(terms.insert(variable.clone())),
-        Node::Sum(_) | Node::Product(_) | Node::Defined { .. } | Node::Math(Math::Min | Math::Max, _) => {
+        Node::Sum(_) | Node::Defined { .. } | Node::Math(Math::Min | Math::Max, _) => {
             count.children().iter().for_each(|part| note_terms(part, terms));
         }
         _ => {}

@@ -292,7 +292,20 @@ impl Listing {
                     absent.take(5).map(name).join(", "),
                     if missing > 5 { ", …" } else { "" },
                 );
-                return Err(locate(None, cause));
+                // A stray cell brings in a life of its own.
+                let rows_of = |life: usize| {
+                    listed_at.iter().enumerate().filter(move |(group, entry)| group >> life & 1 == 1 && **entry > 0)
+                };
+                let stray = (0..self.lives.len())
+                    .filter(|_| missing > 3)
+                    .find_map(|life| Some((life, rows_of(life).exactly_one().ok()?.1)));
+                return Err(match stray {
+                    Some((life, entry)) => locate(
+                        Some(*entry as usize),
+                        format!("{} is named only here, and {cause}", quoted(&self.lives[life])),
+                    ),
+                    None => locate(None, cause),
+                });
             };
             absent.for_each(|group| column[group.index()] = default.clone());
             let starts_like_a_group = |name: &&String| {

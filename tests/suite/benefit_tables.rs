@@ -68,3 +68,9 @@ fn a_group_that_was_saved_as_a_number_is_named() {
         viager_reading(&["derive", "-", "--default", "0"], table).refused(&["row 4", "format the column as text"]);
     }
 }
+
+#[test]
+fn a_stray_cell_among_the_groups_is_named() {
+    let table = "survivors,benefit\nx,1\ny,1\nz,1\nx y,1\nx z,1\ny z,1\n#REF!,1\n";
+    viager_reading(&["derive", "-"], table).refused(&["row 8", "`#REF!` is named only here"]);
+}

@@ -141,3 +141,22 @@ fn de_moivres_law_may_be_given_by_its_force() {
     // This force has no pole, so some are left at 100.
     assert_ne!(verdict("law mu(x) = 1/2 until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1"), "proved");
 }
+
+#[test]
+fn textbook_claims_are_proved_with_few_or_weak_assumptions() {
+    let gompertz = "law mu(x) = b*c^x\np(x, t) = exp(-b/ln(c)*c^x*(c^t - 1))";
+    for source in [
+        &format!("real b, c\n{gompertz}"),
+        &format!("real b, c\nassume b > 0, c >= 1\n{gompertz}"),
+        "real s, g, c\nlaw l(x) = s^x*g^(c^x)\nmu(x) = -ln(s) - ln(g)*ln(c)*c^x",
+        "real b > 0, c > 0\nlaw l(x) = exp(-b*x^c)\nintegral(t = 0..n, p(x, t)*mu(x + t)) = q(x, n)",
+        "real o\nlaw l(x) = o - x until o\nmu(x) = 1/(o - x)",
+        "assume i >= 0\na(n, m) = i/im(m)*a(n)",
+        "assume i >= 0\ndiff(a(n), i) = -v*Ia(n)",
+        "fractional constant-force\nebar(x:1|) = -q(x)/ln(p(x))",
+        "fractional balducci\nebar(x:1|) = -p(x)/q(x)*ln(p(x))",
+        "model m yearly:\n  h -> s, z\nqind[h, s](x) = 1 - p[h, h](x)^(p[h, s](x)/(1 - p[h, h](x)))",
+    ] {
+        assert_eq!(verdict(source), "proved", "{source}");
+    }
+}

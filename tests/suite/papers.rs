@@ -149,6 +149,21 @@ fn a_chain_goes_on_in_its_own_column() {
         ("gather", r"v = 1 \\ -d = 1/(1 + i)", ""),
         ("eqnarray", r"v &=& 1 - d \\ &=& 1/(1 + i) \\ -\delta &=& \ln v", "proved proved proved"),
         ("multline", r"v\,{}_nE_x \\ \ddot a_{x+n} = v\,{}_{n|}\ddot a_x", "proved"),
+        ("equation", r"\begin{aligned}[t] d &= 1 - v \end{aligned}", "proved"),
+        ("eqnarray", r"d &=& 1 - v \\ [2mm] && \mbox{} + v^n", "refuted"),
+        ("eqnarray", r"d &=& 1 - v \\ && (1 + i)", ""),
+        ("align", r"d &= 1 \\ &\phantom{=} - v", "proved"),
+        ("align", r"&d = 1 - v, \\ &-\delta = \ln v.", "proved proved"),
+        ("align", r"{}_nE_x &= v^n \\ &\qquad {}_np_x = D_{x+n}/D_x", ""),
+        ("align", "d &= 1 - v \\\\ % was \\end{align}\n &= 1 + v", "proved refuted"),
+        ("align", r"P_x &:= A_x/\ddot a_x \\ &\overset{(a)}{=} 1/\ddot a_x + d", "refuted"),
+        ("alignat", r"{2} &d &&= 1 - v \\ &v &&= 1 - d", "proved proved"),
+        ("equation", r"d = 1 - v \hspace{1cm} \delta = -\ln v", "proved proved"),
+        (
+            "equation",
+            r"\begin{aligned} d &= iv \\ &= 1 - v \end{aligned} \quad \begin{aligned} v &= 1 - d \\ &= 1 - iv \end{aligned}",
+            "proved proved proved proved",
+        ),
         ("align", r"v &= 1 - d \\ \text{APV} &= A_x", "proved"),
     ] {
         assert_eq!(verdicts_on(&format!(r"\begin{{{environment}}} {lines} \end{{{environment}}}")), wanted, "{lines}");
@@ -162,6 +177,10 @@ fn a_macro_means_what_it_does_at_its_place() {
     assert_eq!(verdicts_on(&redefined), "refuted proved refuted");
     assert_eq!(verdicts_on(&format!(r"\def\f{{\ddot a}} \providecommand{{\f}}{{a}} {due}")), "proved");
     assert_eq!(verdicts_on(r"\newcommand{\tp}[2][t]{{}_{#1}p_{#2}} \[ \tp[t+n]{x} = \tp{x}\,\tp[n]{x+t} \]"), "proved");
+    assert_eq!(verdicts_on(&format!(r"\def\old{{a}} \let\f\old \def\old{{\ddot a}} {due}")), "refuted");
+    assert_eq!(verdicts_on(&format!(r"\def\f{{a}} \iffalse \def\f{{\ddot a}} \fi {due}")), "");
+    let explosive = format!(r"\def\a#1{{\a{{{}}}}} \[ \a{{{}}} = 1 \]", "#1".repeat(900), "x".repeat(100));
+    assert_eq!(verdicts_on(&explosive), "");
     let fences = r"\newcommand{\be}{\begin{equation}} \def\ee{\end{equation}} \newcommand{\eq}[1]{\[ #1 \]}";
     assert_eq!(verdicts_on(&format!(r"{fences} \be d = i \ee \eq{{d = iv}}")), "refuted proved");
 }

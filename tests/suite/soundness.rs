@@ -100,6 +100,7 @@ fn a_term_is_whole_only_where_it_counts_years() {
         "fractional udd\nassume 0 < n < 2\nabar(x:n) = abar(x:1|)",
         "fractional udd\nabar(x:n) + adue(x:floor(n)) = abar(x:floor(n)) + adue(x:ceil(n))",
         "(-1)^(2*n) = 1",
+        "sum(k = 1..12*n, 1) = 12*floor(n)",
         "sum(k = 0..inf, max(n - k, 0)) = n*(n + 1)/2",
     ] {
         assert_eq!(verdict(source), "refuted", "{source}");
@@ -233,4 +234,11 @@ fn a_citation_gives_no_more_than_was_shown() {
 fn an_expectation_reads_its_ages_at_the_rate_in_force() {
     assert_eq!(verdict("interest 25%\nebar(term(i)) = 1/4"), "proved");
     assert_eq!(verdict("interest 25%\ntable l from 0: 4, 3, 2, 1\ne(age(4*i)) = e(0)"), "refuted");
+}
+
+#[test]
+fn a_falling_age_is_not_differentiated_through_a_kink() {
+    assert_unproved("fractional udd\ndiff(l(x - t), t, 0) = mu(x)*l(x)");
+    assert_unproved("law mu(x) = 1/100 + floor(x/77)/100\ndiff(l(100 - t), t) = mu(100 - t)*l(100 - t)");
+    assert_eq!(verdict("fractional udd\ndiff(p(x + t, n - t), t) = p(x + t, n - t)*mu(x + t)"), "proved");
 }

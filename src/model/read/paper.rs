@@ -98,9 +98,10 @@ impl Reader {
         let are_alike =
             |first: &Claim, next: &Claim| first.doubt == next.doubt && !first.expect_refuted && !next.expect_refuted;
         let mut follows_a_step = false;
-        for (([left, right], (relation, sign)), side) in
-            sides.array_windows().zip(&equation.relations).zip(&equation.sides[1..])
+        for ([left, right], (relation, sign), side, defines) in
+            itertools::izip!(sides.array_windows(), &equation.relations, &equation.sides[1..], &equation.defines)
         {
+            let left = if *defines { &Err("it is a definition".to_owned()) } else { left };
             let span = Span::new(sign.start, side.span.end.max(sign.end));
             let doubt = equation.doubt.filter(|_| manner == Manner::Loose);
             let claim =

@@ -57,7 +57,9 @@ fn line(Line { left, right, verdict }: &Line) -> String {
         };
         format!(" \\tag*{{\\textcolor{{{}}}{{\\footnotesize {mark}}}}}", colour(verdict))
     });
-    format!("{left}{}&{right}{}", if left.is_empty() { "" } else { " " }, tag.unwrap_or_default())
+    // The package gives a number under a life no depth.
+    let strut = if [left, right].iter().any(|side| side.contains("\\nthbottom")) { "\\vphantom{\\int}" } else { "" };
+    format!("{left}{}&{right}{strut}{}", if left.is_empty() { "" } else { " " }, tag.unwrap_or_default())
 }
 
 fn table(headings: &[Inline], rows: &[Vec<String>], room: usize) -> String {

@@ -1,7 +1,7 @@
 //! A formula as TeX sees it: a row of things, each with its four scripts.
 
 use super::grouping::{with_brackets, with_prescripts};
-use super::tokens::{GREEK, Token, argument, characters, delimited, raw_tokens, skip_blanks, unwrapped};
+use super::tokens::{GREEK, Token, argument, characters, delimited, raw_tokens, skip_blanks, skip_row_options};
 use crate::syntax::Span;
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed};
 
@@ -72,7 +72,7 @@ const SIGNS: [(&str, char); 25] = [
 
 /// The boxes of a formula that has no macros of its own.
 pub(crate) fn boxes_of(formula: &str) -> Parsed<Row> {
-    row(&unwrapped(&raw_tokens(formula, Span::new(0, formula.len()))), 0)
+    row(&raw_tokens(formula, Span::new(0, formula.len())), 0)
 }
 
 pub(super) fn row(tokens: &[(Token, Span)], depth: usize) -> Parsed<Row> {
@@ -187,7 +187,7 @@ impl<'t> BoxReader<'t> {
         self.rest = &self.rest[1..];
         match token {
             Token::Blank | Token::Char('&') => {}
-            Token::Command(name) if name == "\\" => drop(delimited(&mut self.rest, '[', ']')),
+            Token::Command(name) if name == "\\" => skip_row_options(&mut self.rest),
             Token::Command(name) => self.command(name)?,
             Token::Char(sign @ ('_' | '^')) => {
                 let script = self.argument()?;
@@ -234,7 +234,7 @@ impl<'t> BoxReader<'t> {
                 )..];
                 return Ok(());
             }
-            "label" | "tag" | "vphantom" => {
+            "label" | "tag" | "vphantom" | "color" => {
                 self.stars();
                 return self.raw_argument().map(drop);
             }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::formula::{Dictionary, split_at_relations};
-use super::fragments::{Cut, Fragment, fragments, is_sign};
+use super::fragments::{Cut, Fragment, fragments, has_relation, is_sign};
 use super::macros::Macros;
 use super::tokens::{Token, Tokens, characters, raw_tokens};
 use crate::syntax::expression::Parsed;
@@ -27,6 +27,8 @@ impl Side {
 pub(crate) struct Equation {
     pub(crate) sides: Vec<Side>,
     pub(crate) relations: Vec<(Relation, Span)>,
+    /// For each relation, whether it is `:=` or `=:`.
+    pub(crate) defines: Vec<bool>,
     /// Why it cannot be judged, if its form alone tells.
     pub(crate) objection: Option<&'static str>,
     /// Why it may not be meant to hold in general.
@@ -45,10 +47,6 @@ struct Run {
     is_crowded: bool,
 }
 
-fn has_relation(tokens: &Tokens) -> bool {
-    !split_at_relations(tokens).1.is_empty()
-}
-
 /// Whether it is like `t \ge 0` or `(k = 0, 1)`.
 fn is_condition(tokens: &Tokens) -> bool {
     let (sides, relations) = split_at_relations(tokens);
@@ -64,9 +62,14 @@ fn is_label(tokens: &Tokens) -> bool {
     let number = text.trim_end_matches('.').strip_prefix('(').and_then(|text| text.strip_suffix(')'));
     let is_number = |number: &str| {
         number.starts_with(|c: char| c.is_ascii_digit())
-            && number.chars().all(|c| c.is_alphanumeric() || ".'".contains(c))
+            && number.chars().all(|c| c.is_ascii_digit() || ".'abcef".contains(c))
     };
     text == "." || number.is_some_and(is_number) && tokens.iter().all(|token| !matches!(token.0, Token::Command(_)))
+}
+
+/// Whether a line starts further right than the equation above it.
+fn is_set_in(fragment: &Fragment, above: &Fragment) -> bool {
+    fragment.is_indented && (fragment.follows_a_gap || !above.is_indented)
 }
 
 struct Joiner {
@@ -105,34 +108,40 @@ impl Joiner {
     }
 
     fn continues(&self, run: usize, fragment: &Fragment, is_first_in_row: bool) -> bool {
-        let (first, is_paused) = (&fragment.tokens[0].0, fragment.cut == Cut::Pause);
+        let (first, is_paused, known) = (&fragment.tokens[0].0, fragment.cut == Cut::Pause, &self.runs[run].whole);
+        let are_two_equations = has_relation(&fragment.tokens) && has_relation(&known.tokens);
         // `-\delta = \ln v` starts with a sign, too.
         let may_stand_alone = *first == Token::Char('-')
-            && !(fragment.is_indented && is_first_in_row)
-            && has_relation(&fragment.tokens)
-            && has_relation(&self.runs[run].whole.tokens);
+            && are_two_equations
+            && (is_paused || !(is_first_in_row && is_set_in(fragment, known)));
         self.ends_in_a_sign(run)
-            || self.is_multline && is_first_in_row && !is_paused
-            || is_sign(first)
+            || self.is_multline && is_first_in_row && !is_paused && !are_two_equations
+            || (is_sign(first) || *first == Token::Char(':'))
                 && !may_stand_alone
                 && (is_first_in_row || !is_paused || fragment.is_indented && fragment.column > 0)
     }
 
+    /// Starts a run. If it might as well be a part of the one before, neither is judged.
     fn start(&mut self, fragment: Fragment, before: Option<usize>, shares_a_cell: bool) -> usize {
         let (run, is_equation) = (self.runs.len(), has_relation(&fragment.tokens));
-        let mut objection = None;
-        if let Some(before) = before.filter(|_| fragment.cut == Cut::Space && (shares_a_cell || fragment.column == 0)) {
-            let is_signed = is_sign(&fragment.tokens[0].0) && !fragment.is_aligned;
+        let is_first_in_row = self.last.is_none_or(|last| last.0 != fragment.row);
+        let is_paused = fragment.cut == Cut::Pause;
+        let may_belong = |before: &Fragment| {
             let is_aside = fragment.tokens[0].0.is("forall") || characters(&fragment.tokens).contains("UDD");
-            let before = &mut self.runs[before];
-            // What has no relation of its own may be a factor of its neighbour.
-            if is_signed
-                || !is_equation && !is_aside
-                || !has_relation(&before.whole.tokens) && before.whole.cut == Cut::Space
-            {
-                (before.objection, objection) = (Some(UNCLEAR), Some(UNCLEAR));
+            if !is_equation {
+                return !is_aside && (!is_paused || is_first_in_row);
             }
-        }
+            let first = &fragment.tokens[0].0;
+            let is_bracketed = *first == Token::Char('(') && shares_a_cell && !is_condition(&fragment.tokens);
+            let is_signed = is_sign(first) && !fragment.is_aligned || is_bracketed;
+            let goes_on = is_first_in_row && (self.is_multline || fragment.column == 0 && is_set_in(&fragment, before));
+            let lacks_its_end = !has_relation(&before.tokens) && before.cut == Cut::Space;
+            !is_paused && (is_signed || goes_on && !is_condition(&fragment.tokens) || lacks_its_end)
+        };
+        let neighbours = before.into_iter().chain(self.last.map(|last| last.2).filter(|_| !is_equation));
+        let unclear: Vec<usize> = neighbours.filter(|other| may_belong(&self.runs[*other].whole)).collect();
+        unclear.iter().for_each(|other| self.runs[*other].objection = Some(UNCLEAR));
+        let objection = (!unclear.is_empty()).then_some(UNCLEAR);
         let main = self.above.get(&fragment.column).copied().filter(|_| shares_a_cell);
         match main.filter(|main| has_relation(&self.runs[*main].whole.tokens)) {
             Some(main) => self.runs[main].is_crowded |= is_equation && !is_condition(&fragment.tokens),
@@ -147,15 +156,20 @@ fn equation(run: &Run, doubt: Option<&'static str>) -> Equation {
     let tokens = &run.whole.tokens;
     let (sides, relations) = split_at_relations(tokens);
     let start = Span::new(tokens[0].1.start, tokens[0].1.start);
-    let side = |tokens: &[(Token, Span)]| Side {
-        span: tokens.iter().map(|token| token.1).reduce(Span::to).unwrap_or(start),
-        tokens: tokens.to_vec(),
+    let is_colon = |token: &(Token, Span)| token.0 == Token::Char(':');
+    let side = |tokens: &&[(Token, Span)]| {
+        let tokens = &tokens[usize::from(tokens.first().is_some_and(is_colon))..];
+        let tokens = &tokens[..tokens.len() - usize::from(tokens.last().is_some_and(is_colon))];
+        Side { span: tokens.iter().map(|token| token.1).reduce(Span::to).unwrap_or(start), tokens: tokens.to_vec() }
     };
-    let is_definition = tokens.array_windows().any(|[first, second]| {
-        matches!([&first.0, &second.0], [Token::Char(':'), Token::Char('=')] | [Token::Char('='), Token::Char(':')])
-    });
-    let objection = is_definition.then_some("it is a definition").or(run.objection);
-    Equation { sides: sides.into_iter().map(side).collect(), relations, objection, doubt }
+    let defines = sides.array_windows().map(|[left, right]| left.last().into_iter().chain(right.first()).any(is_colon));
+    Equation {
+        defines: defines.collect(),
+        sides: sides.iter().map(side).collect(),
+        relations,
+        objection: run.objection,
+        doubt,
+    }
 }
 
 /// The equations of a display, or why it has none that can be told apart.
@@ -168,7 +182,17 @@ pub(crate) fn equations_in(text: &str, display: Span, macros: &Macros) -> Result
         !(is_quoted && *token == Token::Char('>') && line_start(span.start).chars().all(|c| "> \t".contains(c)))
     });
     let tokens = macros.expanded(tokens).map_err(|error| error.message)?;
+    let count = |brace: char| tokens.iter().filter(|token| token.0 == Token::Char(brace)).count();
+    if count('{') != count('}') {
+        return Err("its braces do not match".to_owned());
+    }
+    if tokens.iter().any(|token| token.0.is("fi")) {
+        return Err("a part of it is set only on a condition".to_owned());
+    }
     let found = fragments(&tokens);
+    if found.is_unclosed {
+        return Err("a bracket in it is never closed".to_owned());
+    }
     if found.is_array {
         return Err("it is set as an array, a matrix or cases".to_owned());
     }

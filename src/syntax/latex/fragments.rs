@@ -1,11 +1,13 @@
 //! Cuts a display wherever an equation might end: at a new line or column, a wide gap, a comma or a word.
 
+use super::formula::split_at_relations;
 use super::paper::is_display;
-use super::tokens::{Token, Tokens, argument, characters, delimited};
+use super::tokens::{Token, Tokens, argument, characters, delimited, skip_blanks, skip_row_options};
 use crate::syntax::Span;
 
 /// Environments inside a display that only arrange its lines.
-const ARRANGING: [&str; 4] = ["aligned", "alignedat", "split", "gathered"];
+const ARRANGING: [&str; 5] = ["aligned", "alignedat", "split", "gathered", "multlined"];
+const WITHOUT_MEANING: &str = "nonumber notag IEEEnonumber qedhere square Box blacksquare displaystyle [ ]";
 /// Words between equations that cannot be a proviso.
 const CONNECTIVES: [&str; 8] = ["", "and", "und", "et", "or", "oder", "ou", "also"];
 const INFERENCES: [&str; 7] =
@@ -30,6 +32,8 @@ pub(super) struct Fragment {
     /// Whether it starts to the right of its `&`, and whether it has that `&` inside.
     pub(super) is_indented: bool,
     pub(super) is_aligned: bool,
+    /// Whether a wide gap stands right before it.
+    pub(super) follows_a_gap: bool,
 }
 
 #[derive(Debug, Default)]
@@ -39,10 +43,20 @@ pub(super) struct Fragments {
     pub(super) is_multline: bool,
     pub(super) is_array: bool,
     pub(super) has_remark: bool,
+    /// Whether a bracket that is never closed holds lines together.
+    pub(super) is_unclosed: bool,
 }
 
 pub(super) fn is_sign(token: &Token) -> bool {
     token.relation().is_some() || matches!(token, Token::Char('+' | '-' | '/')) || token.is("cdot") || token.is("times")
+}
+
+pub(super) fn has_relation(tokens: &Tokens) -> bool {
+    !split_at_relations(tokens).1.is_empty()
+}
+
+fn is_space(token: &Token) -> bool {
+    *token == Token::Char('~') || [",", ";", ":", " ", "!"].iter().any(|command| token.is(command))
 }
 
 #[derive(Default)]
@@ -68,7 +82,7 @@ pub(super) fn fragments(all: &[(Token, Span)]) -> Fragments {
         }
     }
     cutter.cut(Cut::Space);
-    cutter.done
+    Fragments { is_unclosed: cutter.brackets > 0 && cutter.row > 0, ..cutter.done }
 }
 
 impl Cutter {
@@ -90,7 +104,8 @@ impl Cutter {
         }
         let count = |signs: &str| i32::from(matches!(token.0, Token::Char(sign) if signs.contains(sign)));
         self.braces += count("{") - count("}");
-        self.brackets += i32::from(self.braces == 0) * (count("([") - count(")]"));
+        self.brackets += i32::from(self.braces == 0)
+            * (count("([") - count(")]") + i32::from(token.0.is("{")) - i32::from(token.0.is("}")));
         self.open.tokens.push(token.clone());
     }
 
@@ -101,25 +116,30 @@ impl Cutter {
         let is_outside = self.braces == 0 && self.brackets <= 0;
         match (token, name) {
             (_, "begin" | "end") => return self.environment(name == "begin", rest),
-            (_, "label" | "tag") => {
+            (_, "label" | "tag" | "eqno") => {
                 *rest = &rest[usize::from(rest.first().is_some_and(|first| first.0 == Token::Char('*')))..];
-                let words = argument(rest).map(characters).filter(|_| name == "tag").unwrap_or_default();
-                self.done.has_remark |= words.chars().filter(|c| c.is_alphabetic()).count() > 2;
+                let inside = delimited(rest, '(', ')').or_else(|| argument(rest)).unwrap_or_default();
+                let is_reference = name == "label" || inside.iter().any(|part| part.0.is("ref") || part.0.is("eqref"));
+                self.done.has_remark |=
+                    !is_reference && characters(inside).chars().filter(|c| c.is_alphabetic()).count() > 2;
             }
-            (_, "nonumber" | "notag" | "[" | "]") | (Token::Char('$'), _) => {}
-            (_, "\\") if self.braces == 0 => {
-                delimited(rest, '[', ']');
-                (self.row, self.tabs) = (self.row + 1, 0);
-                is_outside.then(|| self.cut(Cut::Space));
+            (Token::Char('$'), _) => {}
+            _ if WITHOUT_MEANING.split(' ').any(|known| known == name) => {}
+            (_, "MoveEqLeft" | "displaybreak") => drop(delimited(rest, '[', ']')),
+            (_, "\\" | "cr" | "newline") if self.braces == 0 => {
+                skip_row_options(rest);
+                self.new_row();
             }
-            (Token::Char('&'), _) if self.braces == 0 => {
-                self.tabs += 1;
-                self.open.is_aligned |= !self.open.tokens.is_empty();
-                (is_outside && self.tabs.is_multiple_of(2)).then(|| self.cut(Cut::Space));
-            }
+            (Token::Char('&'), _) if self.braces == 0 => self.tab(rest),
             _ if !is_outside => return false,
             (_, "text" | "textrm" | "mbox" | "intertext" | "shortintertext") => return self.words(name, rest),
-            (_, "quad" | "qquad") => self.cut(Cut::Space),
+            (_, "quad" | "qquad") => self.gap(),
+            (_, "hspace" | "phantom" | "hphantom" | "mathrel") => return self.measured_gap(name, rest),
+            _ if is_space(token)
+                && rest.iter().take(2).filter(|next| is_space(&next.0) && !next.0.is("!")).count() == 2 =>
+            {
+                self.gap()
+            }
             (Token::Char(','), _) if is_digit(self.open.tokens.last()) && is_digit(rest.first()) => return false,
             (Token::Char(',' | ';'), _) => self.cut(Cut::Pause),
             _ if INFERENCES.contains(&name) => {
@@ -133,9 +153,50 @@ impl Cutter {
                 }
                 _ => return false,
             },
-            _ => return self.open.tokens.is_empty() && [",", ";", ":", " ", "!"].contains(&name),
+            _ => return self.open.tokens.is_empty() && is_space(token),
         }
         true
+    }
+
+    fn new_row(&mut self) {
+        (self.row, self.tabs) = (self.row + 1, 0);
+        if self.brackets <= 0 {
+            self.cut(Cut::Space);
+            self.open.follows_a_gap = false;
+        }
+    }
+
+    fn gap(&mut self) {
+        self.cut(Cut::Space);
+        self.open.follows_a_gap = true;
+    }
+
+    fn measured_gap(&mut self, command: &str, rest: &mut &[(Token, Span)]) -> bool {
+        *rest = &rest[usize::from(rest.first().is_some_and(|first| first.0 == Token::Char('*')))..];
+        let inside = argument(rest).unwrap_or_default();
+        let is_gap = match command {
+            "mathrel" => inside.first().is_some_and(|first| first.0.is("phantom")),
+            _ => {
+                self.open.tokens.is_empty()
+                    || ["em", "cm", "mm", "in"].iter().any(|unit| characters(inside).ends_with(unit))
+            }
+        };
+        is_gap.then(|| self.gap());
+        is_gap
+    }
+
+    /// An `&` is a point of alignment, unless it stands between two pairs of columns or two equations.
+    fn tab(&mut self, rest: &[(Token, Span)]) {
+        self.tabs += 1;
+        self.open.is_aligned |= !self.open.tokens.is_empty();
+        let next = rest.iter().map(|token| &token.0).find(|next| !matches!(next, Token::Blank | Token::Char('&')));
+        let ends = match has_relation(&self.open.tokens) {
+            true => self.tabs.is_multiple_of(2) || !next.is_some_and(is_sign),
+            false => self.tabs.is_multiple_of(2) && next.is_none_or(|next| next.relation().is_none()),
+        };
+        if ends && self.brackets <= 0 {
+            self.cut(Cut::Space);
+        }
     }
 
     fn environment(&mut self, begins: bool, rest: &mut &[(Token, Span)]) -> bool {
@@ -148,7 +209,19 @@ impl Cutter {
         }
         self.done.is_array |= !is_display(name) && !ARRANGING.contains(&name);
         self.done.is_multline |= name == "multline";
-        if begins && ["alignat", "alignedat", "IEEEeqnarray"].contains(&name) {
+        if ARRANGING.contains(&name) {
+            self.new_row();
+        }
+        if begins && (ARRANGING.contains(&name) || name == "empheq") {
+            let mut ahead = *rest;
+            skip_blanks(&mut ahead);
+            let is_option =
+                |inside: &[(Token, Span)]| name == "empheq" || ["t", "b", "c"].contains(&&*characters(inside));
+            if delimited(&mut ahead, '[', ']').is_some_and(is_option) {
+                *rest = ahead;
+            }
+        }
+        if begins && ["alignat", "alignedat", "IEEEeqnarray", "empheq"].contains(&name) {
             argument(rest);
         }
         true
@@ -162,7 +235,9 @@ impl Cutter {
         let binds =
             |next: &Token| is_sign(next) || matches!(next, Token::Char('(' | '[' | '_' | '^')) || next.is("left");
         let is_operand = before.is_some_and(|last| is_sign(&last.0)) || after.is_some_and(|next| binds(&next.0));
-        if is_operand && !command.ends_with("intertext") {
+        if words.is_empty() {
+            return true;
+        } else if is_operand && !command.ends_with("intertext") {
             return false;
         }
         self.done.has_remark |= !CONNECTIVES.contains(&words.trim_matches(|c: char| !c.is_alphabetic()));

@@ -1,10 +1,10 @@
 //! Where the displays of a paper in LaTeX or Markdown are.
 
-use super::macros::Macros;
-use super::tokens::{Token, Tokens, argument, characters, raw_tokens};
+use super::macros::{Macros, is_conditional};
+use super::tokens::{Tokens, argument, characters, raw_tokens};
 use crate::syntax::Span;
 
-const DISPLAYS: &str = "equation align alignat flalign gather multline eqnarray displaymath IEEEeqnarray dmath";
+const DISPLAYS: &str = "equation align alignat flalign gather multline eqnarray displaymath IEEEeqnarray dmath empheq";
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Piece {
@@ -25,6 +25,18 @@ fn has_fence(tokens: &Tokens, command: &str, bracket: &str) -> bool {
         let environment = || argument(&mut &tokens[at + 1..]).map(characters);
         token.is(bracket) || token.is(command) && environment().is_some_and(|name| is_display(&name))
     })
+}
+
+fn opens_a_display(tokens: &Tokens) -> bool {
+    has_fence(tokens, "begin", "[")
+}
+
+fn closes_a_display(tokens: &Tokens) -> bool {
+    has_fence(tokens, "end", "]")
+}
+
+fn has_empty_line(text: &str) -> bool {
+    text.trim().lines().any(|line| line.trim().is_empty())
 }
 
 struct Scanner<'a> {
@@ -50,6 +62,16 @@ impl<'a> Scanner<'a> {
         self.text[from..].find(close).map_or(self.text.len(), |length| from + length)
     }
 
+    /// The next closing sign within the paragraph, for something in the running text.
+    fn nearby(&self, from: usize, close: &str) -> Option<usize> {
+        let near = &self.text[from..self.text.floor_char_boundary(from + 500)];
+        near.find(close).filter(|length| !has_empty_line(&near[..*length])).map(|length| from + length)
+    }
+
+    fn starts_a_line(&self, at: usize) -> bool {
+        self.text[..at].chars().rev().take(40).find(|c| !" \t>".contains(*c)).is_none_or(|c| c == '\n')
+    }
+
     fn comment(&mut self, from: usize, close: &str) -> usize {
         let end = self.find(from, close);
         let statements = self.text[from..end].trim_start().strip_prefix("viager:");
@@ -64,7 +86,8 @@ impl<'a> Scanner<'a> {
 
     /// What stands in braces after a command.
     fn name_after(&self, at: usize, command: &str) -> Option<Span> {
-        let rest = self.text[at..].strip_prefix('\\')?.strip_prefix(command)?.strip_prefix('{')?;
+        let rest = self.text[at..].strip_prefix('\\')?.strip_prefix(command)?;
+        let rest = rest.strip_prefix(' ').unwrap_or(rest).strip_prefix('{')?;
         let start = self.text.len() - rest.len();
         Some(Span::new(start, start + rest.char_indices().take(200).find(|found| found.1 == '}')?.0))
     }
@@ -81,12 +104,11 @@ impl<'a> Scanner<'a> {
                 let length = fence.chars().next()?.len_utf8();
                 Some(self.find(self.text.len() - fence.len() + length, &fence[..length]) + length)
             }
+            Some("url" | "href") => Some(self.find(at, "}")),
             _ if rest.starts_with("\\end{document}") => Some(self.text.len()),
             _ if rest.starts_with('%') => Some(self.comment(at + 1, "\n")),
             // `$a$$b$` is two formulas in the text, and no display.
-            _ if rest.starts_with('$') && !rest.starts_with("$$") => {
-                rest[1..].lines().next()?.find('$').map(|length| at + length + 2)
-            }
+            _ if rest.starts_with('$') && !rest.starts_with("$$") => self.nearby(at + 1, "$").map(|end| end + 1),
             _ => None,
         }
     }
@@ -98,7 +120,7 @@ impl<'a> Scanner<'a> {
             match self.command_at(*at).unwrap_or_default() {
                 "fi" => depth -= 1,
                 "else" if depth == 1 => depth = 0,
-                name if name.starts_with("if") && !["iff", "ifthenelse"].contains(&name) => depth += 1,
+                name if is_conditional(name) => depth += 1,
                 _ => {}
             }
             depth == 0
@@ -114,13 +136,16 @@ impl<'a> Scanner<'a> {
         let mark = rest.chars().next().filter(|first| "`~".contains(*first))?;
         let fence = &rest[..rest.len() - rest.trim_start_matches(mark).len()];
         let start = at + fence.len();
-        if fence.len() < 3 {
-            let length = self.text[start..].lines().next().filter(|_| mark == '`').and_then(|line| line.find(fence));
-            return Some(length.map_or(start, |length| start + length + fence.len()));
+        if fence.len() < 3 || !self.starts_a_line(at) {
+            let end =
+                self.nearby(start, fence).filter(|end| mark == '`' && !self.text[start..*end].contains(['\n', '\'']));
+            return Some(end.map_or(start, |end| end + fence.len()));
         }
         let end = self.find(start, fence);
-        self.pieces
-            .extend(self.text[start..end].starts_with("math").then(|| Piece::Display(Span::new(start + 4, end))));
+        let language = self.text[start..end].lines().next().unwrap_or_default();
+        if language.trim_matches([' ', '{', '}']) == "math" {
+            self.pieces.push(Piece::Display(Span::new(start + language.len(), end)));
+        }
         Some(end + fence.len())
     }
 
@@ -128,57 +153,63 @@ impl<'a> Scanner<'a> {
         if let Some(end) = self.macros.end_of_definition(at) {
             return Some(end);
         }
-        let rest = &self.text[at..];
-        let (start, end) = match self.name_after(at, "begin").map(|name| &self.text[name.range()]) {
-            Some(name @ ("verbatim" | "comment" | "lstlisting" | "minted")) => {
+        let (rest, pieces) = (&self.text[at..], self.pieces.len());
+        let is_own_display = |name: &str| self.macros.environments.get(name).is_some_and(opens_a_display);
+        let end = match self.name_after(at, "begin").map(|name| &self.text[name.range()]) {
+            Some(name @ ("verbatim" | "verbatim*" | "comment" | "lstlisting" | "minted")) => {
                 return Some(self.find(at, &format!("\\end{{{name}}}")));
             }
-            Some(name) if is_display(name) => (at, self.end_of_display(at)),
-            _ if rest.starts_with("\\[") => (at, self.end_of_display(at)),
-            _ if rest.starts_with("$$") => {
-                let end = self.find(at + 2, "$$");
-                // A display has no empty line in it, so such a `$$` is a stray one.
-                let is_stray = self.text[at + 2..end].trim().lines().any(|line| line.trim().is_empty());
-                self.pieces.extend((!is_stray).then(|| Piece::Display(Span::new(at + 2, end))));
-                return Some(if is_stray { at + 2 } else { end + 2 });
+            Some(name) if is_display(name) => self.end_of_display(at + 1, false)?,
+            Some(name) if is_own_display(name) => self.find(at, &format!("\\end{{{name}}}")),
+            _ if rest.starts_with("\\[") || rest.starts_with("$$") => {
+                let stands_alone = self.starts_a_line(at) && rest[2..].trim_start_matches(' ').starts_with('\n');
+                // A display has no empty line in it, so such a sign in the running text is a stray one.
+                let Some(end) = self.end_of_display(at + 2, !stands_alone) else {
+                    self.pieces.truncate(pieces);
+                    return Some(at + 2);
+                };
+                end
             }
-            _ => (at, self.end_of_macro_display(at)?),
+            _ => self.end_of_macro_display(at)?,
         };
-        self.pieces.push(Piece::Display(Span::new(start, end)));
+        self.pieces.push(Piece::Display(Span::new(at, end)));
         Some(end)
     }
 
-    /// The first `\]` or end of a display, be it written out or in a macro.
-    fn end_of_display(&self, from: usize) -> usize {
-        let mut at = from + 1;
-        while let Some(next) = self.text.get(at..).and_then(|rest| rest.find('\\')).map(|length| at + length) {
-            let name = self.command_at(next).unwrap_or_default();
-            let closes = |meaning: &super::macros::Macro| has_fence(&meaning.body, "end", "]");
-            match self.name_after(next, "end") {
-                Some(environment) if is_display(&self.text[environment.range()]) => return environment.end + 1,
-                _ if self.text[next..].starts_with("\\]") => return next + 2,
-                _ if self.macros.at(name, next).and_then(Option::as_ref).is_some_and(closes) => {
-                    return next + 1 + name.len();
+    /// The first end of a display, be it written out or in a macro. It takes the comments on the way.
+    fn end_of_display(&mut self, mut at: usize, ends_with_its_paragraph: bool) -> Option<usize> {
+        while let Some(length) = self.text.get(at..).and_then(|rest| rest.find(['\\', '%', '$', '\n'])) {
+            let next = at + length;
+            let (rest, name) = (&self.text[next..], self.command_at(next).unwrap_or_default());
+            at = match self.name_after(next, "end") {
+                Some(environment) if is_display(&self.text[environment.range()]) => return Some(environment.end + 1),
+                _ if rest.starts_with("\\]") || rest.starts_with("$$") => return Some(next + 2),
+                _ if ends_with_its_paragraph
+                    && rest.starts_with('\n')
+                    && rest[1..].trim_start_matches(' ').starts_with('\n') =>
+                {
+                    return None;
                 }
-                _ => at = next + 1 + usize::from(self.text[next + 1..].starts_with('\\')),
-            }
+                _ if self.macros.leads_to(name, next, &closes_a_display) => return Some(next + 1 + name.len()),
+                _ if rest.starts_with('%') && !self.text[..next].ends_with(|c: char| c.is_ascii_digit()) => {
+                    self.comment(next + 1, "\n")
+                }
+                _ => next + 1 + usize::from(rest.starts_with('\\') && rest[1..].starts_with(['\\', '%', '$'])),
+            };
         }
-        self.text.len()
+        Some(self.text.len())
     }
 
     /// A macro may open a display, as `\be` often does, or hold a whole one.
-    fn end_of_macro_display(&self, at: usize) -> Option<usize> {
+    fn end_of_macro_display(&mut self, at: usize) -> Option<usize> {
         const LONGEST_USE: usize = 4000;
-        let meaning = self.macros.at(self.command_at(at)?, at)?.as_ref()?;
-        if !has_fence(&meaning.body, "begin", "[") {
-            return None;
-        }
-        if !has_fence(&meaning.body, "end", "]") {
-            return Some(self.end_of_display(at));
+        let name = self.command_at(at).filter(|name| self.macros.leads_to(name, at, &opens_a_display))?;
+        if !self.macros.leads_to(name, at, &closes_a_display) {
+            return self.end_of_display(at + 1, false);
         }
         let tokens = raw_tokens(self.text, Span::new(at, self.text.floor_char_boundary(at + LONGEST_USE)));
         let mut rest = &tokens[1..];
-        (0..meaning.arity).try_for_each(|_| argument(&mut rest).map(drop))?;
-        tokens[..tokens.len() - rest.len()].iter().rfind(|token| token.0 != Token::Blank).map(|last| last.1.end)
+        self.macros.at(name, at)?.as_ref()?.applied(&mut rest, tokens[0].1)?;
+        Some(tokens[tokens.len() - rest.len() - 1].1.end)
     }
 }

@@ -114,8 +114,11 @@ pub(super) fn skip_blanks(tokens: &mut &[(Token, Span)]) {
 /// The tokens without the commands that only frame or scale a formula, or annotate its relation.
 pub(super) fn unwrapped(tokens: &[(Token, Span)]) -> Tokens {
     // `\shrunk` is a sheet's own command.
-    const WRAPPERS: [(&str, usize); 5] =
-        [("boxed", 0), ("shrunk", 1), ("scalebox", 1), ("resizebox", 2), ("textcolor", 1)];
+    #[rustfmt::skip]
+    const WRAPPERS: [(&str, usize); 8] = [
+        ("boxed", 0), ("lefteqn", 0), ("shoveleft", 0), ("shoveright", 0), ("shrunk", 1), ("scalebox", 1),
+        ("resizebox", 2), ("textcolor", 1),
+    ];
     let (mut plain, mut rest, mut braces) = (Tokens::new(), tokens, Vec::new());
     while let Some((token, span)) = rest.split_off_first() {
         let mut ahead = rest;
@@ -131,9 +134,9 @@ pub(super) fn unwrapped(tokens: &[(Token, Span)]) -> Tokens {
             Token::Char('{') => braces.push(true),
             Token::Char('}') if braces.pop() == Some(false) => continue,
             Token::Char('$') if braces.last() == Some(&false) => continue,
-            _ if let Some(relation) = annotated_relation(token, &mut ahead) => {
+            _ if let Some(relation) = annotated_relation(token, *span, &mut ahead) => {
                 rest = ahead;
-                plain.push((relation, *span));
+                plain.extend(relation);
                 continue;
             }
             _ => {}
@@ -143,16 +146,34 @@ pub(super) fn unwrapped(tokens: &[(Token, Span)]) -> Tokens {
     plain
 }
 
-/// A relation that is struck through, or stands under a `?` or the number of an equation. Words over it may be a proviso.
-fn annotated_relation(token: &Token, rest: &mut &[(Token, Span)]) -> Option<Token> {
+/// A relation that is struck through, or has something over it. Words there become a `\tag`.
+fn annotated_relation(token: &Token, span: Span, rest: &mut &[(Token, Span)]) -> Option<Tokens> {
     let lone_relation = |rest: &mut &[(Token, Span)]| match argument(rest)? {
-        [(sign, _)] if sign.relation().is_some() => Some(sign.clone()),
+        [(sign, _)] if sign.relation().is_some() => Some((sign.clone(), span)),
         _ => None,
     };
     if token.is("not") {
-        return lone_relation(rest).map(|_| Token::Char('≠'));
+        return lone_relation(rest).map(|_| vec![(Token::Char('≠'), span)]);
     }
     let mark = (token.is("overset") || token.is("stackrel")).then(|| argument(rest))??;
-    let is_harmless = mark.iter().all(|part| matches!(part.0, Token::Char('?' | '(' | ')' | '.' | '0'..='9')));
-    lone_relation(rest).filter(|_| is_harmless)
+    let [tag, open, close] =
+        [Token::Command("tag".to_owned()), Token::Char('{'), Token::Char('}')].map(|part| (part, span));
+    Some([&[tag, open], mark, &[close, lone_relation(rest)?]].concat())
+}
+
+/// Takes the `[2mm]` or `*` that may follow a `\\` off the front.
+pub(super) fn skip_row_options(rest: &mut &[(Token, Span)]) {
+    *rest = &rest[usize::from(rest.first().is_some_and(|first| first.0 == Token::Char('*')))..];
+    let mut ahead = &rest[..rest.len().min(40)];
+    let length = ahead.len();
+    skip_blanks(&mut ahead);
+    let is_length = |inside: &[(Token, Span)]| {
+        let text = characters(inside);
+        let has_unit = ["pt", "mm", "cm", "em", "ex", "in"].iter().any(|unit| text.ends_with(unit));
+        has_unit
+            || inside.iter().any(|token| ["jot", "baselineskip", "medskipamount"].iter().any(|name| token.0.is(name)))
+    };
+    if delimited(&mut ahead, '[', ']').is_some_and(is_length) {
+        *rest = &rest[length - ahead.len()..];
+    }
 }
