@@ -264,9 +264,13 @@ impl Rational {
 
 /// Writes a count of units of the last decimal place as a decimal number.
 pub(super) fn place_point(negative: bool, units: &str, decimals: usize) -> String {
-    let digits = "0".repeat((decimals + 1).saturating_sub(units.len())) + units;
-    let (whole, fraction) = digits.split_at(digits.len() - decimals);
-    [if negative { "-" } else { "" }, whole, if decimals == 0 { "" } else { "." }, fraction].concat()
+    let (whole, fraction) = units.split_at(units.len().saturating_sub(decimals));
+    let mut text = String::with_capacity(whole.len() + decimals + 3);
+    text.extend(negative.then_some('-'));
+    text.push_str(if whole.is_empty() { "0" } else { whole });
+    text.extend((decimals > 0).then_some('.'));
+    text.extend(std::iter::repeat_n('0', decimals - fraction.len()));
+    text + fraction
 }
 
 /// Stein's method without an unpredictable branch, which num-integer's has. `b` is not zero.

@@ -137,8 +137,15 @@ impl ClaimReport {
 /// Settled decimals: the values of the variables, then those of the formulas. An undefined value is empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
-    pub(crate) rows: Vec<Vec<String>>,
+    /// One line for each row, with commas between its cells. A string for each cell would cost more than its value.
+    pub(crate) lines: String,
     pub(crate) is_estimated: bool,
+}
+
+impl Table {
+    pub(crate) fn rows(&self) -> Vec<Vec<String>> {
+        self.lines.lines().map(|line| line.split(',').map(str::to_owned).collect()).collect()
+    }
 }
 
 /// What was found for an item of a document.

@@ -43,7 +43,7 @@ pub struct Numbers {
 impl Numbers {
     /// The values in the order of the grid, the last variable running fastest. An undefined one is empty.
     pub fn values(&self) -> impl Iterator<Item = &str> {
-        self.table.rows.iter().filter_map(|row| row.last()).map(String::as_str)
+        self.table.lines.lines().filter_map(|line| line.rsplit(',').next())
     }
 
     /// What was assumed or estimated, for the user to see.
@@ -161,7 +161,7 @@ fn rows(
     let mut calculator = Calculator::new(setting);
     columns.iter().for_each(|column| calculator.prepare(column));
     let count: usize = grid.0.iter().map(|axis| axis.1.len()).product();
-    let (mut rows, mut values, mut undefined) = (Vec::with_capacity(count), Vec::new(), Vec::new());
+    let (mut lines, mut values, mut undefined, mut has_a_value) = (String::new(), Vec::new(), None, false);
     for (done, point) in grid.points().enumerate() {
         progress.report("computing", done, count);
         values.clear();
@@ -169,8 +169,7 @@ fn rows(
         if !calculator.admits(&values) {
             continue;
         }
-        let mut row: Vec<String> = Vec::with_capacity(point.len() + columns.len());
-        row.extend(point.iter().map(|value| value.plain()));
+        point.iter().for_each(|value| lines.extend([&value.plain(), ","]));
         let place = || if point.is_empty() { String::new() } else { format!(" at {}", grid.describe(&point)) };
         for column in columns {
             let figure = match decimals {
@@ -183,22 +182,21 @@ fn rows(
                 },
             };
             let complaint = |fault: &Fault| format!("`{column}` has no value{}: {fault}", place());
-            row.push(match figure {
-                Ok(figure) => figure,
+            has_a_value |= figure.is_ok();
+            match figure {
+                Ok(figure) => lines.push_str(&figure),
                 Err(fault @ (Fault::Undefined(_) | Fault::Extinct)) => {
-                    undefined.push(if undefined.is_empty() { complaint(&fault) } else { String::new() });
-                    String::new()
+                    undefined = undefined.or_else(|| Some(complaint(&fault)))
                 }
                 Err(fault) => return Err(complaint(&fault)),
-            });
+            }
+            lines.push(',');
         }
-        rows.push(row);
+        lines.pop();
+        lines.push('\n');
     }
-    if undefined.len() == rows.len() * columns.len() {
-        return Err(undefined
-            .into_iter()
-            .next()
-            .unwrap_or_else(|| "the numbers do not meet the assumptions".to_owned()));
+    if !has_a_value {
+        return Err(undefined.unwrap_or_else(|| "the numbers do not meet the assumptions".to_owned()));
     }
-    Ok(Table { rows, is_estimated: calculator.estimated })
+    Ok(Table { lines, is_estimated: calculator.estimated })
 }

@@ -204,7 +204,7 @@ impl Text<'_> {
                     values.columns.iter().map(|(formula, label)| label.clone().unwrap_or_else(|| formula.to_string()));
                 let headings =
                     values.grid.variables().map(|variable| variable.name.clone()).chain(labels).collect_vec();
-                super::numbers::aligned(&headings, &table.rows).try_for_each(|line| self.line(4, &line))
+                super::numbers::aligned(&headings, &table.rows()).try_for_each(|line| self.line(4, &line))
             }
             _ => Ok(()),
         }
@@ -312,7 +312,7 @@ fn json(report: &Report) -> Value {
                     claims.push(object);
                 }
                 (Item::Skipped { span, reason }, _) => skipped.push(json!({"file": source.name, "line": source.line(*span), "reason": reason})),
-                (Item::Values(wanted), Entry::Values(table)) => values.push(json!({"file": source.name, "line": source.line(wanted.span), "caption": wanted.caption, "rows": table.rows})),
+                (Item::Values(wanted), Entry::Values(table)) => values.push(json!({"file": source.name, "line": source.line(wanted.span), "caption": wanted.caption, "rows": table.rows()})),
                 _ => {}
             }
         }

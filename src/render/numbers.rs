@@ -46,38 +46,31 @@ fn latex_table(headings: &[String], rows: &[Vec<String>], out: &mut dyn Write) -
 impl Numbers {
     /// As text, one value stands alone and a grid is CSV. As LaTeX it is a `tabular`.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        let (rows, is_single) = (&self.table.rows, self.headings.len() == 1);
+        let (lines, is_single) = (&self.table.lines, self.headings.len() == 1);
         match format {
-            Format::Text if is_single => writeln!(out, "{}", rows.concat().concat()),
+            Format::Text if is_single => write!(out, "{lines}"),
             Format::Text => {
-                let mut csv = csv::Writer::from_writer(out);
+                let mut csv = csv::Writer::from_writer(Vec::new());
                 // A spreadsheet would run a heading that starts like a formula.
                 let inert = |heading: &String| {
                     if heading.starts_with(['=', '+', '-', '@']) { format!("({heading})") } else { heading.clone() }
                 };
-                let written = csv
-                    .write_record(self.headings.iter().map(inert))
-                    .and_then(|()| rows.iter().try_for_each(|row| csv.write_record(row)));
-                written.map_err(|error| {
-                    if let csv::ErrorKind::Io(error) = error.into_kind() {
-                        error
-                    } else {
-                        io::ErrorKind::InvalidData.into()
-                    }
-                })?;
-                csv.flush()
+                csv.write_record(self.headings.iter().map(inert))?;
+                out.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)?;
+                // Numbers need no quotes.
+                out.write_all(lines.as_bytes())
             }
             Format::Json if is_single => writeln!(
                 out,
                 "{:#}",
-                json!({"expression": self.headings[0], "value": rows.concat().concat(), "estimated": self.table.is_estimated})
+                json!({"expression": self.headings[0], "value": lines.trim_end(), "estimated": self.table.is_estimated})
             ),
             Format::Json => writeln!(
                 out,
                 "{}",
-                json!({"columns": self.headings, "rows": rows, "estimated": self.table.is_estimated})
+                json!({"columns": self.headings, "rows": self.table.rows(), "estimated": self.table.is_estimated})
             ),
-            Format::Latex => latex_table(&self.headings, rows, out),
+            Format::Latex => latex_table(&self.headings, &self.table.rows(), out),
         }
     }
 }

@@ -67,7 +67,7 @@ impl Machine {
         let units = self.times(Self { low: scale, high: scale });
         let nearest = units.middle().round();
         (nearest.abs() < 1e15 && nearest - 0.5 < units.low && units.high < nearest + 0.5)
-            .then(|| place_point(nearest < 0.0, &(nearest.abs() as u64).to_string(), decimals as usize))
+            .then(|| place_point(nearest < 0.0, itoa::Buffer::new().format(nearest.abs() as u64), decimals as usize))
     }
 
     pub(super) fn hull(self, other: Self) -> Self {

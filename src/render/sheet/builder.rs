@@ -346,9 +346,9 @@ impl Builder<'_> {
             .map(|(formula, label)| label.as_ref().map_or_else(|| Inline::Math(self.dialect.formula(formula)), text));
         let headings = variables.chain(formulas).collect();
         self.blocks.push(if values.is_plot {
-            Block::Plot(Plot::new(headings, &table.rows))
+            Block::Plot(Plot::new(headings, &table.rows()))
         } else {
-            Block::Table(headings, table.rows.clone())
+            Block::Table(headings, table.rows())
         });
         self.blocks.extend(
             table
