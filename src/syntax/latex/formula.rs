@@ -8,7 +8,7 @@ use super::tokens::{GREEK, Token, raw_tokens};
 use crate::algebra::Rational;
 use crate::syntax::claim::{Chain, Comparison, Link};
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed, per};
-use crate::syntax::{Diagnostic, Kind, Literal, Node, Span, Word};
+use crate::syntax::{Diagnostic, Kind, Literal, Node, Relation, Span, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Known {
@@ -51,16 +51,22 @@ pub(crate) fn parse_chain(dictionary: Dictionary, span: Span) -> Parsed<Chain> {
     Ok(Chain { first, links: links.collect::<Parsed<_>>()? })
 }
 
-pub(super) type Sides<'t> = (Vec<&'t [(Token, Span)]>, Vec<(crate::syntax::Relation, Span)>);
+type Sides<'t> = (Vec<&'t [(Token, Span)]>, Vec<(Relation, Span)>);
+
+/// The relations outside all braces, each with its place among the tokens.
+pub(super) fn relations_in(tokens: &[(Token, Span)]) -> impl Iterator<Item = (usize, Relation)> {
+    let mut depth = 0;
+    tokens.iter().enumerate().filter_map(move |(at, (token, _))| {
+        depth += i32::from(*token == Token::Char('{')) - i32::from(*token == Token::Char('}'));
+        Some((at, token.relation().filter(|_| depth == 0)?))
+    })
+}
 
 pub(super) fn split_at_relations(tokens: &[(Token, Span)]) -> Sides<'_> {
-    let (mut sides, mut relations, mut start, mut depth) = (Vec::new(), Vec::new(), 0, 0);
-    for (at, (token, span)) in tokens.iter().enumerate() {
-        depth += i32::from(*token == Token::Char('{')) - i32::from(*token == Token::Char('}'));
-        if let Some(relation) = token.relation().filter(|_| depth == 0) {
-            sides.push(&tokens[std::mem::replace(&mut start, at + 1)..at]);
-            relations.push((relation, *span));
-        }
+    let (mut sides, mut relations, mut start) = (Vec::new(), Vec::new(), 0);
+    for (at, relation) in relations_in(tokens) {
+        sides.push(&tokens[std::mem::replace(&mut start, at + 1)..at]);
+        relations.push((relation, tokens[at].1));
     }
     sides.push(&tokens[start..]);
     (sides, relations)

@@ -1,8 +1,8 @@
 //! Cuts a display wherever an equation might end: at a new line or column, a wide gap, a comma or a word.
 
-use super::formula::split_at_relations;
+use super::formula::relations_in;
 use super::paper::is_display;
-use super::tokens::{Token, Tokens, argument, characters, delimited, skip_blanks, skip_row_options};
+use super::tokens::{Token, Tokens, argument, characters, delimited, skip_blanks, skip_row_options, skip_star};
 use crate::syntax::Span;
 
 /// Environments inside a display that only arrange its lines.
@@ -52,7 +52,7 @@ pub(super) fn is_sign(token: &Token) -> bool {
 }
 
 pub(super) fn has_relation(tokens: &Tokens) -> bool {
-    !split_at_relations(tokens).1.is_empty()
+    relations_in(tokens).next().is_some()
 }
 
 fn is_space(token: &Token) -> bool {
@@ -117,7 +117,7 @@ impl Cutter {
         match (token, name) {
             (_, "begin" | "end") => return self.environment(name == "begin", rest),
             (_, "label" | "tag" | "eqno") => {
-                *rest = &rest[usize::from(rest.first().is_some_and(|first| first.0 == Token::Char('*')))..];
+                skip_star(rest);
                 let inside = delimited(rest, '(', ')').or_else(|| argument(rest)).unwrap_or_default();
                 let is_reference = name == "label" || inside.iter().any(|part| part.0.is("ref") || part.0.is("eqref"));
                 self.done.has_remark |=
@@ -172,7 +172,7 @@ impl Cutter {
     }
 
     fn measured_gap(&mut self, command: &str, rest: &mut &[(Token, Span)]) -> bool {
-        *rest = &rest[usize::from(rest.first().is_some_and(|first| first.0 == Token::Char('*')))..];
+        skip_star(rest);
         let inside = argument(rest).unwrap_or_default();
         let is_gap = match command {
             "mathrel" => inside.first().is_some_and(|first| first.0.is("phantom")),

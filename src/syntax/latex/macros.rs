@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::boxes::boxes_of;
-use super::tokens::{Token, Tokens, argument, characters, delimited, raw_tokens, skip_blanks, unwrapped};
+use super::tokens::{Token, Tokens, argument, characters, delimited, raw_tokens, skip_blanks, skip_star, unwrapped};
 use crate::syntax::Span;
 use crate::syntax::expression::Parsed;
 
@@ -87,7 +87,8 @@ impl Macros {
             let (name, is_global) =
                 (if let Token::Command(name) = token { name.as_str() } else { "" }, follows("global"));
             let whole = &all[at + 1..all.len().min(at + LONGEST_DEFINITION)];
-            let mut rest = &whole[usize::from(whole.first().is_some_and(|first| first.0 == Token::Char('*')))..];
+            let mut rest = whole;
+            skip_star(&mut rest);
             match (token, name) {
                 (Token::Char('{'), _) | (_, "begingroup" | "begin") if !follows("AtBeginDocument") => {
                     groups.push(Vec::new())

@@ -105,6 +105,12 @@ pub(super) fn characters(tokens: &[(Token, Span)]) -> String {
     tokens.iter().filter_map(|token| if let Token::Char(c) = token.0 { Some(c) } else { None }).collect()
 }
 
+pub(super) fn skip_star(tokens: &mut &[(Token, Span)]) {
+    if let [(Token::Char('*'), _), later @ ..] = *tokens {
+        *tokens = later;
+    }
+}
+
 pub(super) fn skip_blanks(tokens: &mut &[(Token, Span)]) {
     while tokens.first().is_some_and(|first| first.0 == Token::Blank) {
         *tokens = &tokens[1..];
@@ -163,7 +169,7 @@ fn annotated_relation(token: &Token, span: Span, rest: &mut &[(Token, Span)]) ->
 
 /// Takes the `[2mm]` or `*` that may follow a `\\` off the front.
 pub(super) fn skip_row_options(rest: &mut &[(Token, Span)]) {
-    *rest = &rest[usize::from(rest.first().is_some_and(|first| first.0 == Token::Char('*')))..];
+    skip_star(rest);
     let mut ahead = &rest[..rest.len().min(40)];
     let length = ahead.len();
     skip_blanks(&mut ahead);
