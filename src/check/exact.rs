@@ -230,7 +230,12 @@ impl<'a> Equation<'a> {
     }
 
     /// The likeliest single change after which the step is proved.
-    fn hint(&self, trial: &Trial, failing: &Sample, comparison: &Comparison) -> Option<(String, Condition)> {
+    fn hint(
+        &self,
+        trial: &Trial,
+        failing: &Sample,
+        comparison: &Comparison,
+    ) -> Option<(String, (Condition, Box<StepReport>))> {
         const MOST_PROOFS: usize = 25;
         let (context, mut work) = (Context::of(trial.sides), Evaluator::BUDGET / 10);
         let is_exact = comparison.sides.iter().all(|side| side.as_exact().is_some());
@@ -255,9 +260,9 @@ impl<'a> Equation<'a> {
                 continue;
             }
             let goal = Goal { left: sides[0], right: sides[1], explain: false, budget: Goal::BUDGET / 10, ..self.goal };
-            if (Equation { goal, wants_hint: false, ..*self }).is_proved() {
+            if let Some(proof) = (Equation { goal, wants_hint: false, ..*self }).if_proved() {
                 let mended = Condition { left: sides[0].clone(), relation: Relation::Equal, right: sides[1].clone() };
-                return Some((format!("it holds with {}", mend.advice()), mended));
+                return Some((format!("it holds with {}", mend.advice()), (mended, Box::new(proof))));
             }
             proofs += 1;
             if proofs == MOST_PROOFS {

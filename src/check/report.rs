@@ -90,8 +90,8 @@ pub(crate) struct StepReport {
     pub(crate) reason: Option<String>,
     pub(crate) counterexample: Option<Counterexample>,
     pub(crate) hint: Option<String>,
-    /// The step as the hint would have it, which is proved.
-    pub(crate) mended: Option<Condition>,
+    /// The step as the hint would have it, with the report on its proof.
+    pub(crate) mended: Option<(Condition, Box<StepReport>)>,
     pub(crate) figures: Option<Figures>,
     /// The line of an earlier error, if this step only carries that on.
     pub(crate) carries: Option<usize>,

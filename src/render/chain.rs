@@ -34,6 +34,13 @@ impl Chain {
         self.text.push(' ');
     }
 
+    /// Whatever `write` adds stays on one line.
+    pub(super) fn unbroken(&mut self, write: impl FnOnce(&mut Self)) {
+        let pieces = self.starts.len();
+        write(self);
+        self.starts.truncate(pieces);
+    }
+
     /// Adds text to the current piece.
     pub(super) fn word(&mut self, text: &str) {
         self.text.push_str(text);

@@ -79,7 +79,7 @@ pub(super) fn figures_in_words(figures: &Figures) -> String {
 }
 
 fn typed_hint(report: &StepReport) -> Option<String> {
-    let mended = report.mended.as_ref().map(|step| format!(": {step}")).unwrap_or_default();
+    let mended = report.mended.as_ref().map(|(step, _)| format!(": {step}")).unwrap_or_default();
     report.hint.as_ref().map(|hint| format!("{hint}{mended}"))
 }
 

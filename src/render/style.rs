@@ -122,7 +122,10 @@ impl Algebra {
 
     fn bracketed(&self, chain: &mut Chain, polynomial: &Polynomial) {
         chain.open("(");
-        self.polynomial(chain, polynomial);
+        match polynomial.terms().len() {
+            ..=3 => chain.unbroken(|chain| self.polynomial(chain, polynomial)),
+            _ => self.polynomial(chain, polynomial),
+        }
         chain.word(")");
     }
 

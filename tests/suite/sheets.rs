@@ -34,6 +34,7 @@ fn a_step_that_is_not_verified_has_no_plain_equals_sign() {
 fn a_hint_is_set_as_the_mended_step() {
     let latex = sheet("v = 1 - i", "--format latex");
     assert!(latex.contains(r"v &\ne 1 - i") && latex.contains("v &= 1 - d") && !latex.contains("&= 1 - i"), "{latex}");
+    assert!(sheet("adue(x:n) = 1 + a(x:n)", "--format latex").contains(r"Where $n \ge 1$"));
 }
 
 #[test]

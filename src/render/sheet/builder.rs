@@ -232,14 +232,40 @@ impl Builder<'_> {
             .zip(&report.steps)
             .map(|(step, found)| (sign(step.relation, found.verdict), &step.right, Some(found.verdict)));
         self.blocks.push(Block::Lines(self.lines(&claim.steps[0].left, &steps.collect_vec())));
+        self.provisos(claim, &report.steps);
+        if report.found.len() > 1 {
+            self.blocks.push(Block::Remark(
+                [text("It also holds where ")]
+                    .into_iter()
+                    .chain(self.conditions(&report.found[1..]))
+                    .chain([text(".")])
+                    .collect(),
+            ));
+        }
+        if self.is_full() && !claim.citations.is_empty() {
+            self.blocks.push(Block::Remark(vec![text(format!(
+                "From {}.",
+                claim.citations.iter().map(|citation| &citation.fact.name).unique().join(", ")
+            ))]));
+        }
+        for (place, found) in report.steps.iter().enumerate() {
+            self.findings(
+                claim,
+                found,
+                &if report.steps.len() > 1 { format!("step {}: ", place + 1) } else { String::new() },
+            );
+        }
+    }
+
+    fn provisos(&mut self, claim: &Claim, reports: &[StepReport]) {
         let mut conditions = claim
             .conditions
             .iter()
-            .chain(report.steps.iter().flat_map(|step| &step.conditions))
+            .chain(reports.iter().flat_map(|step| &step.conditions))
             .unique_by(|condition| condition.to_string())
             .map(|condition| Inline::Math(self.dialect.condition(condition)))
             .collect_vec();
-        conditions.extend(report.steps.iter().flat_map(|step| &step.remarks).unique().map(text));
+        conditions.extend(reports.iter().flat_map(|step| &step.remarks).unique().map(text));
         conditions.extend(claim.steps.iter().flat_map(|step| &step.grid.0).unique_by(|axis| axis.0.id).map(
             |(variable, values)| {
                 Inline::Math(format!(
@@ -259,27 +285,9 @@ impl Builder<'_> {
                     .collect(),
             ));
         }
-        if report.found.len() > 1 {
-            self.blocks.push(Block::Remark(
-                [text("It also holds where ")]
-                    .into_iter()
-                    .chain(self.conditions(&report.found[1..]))
-                    .chain([text(".")])
-                    .collect(),
-            ));
-        }
-        if self.is_full() && !claim.citations.is_empty() {
-            self.blocks.push(Block::Remark(vec![text(format!(
-                "From {}.",
-                claim.citations.iter().map(|citation| &citation.fact.name).unique().join(", ")
-            ))]));
-        }
-        for (place, found) in report.steps.iter().enumerate() {
-            self.findings(found, &if report.steps.len() > 1 { format!("step {}: ", place + 1) } else { String::new() });
-        }
     }
 
-    fn findings(&mut self, report: &StepReport, prefix: &str) {
+    fn findings(&mut self, claim: &Claim, report: &StepReport, prefix: &str) {
         if !self.is_full() {
             let tolerance = report
                 .figures
@@ -300,13 +308,14 @@ impl Builder<'_> {
                 .iter()
                 .map(|finding| Block::Remark(with_code(&sentence(&format!("{prefix}{finding}"))))),
         );
-        self.mended(report);
+        self.mended(claim, report);
     }
 
-    fn mended(&mut self, report: &StepReport) {
-        if let Some(step) = &report.mended {
+    fn mended(&mut self, claim: &Claim, report: &StepReport) {
+        if let Some((step, proof)) = &report.mended {
             self.state("skip");
             self.equation(&step.left, "=", &step.right, Some(Verdict::Proved));
+            self.provisos(claim, std::slice::from_ref(proof));
         }
     }
 
@@ -334,7 +343,11 @@ impl Builder<'_> {
             verdict: None,
         });
         self.blocks.extend([Block::Lines(formula.collect()), Block::Table(headings.collect(), rows.collect())]);
-        report.steps.iter().filter(|step| step.verdict < Verdict::Agrees).for_each(|step| self.findings(step, ""));
+        report
+            .steps
+            .iter()
+            .filter(|step| step.verdict < Verdict::Agrees)
+            .for_each(|step| self.findings(claim, step, ""));
     }
 
     fn values(&mut self, values: &Values, table: &Table) {
@@ -367,7 +380,7 @@ impl Builder<'_> {
             let place = text(format!("{} (line {}): ", claim.caption.as_ref().unwrap_or(&claim.name), found.line));
             self.blocks
                 .push(Block::Paragraph([place].into_iter().chain(with_code(&format!("{what}.{hint}"))).collect()));
-            self.mended(found);
+            self.mended(claim, found);
         }
     }
 }
