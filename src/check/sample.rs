@@ -1,5 +1,6 @@
 //! Seeded points that meet the assumptions: small and round at first, then wider.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -17,7 +18,10 @@ use crate::numeric::{Evaluator, Number, Point, SampleModel};
 
 /// The number of the first parameter of a sampled formula, above those of declared things.
 const FIRST_PARAMETER_ID: u32 = u32::MAX - 8;
+/// The work that one look at an assumption may take.
 pub(super) const CONDITION_BUDGET: u64 = 2_000_000;
+/// The work that all looks may take together, since solving an equation needs hundreds for each sample.
+const SAMPLER_BUDGET: u64 = 2 * Evaluator::BUDGET;
 
 #[derive(Clone, Default)]
 pub(super) struct Sample {
@@ -57,6 +61,7 @@ pub(super) struct Sampler<'a> {
     whole: Option<&'a [Var]>,
     pub(super) random: fastrand::Rng,
     round: usize,
+    work_left: Cell<u64>,
     /// Whether tables and models are sampled as formulas, because whole years will not do.
     pub(super) smooth: bool,
 }
@@ -68,7 +73,8 @@ impl<'a> Sampler<'a> {
         witnesses: &'a [Arc<Witness>],
         whole: Option<&'a [Var]>,
     ) -> Self {
-        Self { needs, setting, witnesses, whole, random: fastrand::Rng::with_seed(1959), round: 0, smooth: false }
+        let (random, work_left) = (fastrand::Rng::with_seed(1959), Cell::new(SAMPLER_BUDGET));
+        Self { needs, setting, witnesses, whole, random, round: 0, work_left, smooth: false }
     }
 
     fn pick(&mut self, fractions: &[(i64, i64)]) -> Rational {
@@ -271,11 +277,11 @@ impl<'a> Sampler<'a> {
         }
         // Each number is drawn again until the inequalities that can be judged so far hold.
         let violates = |sampler: &Self, sample: &Sample| {
-            let mut evaluator =
-                Evaluator::new(sampler.setting, &sample.point, Precision::Bits(64), CONDITION_BUDGET / 100);
-            conditions
-                .iter()
-                .any(|condition| condition.relation != Relation::Equal && evaluator.holds(condition) == Ok(false))
+            sampler.evaluate(sample, Precision::Bits(64), CONDITION_BUDGET / 100, |evaluator| {
+                conditions
+                    .iter()
+                    .any(|condition| condition.relation != Relation::Equal && evaluator.holds(condition) == Ok(false))
+            })
         };
         let wants_rate = self.needs.rate || (witness.is_some() && self.setting.rate.is_none());
         for unknown in wants_rate.then_some(None).into_iter().chain(variables.iter().map(Some)) {
@@ -320,23 +326,37 @@ impl<'a> Sampler<'a> {
         Some(sample)
     }
 
-    fn evaluator<'s>(&'s self, sample: &'s Sample) -> Evaluator<'s> {
-        let precision = if self.needs.has_calculus
+    /// Asks a question at a sample, and pays for it from the sampler's budget.
+    pub(super) fn evaluate<T>(
+        &self,
+        sample: &Sample,
+        precision: Precision,
+        most_work: u64,
+        question: impl FnOnce(&mut Evaluator) -> T,
+    ) -> T {
+        let allowed = most_work.min(self.work_left.get());
+        let mut evaluator = Evaluator::new(self.setting, &sample.point, precision, allowed);
+        let answer = question(&mut evaluator);
+        self.work_left.set(self.work_left.get() - (allowed - evaluator.work_left()));
+        answer
+    }
+
+    fn precision(&self) -> Precision {
+        if self.needs.has_calculus
             && self.setting.assumptions.iter().any(|c| Needs::of([&c.left, &c.right], &Setting::default()).has_calculus)
         {
             Precision::Machine
         } else {
             Precision::Bits(80)
-        };
-        Evaluator::new(self.setting, &sample.point, precision, CONDITION_BUDGET)
+        }
     }
 
     fn holds(&self, sample: &Sample, condition: &Condition) -> bool {
-        self.evaluator(sample).holds(condition) == Ok(true)
+        self.evaluate(sample, self.precision(), CONDITION_BUDGET, |evaluator| evaluator.holds(condition)) == Ok(true)
     }
 
     pub(super) fn gap(&self, sample: &Sample, equation: &Condition) -> Option<Real> {
-        self.evaluator(sample).gap(equation).ok()
+        self.evaluate(sample, self.precision(), CONDITION_BUDGET, |evaluator| evaluator.gap(equation)).ok()
     }
 
     /// Whether a changed sample still meets the assumptions exactly.

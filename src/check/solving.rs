@@ -4,7 +4,7 @@ use super::needs::Needs;
 use super::sample::{CONDITION_BUDGET, Sample, Sampler};
 use crate::algebra::{Precision, Rational, Real};
 use crate::model::{Condition, Handle, Setting, Sort, Table, Var};
-use crate::numeric::{Evaluator, Number};
+use crate::numeric::Number;
 use itertools::Itertools;
 
 /// A number of a sample that can be moved to meet an equation.
@@ -83,8 +83,7 @@ impl Sampler<'_> {
     fn by_bisection(&self, sample: &Sample, equation: &Condition, unknown: &Unknown) -> Option<Sample> {
         let at = |value: &Rational| Self::moved(sample, unknown, Number::Exact(value.clone()));
         let sign = |value: &Rational| {
-            Evaluator::new(self.setting, &at(value)?.point, Precision::Machine, CONDITION_BUDGET)
-                .gap(equation)
+            self.evaluate(&at(value)?, Precision::Machine, CONDITION_BUDGET, |evaluator| evaluator.gap(equation))
                 .ok()?
                 .sign()
         };

@@ -43,3 +43,9 @@ fn the_stated_sizes_work() {
     let claims = (0..10_000).map(|n| format!("claim c{n}: {n}*v = {n} - {n}*d\n")).join("");
     check(&claims).shows("10000 proved");
 }
+
+#[test]
+fn an_assumption_that_is_costly_at_every_sample_does_not_hang() {
+    // It fails only at c = 0 and r > 9000, where each term of the sum holds a huge power.
+    assert_ne!(verdict("real c, r\nassume r > 0, sum(k = 0..inf, c*r^k) = 0\nmax(r, 9000) = 9000"), "proved");
+}
