@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::evaluator::{Evaluator, Fault, Valued, divide, not_negative, sign};
 use super::laws::{has_features, has_steps};
 use crate::algebra::{Rational, Real};
-use crate::model::{Fractional, Handle, Law, Life, Table, TableKind};
+use crate::model::{Fractional, Handle, Life, Table, TableKind};
 use crate::mortality::{Listed, Mortality};
 
 /// No table is followed further than this.
@@ -31,6 +31,8 @@ pub(super) struct Curve {
     years: Vec<Real>,
     /// Where a law ends.
     end: Option<Real>,
+    /// Whether it is a law with features. This is asked at every step of Kolmogorov's equations.
+    has_features: bool,
 }
 
 pub(super) type Curves = Vec<Curve>;
@@ -70,6 +72,7 @@ impl Evaluator<'_> {
             living: Vec::new(),
             years: Vec::new(),
             end: None,
+            has_features: false,
         };
         match &curve.kind {
             TableKind::Any => {
@@ -85,7 +88,10 @@ impl Evaluator<'_> {
                 let base = self.curve(base, selected)?;
                 (curve.first_age, curve.is_sampled) = (self.curves[base].first_age, self.curves[base].is_sampled);
             }
-            TableKind::Law(law) => curve.end = law.until.as_ref().map(|end| self.value(end)).transpose()?,
+            TableKind::Law(law) => {
+                curve.end = law.until.as_ref().map(|end| self.value(end)).transpose()?;
+                curve.has_features = has_features(&law.formula);
+            }
             TableKind::Data(_) => {
                 curve.first_age = curve.listed().map_or(0, |listed| selected.unwrap_or(listed.first_age))
             }
@@ -360,24 +366,20 @@ impl Evaluator<'_> {
         }
     }
 
-    fn is_law_that(&self, index: usize, test: impl Fn(&Law) -> bool) -> bool {
-        matches!(&self.curves[index].kind, TableKind::Law(law) if test(law))
-    }
-
     /// Whether survival has kinks at whole ages, or features that a wide panel could step over.
-    pub(super) fn has_kinks(&self, life: &Aged) -> bool {
-        !self.is_smooth(life.curve) || self.is_law_that(life.curve, |law| has_features(&law.formula))
+    pub(super) fn has_kinks(&self, index: usize) -> bool {
+        !self.is_smooth(index) || self.curves[index].has_features
     }
 
     /// Whether some may die at one instant before the table ends.
     pub(super) fn drops_in_steps(&self, life: &Aged) -> bool {
-        self.is_smooth(life.curve) && self.is_law_that(life.curve, |law| !law.gives_force && has_steps(&law.formula))
+        self.is_smooth(life.curve)
+            && matches!(&self.curves[life.curve].kind, TableKind::Law(law) if !law.gives_force && has_steps(&law.formula))
     }
 
     /// Whether any table in use has kinks or an end.
     pub(super) fn any_table_has_kinks(&self) -> bool {
-        (0..self.curves.len())
-            .any(|curve| self.has_kinks(&Aged { curve, age: Real::ZERO }) || self.curves[curve].end.is_some())
+        (0..self.curves.len()).any(|curve| self.has_kinks(curve) || self.curves[curve].end.is_some())
     }
 
     /// Whether the force is known to rise, so that what is left of a sum is bounded by a geometric series.

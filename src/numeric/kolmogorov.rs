@@ -42,7 +42,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn intensity(&mut self, member: &Member, states: (usize, usize), age: &Real) -> Valued {
         match &member.life {
             Some(life) if states == (0, 1) => {
-                self.spend(if self.has_kinks(life) { LOOKUP_COST } else { 0 })?;
+                self.spend(if self.has_kinks(life.curve) { LOOKUP_COST } else { 0 })?;
                 self.force_of_mortality(&Aged { curve: life.curve, age: age.clone() }, &Real::ZERO)
             }
             Some(_) => Ok(Real::ZERO),

@@ -57,7 +57,7 @@ impl Evaluator<'_> {
         let mut times = group.ends.clone();
         for life in &group.lives {
             let last = self.last_moment(life)?.map(|moment| moment.0);
-            if self.has_kinks(life) {
+            if self.has_kinks(life.curve) {
                 let first = life.age.to_f64().floor() as i64 + 1;
                 let years = last.as_ref().map_or(150, |last| last.to_f64().ceil() as i64);
                 times.extend((first..first + years).map(|age| &Real::from(age) - &life.age));

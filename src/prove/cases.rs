@@ -6,9 +6,8 @@ use super::conditions::{Constraints, Requirements};
 use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, Stop};
 use super::inequalities::tightened;
 use super::regularity::{
-    doubtful_multiples, endless_tables, everyone_leaves, has_endless_unknown, has_rough_rates, hidden_jump,
-    is_positive, jumps, lacks_room_to_differentiate, laws_end, takes_convergence_for_granted, unstated_signs,
-    varies_a_constant,
+    above_zero, doubtful_multiples, everyone_leaves, has_endless_unknown, has_rough_rates, hidden_jump, jumps,
+    lacks_room_to_differentiate, laws_end, takes_convergence_for_granted, unstated_signs, varies_a_constant,
 };
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
@@ -51,7 +50,7 @@ fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str
     {
         return Err("the table is not known to let everyone die");
     }
-    let has_law = sources.tables.iter().any(|table| matches!(table.kind, TableKind::Law(_)));
+    let has_law = sources.laws().next().is_some();
     let has_models = sources.models.iter().any(|model| model.kind == ModelKind::Continuous);
     let has_formulas = sources.tables.iter().any(|table| !matches!(table.kind, TableKind::Any | TableKind::Scaled(..)))
         || sources
@@ -100,13 +99,13 @@ fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str
                 if takes_convergence_for_granted(goal, sources, insight.formulas) {
                     proof.remarks.push("the sums and integrals converge, term by term".to_owned());
                 }
-                if endless_tables(goal.setting).iter().any(|table| sources.tables.contains(table)) {
+                if engine.endless_tables.iter().any(|table| sources.tables.contains(table)) {
                     proof.remarks.push("the table has no last age".to_owned());
                 }
                 if has_endless_unknown(goal) {
                     proof.remarks.push("the unknown functions are outrun by the fall of the survivors".to_owned());
                 }
-                proof.conditions.extend(multiples.iter().copied().map(is_positive));
+                proof.conditions.extend(multiples.iter().copied().map(above_zero));
                 return Ok(proof);
             }
             Err(_) if insight.compact => {}

@@ -18,7 +18,7 @@ use crate::model::{Calculus, Expr, Node, Sort};
 /// Stands for the tables, models and declared functions, which can be moved as a variable can.
 const FUNCTIONS: Symbol = Symbol::MAX;
 
-/// Both sets last for a whole attempt, since a bound may be met after the division.
+/// What it notes lasts for a whole attempt, since a bound may be met after the division.
 #[derive(Default)]
 pub(super) struct Continuity {
     /// The parts of the goal with which a side may jump.

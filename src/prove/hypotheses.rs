@@ -229,8 +229,7 @@ impl Engine<'_> {
         {
             return Err(unmet);
         }
-        self.strict.set(true);
-        let value = self.scoped(|| {
+        let instance = || {
             points.iter().try_for_each(|(_, point)| self.require(point, Is::AtLeast0))?;
             self.known.borrow_mut().locals.extend(points.iter().cloned());
             whole.iter().try_for_each(|value| self.require_whole(&self.normal(value)?))?;
@@ -248,9 +247,8 @@ impl Engine<'_> {
             }
             fact.sides.iter().try_for_each(|side| self.normal(side).map(drop))?;
             self.differentiated_in(&derivatives.iter().unique().collect_vec(), derivatives, &points, &gap)
-        });
-        self.strict.set(false);
-        value
+        };
+        self.with_strictness(true, || self.scoped(instance))
     }
 
     fn differentiated_in(

@@ -94,7 +94,7 @@ fn roughness(goal: &Goal, expression: &Expr, variable: &Var) -> Roughness {
             })
         })
     };
-    Motion { moves: &|part| part.free_variables().contains(variable), is_positive: &is_positive }.roughness(expression)
+    Motion { variable, is_positive: &is_positive }.roughness(expression)
 }
 
 fn roughness_in_age(goal: &Goal, formula: &Formula) -> Roughness {
@@ -226,9 +226,9 @@ pub(super) fn unstated_signs(goal: &Goal, sources: &Sources) -> Vec<Condition> {
     let is_open = |base: &Expr| {
         surely(goal, |engine| engine.signs(&engine.normal(base)?).map(|signs| signs.positive && !signs.are(Is::Above0)))
     };
-    bases.iter().unique().filter(|base| is_open(base)).map(is_positive).collect()
+    bases.iter().unique().filter(|base| is_open(base)).map(above_zero).collect()
 }
 
-pub(super) fn is_positive(value: &Expr) -> Condition {
+pub(super) fn above_zero(value: &Expr) -> Condition {
     Condition { left: value.clone(), relation: Relation::Greater, right: 0.into() }
 }

@@ -10,8 +10,7 @@ pub(super) enum Roughness {
 }
 
 pub(super) struct Motion<'a> {
-    /// Whether a part depends on what moves.
-    pub(super) moves: &'a dyn Fn(&Expr) -> bool,
+    pub(super) variable: &'a Var,
     /// Whether a base or an exponent is surely positive.
     pub(super) is_positive: &'a dyn Fn(&Expr) -> bool,
 }
@@ -28,7 +27,7 @@ pub(super) fn is_derivative(node: &Node) -> bool {
 impl Motion<'_> {
     /// The tables and models that it uses are taken as smooth.
     pub(super) fn roughness(&self, expression: &Expr) -> Roughness {
-        if !(self.moves)(expression) {
+        if !self.moves(expression) {
             return Roughness::Smooth;
         }
         let parts = expression.children().iter().map(|part| self.roughness(part)).max().unwrap_or(Roughness::Smooth);
@@ -39,10 +38,14 @@ impl Motion<'_> {
         parts.max(self.own_roughness(expression))
     }
 
+    fn moves(&self, part: &Expr) -> bool {
+        part.free_variables().contains(self.variable)
+    }
+
     fn divides(&self, node: &Node) -> bool {
         match node {
-            Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && (self.moves)(factor)),
-            Node::Power(base, exponent) => (self.moves)(base) && !(self.is_positive)(exponent),
+            Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && self.moves(factor)),
+            Node::Power(base, exponent) => self.moves(base) && !(self.is_positive)(exponent),
             _ => false,
         }
     }
@@ -50,31 +53,32 @@ impl Motion<'_> {
     fn own_roughness(&self, expression: &Expr) -> Roughness {
         match &**expression {
             Node::Math(Math::Floor | Math::Ceil, _) => Roughness::Jumps,
-            Node::Math(Math::Binomial, arguments) if (self.moves)(&arguments[1]) => Roughness::Jumps,
+            Node::Math(Math::Binomial, arguments) if self.moves(&arguments[1]) => Roughness::Jumps,
             // The root of a square has a kink, as `min` and `max` have.
             Node::Math(Math::Min | Math::Max | Math::Sqrt, _) => Roughness::Kinks,
             // 0^0 is 1, and every higher power of 0 is 0.
-            Node::Power(base, exponent) if (self.moves)(exponent) && !(self.is_positive)(base) => Roughness::Jumps,
+            Node::Power(base, exponent) if self.moves(exponent) && !(self.is_positive)(base) => Roughness::Jumps,
             Node::Power(base, exponent)
-                if (self.moves)(base) && !exponent.as_rational().is_some_and(|power| power.is_integer()) =>
+                if self.moves(base) && !exponent.as_rational().is_some_and(|power| power.is_integer()) =>
             {
                 Roughness::Kinks
             }
             Node::Value(value) if value.status.has_terms() => {
                 let mut times = value.status.terms().into_iter().chain(&value.argument);
-                match times.any(|time| (self.moves)(time)) {
+                match times.any(|time| self.moves(time)) {
                     false => Roughness::Smooth,
                     true if value.function.is_continuous() && !value.function.is_first() => Roughness::Kinks,
                     true => Roughness::Jumps,
                 }
             }
             Node::Series(series)
-                if series.calculus == Calculus::Sum && series.to.iter().chain([&series.from]).any(self.moves) =>
+                if series.calculus == Calculus::Sum
+                    && series.to.iter().chain([&series.from]).any(|bound| self.moves(bound)) =>
             {
                 Roughness::Jumps
             }
             Node::Series(series) => {
-                let mut bounds = series.to.iter().chain([&series.from]).filter(|bound| (self.moves)(bound));
+                let mut bounds = series.to.iter().chain([&series.from]).filter(|bound| self.moves(bound));
                 let is_rough = bounds.any(|bound| self.is_rough_at(&series.body, &series.variable, bound));
                 if is_rough { Roughness::Kinks } else { Roughness::Smooth }
             }

@@ -73,10 +73,7 @@ impl Engine<'_> {
     }
 
     fn premise_at_0(&self, side: &Expr, variable: &Var) -> Normal {
-        self.strict.set(true);
-        let value = self.with_local(variable, Fraction::zero(), || self.normal(side));
-        self.strict.set(false);
-        value
+        self.with_strictness(true, || self.with_local(variable, Fraction::zero(), || self.normal(side)))
     }
 
     /// The integral over the variable's range, of an integrand that is known to be continuous on all of it.
@@ -91,12 +88,11 @@ impl Engine<'_> {
         if !is_continuous(goal, integrand, variable) {
             return Err(Stop::Unsupported("the integrand is not known to be continuous"));
         }
-        self.strict.set(true);
-        let value = self.over_range(Calculus::Integral, end.as_ref(), &|time| {
-            self.with_local(variable, time.clone(), || self.normal(integrand))
-        });
-        self.strict.set(false);
-        value
+        self.with_strictness(true, || {
+            self.over_range(Calculus::Integral, end.as_ref(), &|time| {
+                self.with_local(variable, time.clone(), || self.normal(integrand))
+            })
+        })
     }
 
     /// From `(h(x) - h(y))·(g(x) - g(y)) = 0` for all x and y, where `h` is made of `g` and its

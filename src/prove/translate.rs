@@ -247,8 +247,7 @@ impl Engine<'_> {
 
     /// Runs `inside` with the variable free to move, so that nothing known of its value applies to it.
     pub(super) fn near(&self, variable: &Var, inside: impl FnOnce(u32) -> Normal) -> Normal {
-        let strict = self.strict.replace(false);
-        let result = self.with_open(Range::Near, |moving| {
+        let freely = |moving| {
             if variable.sort != Sort::Real {
                 self.learn(&Fraction::symbol(moving), Is::AtLeast0)?;
             }
@@ -258,8 +257,15 @@ impl Engine<'_> {
                 }
                 other => other,
             }
-        });
-        self.strict.set(strict);
+        };
+        self.with_strictness(false, || self.with_open(Range::Near, freely))
+    }
+
+    /// Runs `inside` with requirements refused, if `strict`, or else allowed.
+    pub(super) fn with_strictness(&self, strict: bool, inside: impl FnOnce() -> Normal) -> Normal {
+        let outer = self.strict.replace(strict);
+        let result = inside();
+        self.strict.set(outer);
         result
     }
 

@@ -112,7 +112,7 @@ impl Cutter {
     /// Takes a token off the front, with its arguments. `false` means that they belong to a formula.
     fn is_layout(&mut self, rest: &mut &[(Token, Span)]) -> bool {
         let Some((token, _)) = rest.split_off_first() else { return true };
-        let name = if let Token::Command(name) = token { name.as_str() } else { "" };
+        let name = token.command().unwrap_or_default();
         let is_outside = self.braces == 0 && self.brackets <= 0;
         match (token, name) {
             (_, "begin" | "end") => return self.environment(name == "begin", rest),

@@ -84,8 +84,7 @@ impl Macros {
         let mut groups: Vec<Vec<(&String, usize)>> = Vec::new();
         while let Some((token, span)) = all.get(at) {
             let follows = |command: &str| at > 0 && all[at - 1].0.is(command);
-            let (name, is_global) =
-                (if let Token::Command(name) = token { name.as_str() } else { "" }, follows("global"));
+            let (name, is_global) = (token.command().unwrap_or_default(), follows("global"));
             let whole = &all[at + 1..all.len().min(at + LONGEST_DEFINITION)];
             let mut rest = whole;
             skip_star(&mut rest);
@@ -161,8 +160,7 @@ impl Macros {
         tokens.retain(|token| self.end_of_definition(token.1.start).is_none());
         let (mut at, mut fuel) = (0, 5000_usize);
         while let Some((token, span)) = tokens.get(at).cloned() {
-            let Some(meaning) = (if let Token::Command(name) = &token { self.at(name, span.start) } else { None })
-            else {
+            let Some(meaning) = token.command().and_then(|name| self.at(name, span.start)) else {
                 at += 1;
                 continue;
             };
@@ -190,12 +188,7 @@ impl Macros {
             if test(&meaning.body) {
                 return true;
             }
-            open.extend(
-                meaning
-                    .body
-                    .iter()
-                    .filter_map(|token| if let Token::Command(name) = &token.0 { Some(&**name) } else { None }),
-            );
+            open.extend(meaning.body.iter().filter_map(|token| token.0.command()));
         }
         false
     }

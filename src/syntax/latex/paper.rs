@@ -115,8 +115,8 @@ impl<'a> Scanner<'a> {
 
     fn end_of_false_branch(&self, from: usize) -> usize {
         let mut depth = 1;
-        let commands = self.text[from..].match_indices('\\').map(|found| from + found.0);
-        let end = commands.into_iter().find(|at| {
+        let mut commands = self.text[from..].match_indices('\\').map(|found| from + found.0);
+        let end = commands.find(|at| {
             match self.command_at(*at).unwrap_or_default() {
                 "fi" => depth -= 1,
                 "else" if depth == 1 => depth = 0,

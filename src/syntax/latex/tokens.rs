@@ -25,8 +25,12 @@ pub(super) enum Token {
 pub(super) type Tokens = Vec<(Token, Span)>;
 
 impl Token {
+    pub(super) fn command(&self) -> Option<&str> {
+        if let Self::Command(name) = self { Some(name) } else { None }
+    }
+
     pub(super) fn is(&self, command: &str) -> bool {
-        matches!(self, Self::Command(name) if name == command)
+        self.command() == Some(command)
     }
 
     pub(super) fn relation(&self) -> Option<Relation> {
