@@ -34,19 +34,38 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn in_file(file: &str, cause: impl Into<String>) -> Self {
-        Self::File { file: file.to_owned(), row: None, cause: cause.into() }
+        Self::File {
+            file: file.to_owned(),
+            row: None,
+            cause: cause.into(),
+        }
     }
 
     pub(crate) fn in_row(file: &str, row: usize, cause: impl Into<String>) -> Self {
-        Self::File { file: file.to_owned(), row: Some(row), cause: cause.into() }
+        Self::File {
+            file: file.to_owned(),
+            row: Some(row),
+            cause: cause.into(),
+        }
     }
 }
 
 /// Quotes a piece of input in a message, short and on one line.
 pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
-    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+    let shown: String = text
+        .chars()
+        .take(LONGEST)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    format!(
+        "`{shown}{}`",
+        if text.chars().nth(LONGEST).is_some() {
+            "…"
+        } else {
+            ""
+        }
+    )
 }
 
 /// `1 life`, `2 lives`.
@@ -55,12 +74,24 @@ pub(crate) fn counted(count: usize, one: &str, several: &str) -> String {
 }
 
 /// The known name that a mistyped one most likely meant.
-pub(crate) fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(
+    typed: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let length = typed.chars().count();
     let distance = |name: &str| {
-        let ignoring_case = strsim::damerau_levenshtein(&typed.to_lowercase(), &name.to_lowercase());
-        (ignoring_case, strsim::levenshtein(typed, name), name.len().abs_diff(typed.len()))
+        let ignoring_case =
+            strsim::damerau_levenshtein(&typed.to_lowercase(), &name.to_lowercase());
+        (
+            ignoring_case,
+            strsim::levenshtein(typed, name),
+            name.len().abs_diff(typed.len()),
+        )
     };
-    let best = known.into_iter().filter(|_| length < 100).map(|name| (distance(name), name)).min()?;
+    let best = known
+        .into_iter()
+        .filter(|_| length < 100)
+        .map(|name| (distance(name), name))
+        .min()?;
     (best.0.0 <= length.div_ceil(3)).then_some(best.1)
 }

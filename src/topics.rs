@@ -27,7 +27,9 @@ impl Input {
 
     /// A built-in collection of formulas, as a `.via` text.
     pub fn topic(name: &str) -> Result<Self, Error> {
-        let topic = TOPICS.iter().find(|topic| topic.0 == name.replace("several-", "multiple-"));
+        let topic = TOPICS
+            .iter()
+            .find(|topic| topic.0 == name.replace("several-", "multiple-"));
         let unknown = || {
             Error::Request(format!(
                 "there is no topic {}; the topics are {}",
@@ -35,6 +37,8 @@ impl Input {
                 Self::topics().collect::<Vec<_>>().join(", ")
             ))
         };
-        topic.map(|(name, text)| Self::new(format!("{name}.via"), *text)).ok_or_else(unknown)
+        topic
+            .map(|(name, text)| Self::new(format!("{name}.via"), *text))
+            .ok_or_else(unknown)
     }
 }

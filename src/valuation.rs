@@ -29,26 +29,47 @@ impl Annuity {
 
     /// Paid at the end of each year.
     pub fn immediate() -> Self {
-        Self { in_arrear: true, ..Self::default() }
+        Self {
+            in_arrear: true,
+            ..Self::default()
+        }
     }
 
     /// Paid once, after this many years.
     pub fn pure_endowment(years: u16) -> Self {
-        Self { deferral: years.into(), term: Some(1), is_endowment: true, in_arrear: false }
+        Self {
+            deferral: years.into(),
+            term: Some(1),
+            is_endowment: true,
+            in_arrear: false,
+        }
     }
 
     /// Starting this many years later.
     pub fn deferred(self, years: u16) -> Self {
-        Self { deferral: self.deferral.saturating_add(years.into()).min(u32::MAX / 2), ..self }
+        Self {
+            deferral: self.deferral.saturating_add(years.into()).min(u32::MAX / 2),
+            ..self
+        }
     }
 
     /// Paid for at most this many years. A pure endowment stays as it is.
     pub fn temporary(self, years: u16) -> Self {
-        if self.is_endowment { self } else { Self { term: Some(years.into()), ..self } }
+        if self.is_endowment {
+            self
+        } else {
+            Self {
+                term: Some(years.into()),
+                ..self
+            }
+        }
     }
 
     fn timing(self) -> Timing {
-        Timing { first: self.deferral + u32::from(self.in_arrear), count: self.term }
+        Timing {
+            first: self.deferral + u32::from(self.in_arrear),
+            count: self.term,
+        }
     }
 }
 
@@ -64,9 +85,10 @@ pub struct Basis {
 
 /// Reads a rate of interest such as `5%` or `0.05`.
 pub(crate) fn parse_rate(text: &str) -> Result<Rational, Error> {
-    let fault = |cause: &str| Error::Request(format!("the rate of interest {} {cause}", quoted(text)));
-    let rate =
-        parse_number(text).ok_or_else(|| fault("is not a number; write it as `2.5%` or `0.025`, with a point"))?;
+    let fault =
+        |cause: &str| Error::Request(format!("the rate of interest {} {cause}", quoted(text)));
+    let rate = parse_number(text)
+        .ok_or_else(|| fault("is not a number; write it as `2.5%` or `0.025`, with a point"))?;
     if rate <= Rational::from(-1) {
         return Err(fault("must be above -100%"));
     }
@@ -84,44 +106,87 @@ pub(crate) fn checked_decimals(decimals: u32) -> Result<u32, Error> {
 impl Basis {
     /// Ages are `65` in the order of the lives, or `Anna=65` in any order. There is one table for
     /// all lives, or one for each age. The rate is written `5%` or `0.05`.
-    pub fn new(ages: &[impl AsRef<str>], tables: Vec<LifeTable>, interest: &str) -> Result<Self, Error> {
+    pub fn new(
+        ages: &[impl AsRef<str>],
+        tables: Vec<LifeTable>,
+        interest: &str,
+    ) -> Result<Self, Error> {
         let age = |text: &str| {
-            let (name, age) =
-                text.rsplit_once('=').map_or((None, text), |(name, age)| (Some(name.trim().to_owned()), age));
-            let age = Rational::parse_decimal(age.trim()).filter(|age| !age.is_negative() && *age <= 2000.into());
-            age.map(|age| (name, age)).ok_or_else(|| Error::Request(format!("{} is not an age", quoted(text))))
+            let (name, age) = text.rsplit_once('=').map_or((None, text), |(name, age)| {
+                (Some(name.trim().to_owned()), age)
+            });
+            let age = Rational::parse_decimal(age.trim())
+                .filter(|age| !age.is_negative() && *age <= 2000.into());
+            age.map(|age| (name, age))
+                .ok_or_else(|| Error::Request(format!("{} is not an age", quoted(text))))
         };
         if tables.len() != 1 && tables.len() != ages.len() {
-            let (tables, ages) = (counted(tables.len(), "table", "tables"), counted(ages.len(), "age", "ages"));
-            return Err(Error::Request(format!("{tables} for {ages}; give --table once, or once for each life")));
+            let (tables, ages) = (
+                counted(tables.len(), "table", "tables"),
+                counted(ages.len(), "age", "ages"),
+            );
+            return Err(Error::Request(format!(
+                "{tables} for {ages}; give --table once, or once for each life"
+            )));
         }
-        let ages = ages.iter().map(|text| age(text.as_ref())).collect::<Result<_, _>>()?;
-        Ok(Self { ages, tables, rate: parse_rate(interest)?, decimals: 6, has_uniform_deaths: false })
+        let ages = ages
+            .iter()
+            .map(|text| age(text.as_ref()))
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            ages,
+            tables,
+            rate: parse_rate(interest)?,
+            decimals: 6,
+            has_uniform_deaths: false,
+        })
     }
 
     /// Gives the value to this many decimals, and not to six.
     pub fn with_decimals(self, decimals: u32) -> Result<Self, Error> {
-        Ok(Self { decimals: checked_decimals(decimals)?, ..self })
+        Ok(Self {
+            decimals: checked_decimals(decimals)?,
+            ..self
+        })
     }
 
     /// Spreads the deaths of a listed table evenly over each year. The order of deaths needs that.
     pub fn with_uniform_deaths(self) -> Self {
-        Self { has_uniform_deaths: true, ..self }
+        Self {
+            has_uniform_deaths: true,
+            ..self
+        }
     }
 
     /// The age and table of each life, in the order of the lives.
     fn assign(&self, lives: &[String]) -> Result<Vec<(&Rational, &LifeTable)>, Error> {
         if self.ages.len() != lives.len() {
-            let (ages, count) = (counted(self.ages.len(), "age", "ages"), counted(lives.len(), "life", "lives"));
-            return Err(Error::Request(format!("--ages has {ages} for {count}: {}", lives.iter().take(22).join(", "))));
+            let (ages, count) = (
+                counted(self.ages.len(), "age", "ages"),
+                counted(lives.len(), "life", "lives"),
+            );
+            return Err(Error::Request(format!(
+                "--ages has {ages} for {count}: {}",
+                lives.iter().take(22).join(", ")
+            )));
         }
         let by_name = self.ages.iter().any(|age| age.0.is_some());
         let assigned = lives.iter().enumerate().map(|(place, life)| {
-            let named = || self.ages.iter().position(|age| age.0.as_ref() == Some(life));
-            let missing = || Error::Request(format!("--ages names some lives, but not {}", quoted(life)));
-            let place = if by_name { named().ok_or_else(missing)? } else { place };
+            let named = || {
+                self.ages
+                    .iter()
+                    .position(|age| age.0.as_ref() == Some(life))
+            };
+            let missing =
+                || Error::Request(format!("--ages names some lives, but not {}", quoted(life)));
+            let place = if by_name {
+                named().ok_or_else(missing)?
+            } else {
+                place
+            };
             let (age, table) = (&self.ages[place].1, &self.tables[place % self.tables.len()]);
-            check_age(age, table).map_err(|cause| Error::Request(format!("the age of {} {cause}", quoted(life))))?;
+            check_age(age, table)
+                .map_err(|cause| Error::Request(format!("the age of {} {cause}", quoted(life))))?;
             Ok((age, table))
         });
         assigned.collect()
@@ -129,15 +194,23 @@ impl Basis {
 }
 
 fn check_age(age: &Rational, table: &LifeTable) -> Result<(), String> {
-    let Mortality::Listed(listed) = &table.mortality else { return Ok(()) };
+    let Mortality::Listed(listed) = &table.mortality else {
+        return Ok(());
+    };
     match age.to_i64() {
-        None => Err(format!("is not whole, and {} lists whole ages only", table.name)),
-        Some(age) if age < listed.first_age => {
-            Err(format!("is {age}, below the first age of {}, {}", table.name, listed.first_age))
-        }
-        Some(age) if age > listed.last_age() => {
-            Err(format!("is {age}, but no one in {} lives past {}", table.name, listed.last_age()))
-        }
+        None => Err(format!(
+            "is not whole, and {} lists whole ages only",
+            table.name
+        )),
+        Some(age) if age < listed.first_age => Err(format!(
+            "is {age}, below the first age of {}, {}",
+            table.name, listed.first_age
+        )),
+        Some(age) if age > listed.last_age() => Err(format!(
+            "is {age}, but no one in {} lives past {}",
+            table.name,
+            listed.last_age()
+        )),
         Some(_) => Ok(()),
     }
 }
@@ -174,22 +247,49 @@ impl Derivation {
     /// assert_eq!(derivation.value(Annuity::due(), &basis, &())?.number(), Some("13.5498"));
     /// # Ok::<(), viager::Error>(())
     /// ```
-    pub fn value(&self, annuity: Annuity, basis: &Basis, progress: &dyn Progress) -> Result<Valuation, Error> {
+    pub fn value(
+        &self,
+        annuity: Annuity,
+        basis: &Basis,
+        progress: &dyn Progress,
+    ) -> Result<Valuation, Error> {
         if self.only.is_some() {
-            return Err(Error::Request("one factor alone has no value; leave out --factor or --ages".into()));
+            return Err(Error::Request(
+                "one factor alone has no value; leave out --factor or --ages".into(),
+            ));
         }
         let assigned = basis.assign(self.lives())?;
-        let lives = assigned.iter().map(|(age, table)| Life { mortality: &table.mortality, age }).collect_vec();
+        let lives = assigned
+            .iter()
+            .map(|(age, table)| Life {
+                mortality: &table.mortality,
+                age,
+            })
+            .collect_vec();
         let (from_decomposition, from_groups) = match &self.benefits.orders {
             Some(orders) => self.value_by_order(orders, &lives, annuity, basis, progress)?,
             None => self.value_by_group(&lives, annuity, basis, progress)?,
         };
         if from_decomposition != from_groups {
-            return Err(Error::Internal("the two ways of valuing the benefits differ".into()));
+            return Err(Error::Internal(
+                "the two ways of valuing the benefits differ".into(),
+            ));
         }
-        let lives = assigned.into_iter().map(|(age, table)| (age.clone(), table.name.clone())).collect();
-        let number = from_groups.first().filter(|_| self.benefits.symbols.is_empty()).map(|figure| figure.1.clone());
-        Ok(Valuation { lives, rate: basis.rate.clone(), from_decomposition, from_groups, number })
+        let lives = assigned
+            .into_iter()
+            .map(|(age, table)| (age.clone(), table.name.clone()))
+            .collect();
+        let number = from_groups
+            .first()
+            .filter(|_| self.benefits.symbols.is_empty())
+            .map(|figure| figure.1.clone());
+        Ok(Valuation {
+            lives,
+            rate: basis.rate.clone(),
+            from_decomposition,
+            from_groups,
+            number,
+        })
     }
 
     fn value_by_order(
@@ -200,23 +300,44 @@ impl Derivation {
         basis: &Basis,
         progress: &dyn Progress,
     ) -> Result<(Figures, Figures), Error> {
-        if !basis.has_uniform_deaths && lives.iter().any(|life| matches!(life.mortality, Mortality::Listed(_))) {
+        if !basis.has_uniform_deaths
+            && lives
+                .iter()
+                .any(|life| matches!(life.mortality, Mortality::Listed(_)))
+        {
             return Err(Error::Request("the order of deaths within a year is not in a listed table; give --fractional udd to spread them evenly".into()));
         }
         let both = || {
-            let (timeline, sequences) = (Timeline::new(lives, &basis.rate, annuity.timing())?, sequences(lives.len()));
-            let joint = GroupValues::new(lives, &basis.rate, annuity.timing(), Precision::Bits(128), false)?
-                .joint(false, progress)?;
+            let (timeline, sequences) = (
+                Timeline::new(lives, &basis.rate, annuity.timing())?,
+                sequences(lives.len()),
+            );
+            let joint = GroupValues::new(
+                lives,
+                &basis.rate,
+                annuity.timing(),
+                Precision::Bits(128),
+                false,
+            )?
+            .joint(false, progress)?;
             let reversions = orders
                 .reversions
                 .iter()
                 .map(|reversion| (&reversion.died[..], reversion.alive.members().collect()))
                 .collect_vec();
-            let parts =
-                [(self.factors(), &joint[..]), (&orders.factors, &timeline.reversions(&sequences, &reversions))];
+            let parts = [
+                (self.factors(), &joint[..]),
+                (
+                    &orders.factors,
+                    &timeline.reversions(&sequences, &reversions),
+                ),
+            ];
             Some((
                 figures(&parts, basis.decimals)?,
-                figures(&[(&orders.benefits, &timeline.states(&sequences))], basis.decimals)?,
+                figures(
+                    &[(&orders.benefits, &timeline.states(&sequences))],
+                    basis.decimals,
+                )?,
             ))
         };
         both().ok_or_else(|| Error::Limit("where the order of deaths matters, the limit is about 11 significant digits; ask for fewer with --digits".into()))
@@ -230,27 +351,44 @@ impl Derivation {
         progress: &dyn Progress,
     ) -> Result<(Figures, Figures), Error> {
         let by_size = self.benefits.by_count;
-        let settle = |amounts: &Amounts, lost: u64, values: &dyn Fn(&GroupValues) -> Option<Vec<Real>>| {
-            let size = |number: &Rational| number.numerator().bits().saturating_sub(number.denominator().bits());
-            let largest = amounts.multiples().map(|term| size(&term.2)).max().unwrap_or(0);
-            let needed = (lost + largest) as usize + 4 * basis.decimals as usize;
-            let machine = (needed < 53).then_some((Precision::Machine, false));
-            // Only an exact tie needs fractions, which are slow.
-            let wide =
-                [(64, false), (256, false), (256, true)].map(|(spare, exact)| (Precision::Bits(needed + spare), exact));
-            let attempts = machine.into_iter().chain(wide).filter(|_| needed < 8000);
-            attempts
-                .filter_map(|(precision, exact)| {
-                    GroupValues::new(lives, &basis.rate, annuity.timing(), precision, exact)
-                })
-                .find_map(|groups| figures(&[(amounts, &values(&groups)?)], basis.decimals))
-                .ok_or_else(|| {
-                    Error::Limit("the digits of the value do not settle within the limit of 8,000 bits".into())
-                })
-        };
+        let settle =
+            |amounts: &Amounts, lost: u64, values: &dyn Fn(&GroupValues) -> Option<Vec<Real>>| {
+                let size = |number: &Rational| {
+                    number
+                        .numerator()
+                        .bits()
+                        .saturating_sub(number.denominator().bits())
+                };
+                let largest = amounts
+                    .multiples()
+                    .map(|term| size(&term.2))
+                    .max()
+                    .unwrap_or(0);
+                let needed = (lost + largest) as usize + 4 * basis.decimals as usize;
+                let machine = (needed < 53).then_some((Precision::Machine, false));
+                // Only an exact tie needs fractions, which are slow.
+                let wide = [(64, false), (256, false), (256, true)]
+                    .map(|(spare, exact)| (Precision::Bits(needed + spare), exact));
+                let attempts = machine.into_iter().chain(wide).filter(|_| needed < 8000);
+                attempts
+                    .filter_map(|(precision, exact)| {
+                        GroupValues::new(lives, &basis.rate, annuity.timing(), precision, exact)
+                    })
+                    .find_map(|groups| figures(&[(amounts, &values(&groups)?)], basis.decimals))
+                    .ok_or_else(|| {
+                        Error::Limit(
+                            "the digits of the value do not settle within the limit of 8,000 bits"
+                                .into(),
+                        )
+                    })
+            };
         // The terms of the decomposition have both signs, and cancel.
-        let from_decomposition = settle(self.factors(), lives.len() as u64, &|groups| groups.joint(by_size, progress))?;
-        let from_groups = settle(&self.benefits.amounts, 0, &|groups| Some(groups.alone(by_size, progress)))?;
+        let from_decomposition = settle(self.factors(), lives.len() as u64, &|groups| {
+            groups.joint(by_size, progress)
+        })?;
+        let from_groups = settle(&self.benefits.amounts, 0, &|groups| {
+            Some(groups.alone(by_size, progress))
+        })?;
         Ok((from_decomposition, from_groups))
     }
 }
@@ -267,5 +405,8 @@ fn figures(parts: &[(&Amounts, &[Real])], decimals: u32) -> Option<Figures> {
     if totals.is_empty() {
         totals.insert(Monomial::one(), Real::ZERO);
     }
-    totals.into_iter().map(|(monomial, total)| Some((monomial, total.settled(decimals)?))).collect()
+    totals
+        .into_iter()
+        .map(|(monomial, total)| Some((monomial, total.settled(decimals)?)))
+        .collect()
 }

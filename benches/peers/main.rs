@@ -6,7 +6,10 @@ mod grid;
 mod measure;
 
 fn main() -> measure::Outcome<()> {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
     let runs = |part: &str| wanted.is_empty() || wanted.iter().any(|word| word == part);
     let scratch = tempfile::tempdir()?;
     if runs("derive") {

@@ -5,7 +5,11 @@
 use viager::{Checker, Format, Input};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let name = if text.starts_with('%') { "paper.tex" } else { "claims.via" };
+    let name = if text.starts_with('%') {
+        "paper.tex"
+    } else {
+        "claims.via"
+    };
     if let Ok(report) = Checker::new().check(vec![Input::new(name, text)], &()) {
         for format in [Format::Text, Format::Json, Format::Latex] {
             let mut written = Vec::new();

@@ -15,7 +15,9 @@ pub(crate) struct OverBudget;
 
 impl Budget {
     pub(crate) fn new(units: u64) -> Self {
-        Self { left: Cell::new(units) }
+        Self {
+            left: Cell::new(units),
+        }
     }
 
     pub(crate) fn spend(&self, units: u64) -> Result<(), OverBudget> {

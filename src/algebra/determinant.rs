@@ -34,7 +34,10 @@ struct RowSummary {
 
 impl Column {
     fn get(&self, row: usize) -> Option<&Polynomial> {
-        self.rows.binary_search(&(row as u32)).ok().map(|at| &self.values[at])
+        self.rows
+            .binary_search(&(row as u32))
+            .ok()
+            .map(|at| &self.values[at])
     }
 
     fn entries(&self) -> impl Iterator<Item = (usize, &Polynomial)> {
@@ -42,7 +45,9 @@ impl Column {
     }
 
     fn minus_multiple(&self, other: &Self, multiple: &Polynomial) -> Self {
-        let pairs = self.entries().merge_join_by(other.entries(), |a, b| a.0.cmp(&b.0));
+        let pairs = self
+            .entries()
+            .merge_join_by(other.entries(), |a, b| a.0.cmp(&b.0));
         pairs
             .map(|pair| match pair {
                 EitherOrBoth::Both(own, other) => (own.0, own.1 - &(other.1 * multiple)),
@@ -56,7 +61,10 @@ impl Column {
 impl FromIterator<(usize, Polynomial)> for Column {
     fn from_iter<I: IntoIterator<Item = (usize, Polynomial)>>(entries: I) -> Self {
         let entries = entries.into_iter().filter(|entry| !entry.1.is_zero());
-        let (rows, values) = entries.sorted_by_key(|entry| entry.0).map(|(row, value)| (row as u32, value)).unzip();
+        let (rows, values) = entries
+            .sorted_by_key(|entry| entry.0)
+            .map(|(row, value)| (row as u32, value))
+            .unzip();
         Self { rows, values }
     }
 }
@@ -88,10 +96,19 @@ impl SparseMatrix {
     }
 
     /// The determinant with one column replaced by `entries`, expanded along that column.
-    pub(crate) fn determinant_with_column(&self, column: usize, entries: &[Polynomial]) -> Polynomial {
+    pub(crate) fn determinant_with_column(
+        &self,
+        column: usize,
+        entries: &[Polynomial],
+    ) -> Polynomial {
         let cofactors = self.cofactors(column);
-        let products = cofactors.iter().zip(entries).filter(|pair| !pair.0.is_zero());
-        products.flat_map(|(cofactor, entry)| (cofactor * entry).terms().to_vec()).collect()
+        let products = cofactors
+            .iter()
+            .zip(entries)
+            .filter(|pair| !pair.0.is_zero());
+        products
+            .flat_map(|(cofactor, entry)| (cofactor * entry).terms().to_vec())
+            .collect()
     }
 }
 
@@ -117,7 +134,11 @@ impl<'a> Elimination<'a> {
             columns: matrix.columns.iter().map(Cow::Borrowed).collect(),
             live: vec![true; matrix.columns.len()],
             rows: matrix.rows.clone(),
-            single_entry_rows: matrix.rows.iter().positions(|row| row.entries == 1).collect(),
+            single_entry_rows: matrix
+                .rows
+                .iter()
+                .positions(|row| row.entries == 1)
+                .collect(),
             pivots: Vec::new(),
         };
         elimination.set_live(left_out, false);
@@ -128,7 +149,11 @@ impl<'a> Elimination<'a> {
         self.live[column] = live;
         for &row in &self.columns[column].rows {
             let summary = &mut self.rows[row as usize];
-            summary.entries = if live { summary.entries + 1 } else { summary.entries - 1 };
+            summary.entries = if live {
+                summary.entries + 1
+            } else {
+                summary.entries - 1
+            };
             summary.columns ^= column as u32;
             if summary.entries == 1 {
                 self.single_entry_rows.push(row as usize);
@@ -144,17 +169,27 @@ impl<'a> Elimination<'a> {
         while let Some(row) = self.single_entry_rows.pop() {
             let column = self.rows[row].columns as usize;
             if self.rows[row].entries == 1
-                && let Some(value) = self.columns[column].get(row).and_then(Polynomial::as_constant)
+                && let Some(value) = self.columns[column]
+                    .get(row)
+                    .and_then(Polynomial::as_constant)
             {
                 return Some(Pivot { row, column, value });
             }
         }
         let constants = self.live_columns().into_iter().flat_map(|column| {
             let entries = self.columns[column].entries();
-            entries.filter_map(move |(row, entry)| Some(Pivot { row, column, value: entry.as_constant()? }))
+            entries.filter_map(move |(row, entry)| {
+                Some(Pivot {
+                    row,
+                    column,
+                    value: entry.as_constant()?,
+                })
+            })
         });
         // Markowitz's rule: the least fill.
-        constants.min_by_key(|at| (self.rows[at.row].entries as usize - 1) * (self.columns[at.column].rows.len() - 1))
+        constants.min_by_key(|at| {
+            (self.rows[at.row].entries as usize - 1) * (self.columns[at.column].rows.len() - 1)
+        })
     }
 
     /// Clears the pivot's row by column operations, which change no cofactor of the column left out.
@@ -162,9 +197,12 @@ impl<'a> Elimination<'a> {
         self.set_live(pivot.column, false);
         if self.rows[pivot.row].entries > 0 {
             for other in self.live_columns() {
-                let Some(entry) = self.columns[other].get(pivot.row) else { continue };
+                let Some(entry) = self.columns[other].get(pivot.row) else {
+                    continue;
+                };
                 let multiple = entry.scaled(&(&Rational::ONE / &pivot.value));
-                let cleared = self.columns[other].minus_multiple(&self.columns[pivot.column], &multiple);
+                let cleared =
+                    self.columns[other].minus_multiple(&self.columns[pivot.column], &multiple);
                 self.set_live(other, false);
                 self.columns[other] = Cow::Owned(cleared);
                 self.set_live(other, true);
@@ -182,24 +220,47 @@ impl<'a> Elimination<'a> {
         let core_columns = self.live_columns();
         row_order.extend(&core_rows);
         let pivot_columns = self.pivots.iter().map(|pivot| pivot.column);
-        let column_order = pivot_columns.chain([left_out]).chain(core_columns.iter().copied()).collect();
+        let column_order = pivot_columns
+            .chain([left_out])
+            .chain(core_columns.iter().copied())
+            .collect();
 
         // In these orders the pivots form a triangle, and the column left out heads the core.
-        let sign = Rational::from(if is_odd(row_order) == is_odd(column_order) { 1 } else { -1 });
-        let mut scale = self.pivots.iter().fold(sign, |product, pivot| &product * &pivot.value);
+        let sign = Rational::from(if is_odd(row_order) == is_odd(column_order) {
+            1
+        } else {
+            -1
+        });
+        let mut scale = self
+            .pivots
+            .iter()
+            .fold(sign, |product, pivot| &product * &pivot.value);
         let mut cofactors = vec![Polynomial::zero(); size];
         for &row in &core_rows {
-            let minor = core_rows.iter().filter(|other| **other != row).map(|&other| {
-                core_columns.iter().map(|&at| self.columns[at].get(other).cloned().unwrap_or_default()).collect()
-            });
+            let minor = core_rows
+                .iter()
+                .filter(|other| **other != row)
+                .map(|&other| {
+                    core_columns
+                        .iter()
+                        .map(|&at| self.columns[at].get(other).cloned().unwrap_or_default())
+                        .collect()
+                });
             cofactors[row] = bareiss(minor.collect()).scaled(&scale);
             scale = -&scale;
         }
         // Cofactors of one column, multiplied into any other column, add up to zero.
-        let mut known: Vec<bool> = cofactors.iter().map(|cofactor| !cofactor.is_zero()).collect();
+        let mut known: Vec<bool> = cofactors
+            .iter()
+            .map(|cofactor| !cofactor.is_zero())
+            .collect();
         for pivot in self.pivots.iter().rev() {
-            let others = self.columns[pivot.column].entries().filter(|(row, _)| known[*row]);
-            let sum = others.fold(Polynomial::zero(), |sum, (row, entry)| &sum + &(entry * &cofactors[row]));
+            let others = self.columns[pivot.column]
+                .entries()
+                .filter(|(row, _)| known[*row]);
+            let sum = others.fold(Polynomial::zero(), |sum, (row, entry)| {
+                &sum + &(entry * &cofactors[row])
+            });
             known[pivot.row] = !sum.is_zero();
             cofactors[pivot.row] = sum.scaled(&(&Rational::from(-1) / &pivot.value));
         }
@@ -234,7 +295,8 @@ fn bareiss(mut rows: Vec<Vec<Polynomial>>) -> Polynomial {
             for column in step + 1..row.len() {
                 let cross = &(&row[column] * &pivot_row[step]) - &(&row[step] * &pivot_row[column]);
                 let quotient = cross.divided_by(&previous, &unlimited).ok().flatten();
-                row[column] = quotient.expect("by Sylvester's identity the previous pivot divides it");
+                row[column] =
+                    quotient.expect("by Sylvester's identity the previous pivot divides it");
             }
         }
         previous = pivot_row[step].clone();

@@ -32,7 +32,9 @@ impl Fraction {
     }
 
     pub(crate) fn denominator(&self) -> impl Iterator<Item = (&Polynomial, u32)> {
-        self.denominator.iter().map(|(factor, power)| (factor, *power))
+        self.denominator
+            .iter()
+            .map(|(factor, power)| (factor, *power))
     }
 
     pub(crate) fn is_zero(&self) -> bool {
@@ -49,14 +51,19 @@ impl Fraction {
 
     /// Every symbol that occurs, some of them more than once.
     pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
-        self.numerator.symbols().chain(self.denominator.keys().flat_map(Polynomial::symbols))
+        self.numerator
+            .symbols()
+            .chain(self.denominator.keys().flat_map(Polynomial::symbols))
     }
 
     pub(crate) fn scaled(&self, factor: &Rational) -> Self {
         if factor.is_zero() {
             return Self::zero();
         }
-        Self { numerator: self.numerator.scaled(factor), denominator: self.denominator.clone() }
+        Self {
+            numerator: self.numerator.scaled(factor),
+            denominator: self.denominator.clone(),
+        }
     }
 
     pub(crate) fn negated(&self) -> Self {
@@ -64,14 +71,35 @@ impl Fraction {
     }
 
     /// Another numerator over this denominator.
-    pub(crate) fn with_numerator(&self, numerator: Polynomial, budget: &Budget) -> Result<Self, OverBudget> {
-        Self { numerator, denominator: self.denominator.clone() }.cancelled(budget)
+    pub(crate) fn with_numerator(
+        &self,
+        numerator: Polynomial,
+        budget: &Budget,
+    ) -> Result<Self, OverBudget> {
+        Self {
+            numerator,
+            denominator: self.denominator.clone(),
+        }
+        .cancelled(budget)
     }
 
     /// One over the factors of the denominator that pass the test, and one over the others.
     pub(crate) fn split_denominator(&self, test: impl Fn(&Polynomial) -> bool) -> (Self, Self) {
-        let (passed, others) = self.denominator.clone().into_iter().partition(|(factor, _)| test(factor));
-        (Self { denominator: passed, ..Self::one() }, Self { denominator: others, ..Self::one() })
+        let (passed, others) = self
+            .denominator
+            .clone()
+            .into_iter()
+            .partition(|(factor, _)| test(factor));
+        (
+            Self {
+                denominator: passed,
+                ..Self::one()
+            },
+            Self {
+                denominator: others,
+                ..Self::one()
+            },
+        )
     }
 
     fn cancelled(mut self, budget: &Budget) -> Result<Self, OverBudget> {
@@ -112,10 +140,19 @@ impl Fraction {
             Ok(numerator)
         };
         let numerators = fractions.iter().map(raise).collect::<Result<_, _>>()?;
-        Ok((numerators, Self { numerator: Polynomial::one(), denominator }))
+        Ok((
+            numerators,
+            Self {
+                numerator: Polynomial::one(),
+                denominator,
+            },
+        ))
     }
 
-    pub(crate) fn sum<'a>(terms: impl IntoIterator<Item = &'a Self>, budget: &Budget) -> Result<Self, OverBudget> {
+    pub(crate) fn sum<'a>(
+        terms: impl IntoIterator<Item = &'a Self>,
+        budget: &Budget,
+    ) -> Result<Self, OverBudget> {
         let terms: Vec<_> = terms.into_iter().filter(|term| !term.is_zero()).collect();
         if let [only] = terms[..] {
             return Ok(only.clone());
@@ -123,7 +160,10 @@ impl Fraction {
         let (numerators, unit) = Self::on_common_denominator(&terms, budget)?;
         let numerator = match &numerators[..] {
             [first, second] => first + second,
-            all => all.iter().flat_map(|part| part.terms().iter().cloned()).collect(),
+            all => all
+                .iter()
+                .flat_map(|part| part.terms().iter().cloned())
+                .collect(),
         };
         Self { numerator, ..unit }.cancelled(budget)
     }
@@ -149,7 +189,10 @@ impl Fraction {
             let total = denominator.entry(factor).or_default();
             *total = total.checked_add(power).ok_or(OverBudget)?;
         }
-        Ok(Self { numerator, denominator })
+        Ok(Self {
+            numerator,
+            denominator,
+        })
     }
 
     /// One over this, or `None` for zero. The new denominator is split by those of the `known`
@@ -180,23 +223,35 @@ impl Fraction {
         if rest.terms().len() > 1 {
             *denominator.entry(rest).or_default() += 1;
         }
-        Ok(Some(Self { numerator, denominator }))
+        Ok(Some(Self {
+            numerator,
+            denominator,
+        }))
     }
 
     pub(crate) fn pow(&self, exponent: u32, budget: &Budget) -> Result<Self, OverBudget> {
         if exponent == 0 {
             return Ok(Self::one());
         }
-        let raised = self
-            .denominator()
-            .map(|(factor, power)| power.checked_mul(exponent).map(|power| (factor.clone(), power)).ok_or(OverBudget));
-        Ok(Self { denominator: raised.collect::<Result<_, _>>()?, numerator: self.numerator.pow(exponent, budget)? })
+        let raised = self.denominator().map(|(factor, power)| {
+            power
+                .checked_mul(exponent)
+                .map(|power| (factor.clone(), power))
+                .ok_or(OverBudget)
+        });
+        Ok(Self {
+            denominator: raised.collect::<Result<_, _>>()?,
+            numerator: self.numerator.pow(exponent, budget)?,
+        })
     }
 }
 
 impl From<Polynomial> for Fraction {
     fn from(numerator: Polynomial) -> Self {
-        Self { numerator, denominator: BTreeMap::new() }
+        Self {
+            numerator,
+            denominator: BTreeMap::new(),
+        }
     }
 }
 

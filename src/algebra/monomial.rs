@@ -26,7 +26,11 @@ impl Monomial {
     }
 
     pub(crate) fn power(symbol: Symbol, exponent: i32) -> Self {
-        if exponent == 0 { Self::one() } else { Self(smallvec![(symbol, exponent)]) }
+        if exponent == 0 {
+            Self::one()
+        } else {
+            Self(smallvec![(symbol, exponent)])
+        }
     }
 
     pub(crate) fn is_one(&self) -> bool {
@@ -38,11 +42,18 @@ impl Monomial {
     }
 
     pub(crate) fn exponent(&self, symbol: Symbol) -> i32 {
-        self.0.iter().find(|factor| factor.0 == symbol).map_or(0, |factor| factor.1)
+        self.0
+            .iter()
+            .find(|factor| factor.0 == symbol)
+            .map_or(0, |factor| factor.1)
     }
 
     pub(crate) fn largest_exponent(&self) -> u32 {
-        self.0.iter().map(|factor| factor.1.unsigned_abs()).max().unwrap_or(0)
+        self.0
+            .iter()
+            .map(|factor| factor.1.unsigned_abs())
+            .max()
+            .unwrap_or(0)
     }
 
     /// Combines the exponents symbol by symbol.

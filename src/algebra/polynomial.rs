@@ -26,7 +26,11 @@ impl Polynomial {
     }
 
     pub(crate) fn term(monomial: Monomial, coefficient: Rational) -> Self {
-        if coefficient.is_zero() { Self::zero() } else { Self(vec![(monomial, coefficient)]) }
+        if coefficient.is_zero() {
+            Self::zero()
+        } else {
+            Self(vec![(monomial, coefficient)])
+        }
     }
 
     pub(crate) fn terms(&self) -> &[(Monomial, Rational)] {
@@ -48,14 +52,21 @@ impl Polynomial {
 
     /// Every symbol that occurs, some of them more than once.
     pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
-        self.0.iter().flat_map(|(monomial, _)| monomial.factors().iter().map(|factor| factor.0))
+        self.0
+            .iter()
+            .flat_map(|(monomial, _)| monomial.factors().iter().map(|factor| factor.0))
     }
 
     pub(crate) fn times_term(&self, monomial: &Monomial, coefficient: &Rational) -> Self {
         if coefficient.is_zero() {
             return Self::zero();
         }
-        Self(self.0.iter().map(|term| (term.0.times(monomial), &term.1 * coefficient)).collect())
+        Self(
+            self.0
+                .iter()
+                .map(|term| (term.0.times(monomial), &term.1 * coefficient))
+                .collect(),
+        )
     }
 
     pub(crate) fn scaled(&self, factor: &Rational) -> Self {
@@ -64,7 +75,10 @@ impl Polynomial {
 
     /// The work of one pass over the terms.
     pub(crate) fn cost(&self) -> u64 {
-        self.0.iter().map(|term| term.1.cost() + term.0.factors().len() as u64 / 4).sum()
+        self.0
+            .iter()
+            .map(|term| term.1.cost() + term.0.factors().len() as u64 / 4)
+            .sum()
     }
 
     /// The product, paid for before it is formed.
@@ -80,7 +94,11 @@ impl Polynomial {
     }
 
     fn largest_exponent(&self) -> u32 {
-        self.0.iter().map(|term| term.0.largest_exponent()).max().unwrap_or(0)
+        self.0
+            .iter()
+            .map(|term| term.0.largest_exponent())
+            .max()
+            .unwrap_or(0)
     }
 
     pub(crate) fn pow(&self, exponent: u32, budget: &Budget) -> Result<Self, OverBudget> {
@@ -90,7 +108,11 @@ impl Polynomial {
             _ => {
                 let half = self.pow(exponent / 2, budget)?;
                 let square = half.times(&half, budget)?;
-                if exponent.is_multiple_of(2) { Ok(square) } else { square.times(self, budget) }
+                if exponent.is_multiple_of(2) {
+                    Ok(square)
+                } else {
+                    square.times(self, budget)
+                }
             }
         }
     }
@@ -98,7 +120,9 @@ impl Polynomial {
     /// The least or the greatest exponent of each symbol.
     fn corner(&self, choose: fn(i32, i32) -> i32) -> Monomial {
         let monomials = self.0.iter().map(|term| term.0.clone());
-        monomials.reduce(|corner, next| corner.zip_with(&next, choose)).unwrap_or_default()
+        monomials
+            .reduce(|corner, next| corner.zip_with(&next, choose))
+            .unwrap_or_default()
     }
 
     /// Splits off the largest term that divides every term. What is left has whole coprime
@@ -108,15 +132,24 @@ impl Polynomial {
             return (Monomial::one(), Rational::ZERO, Self::one());
         };
         let monomial = self.corner(i32::min);
-        let size = self.0.iter().fold(Rational::ZERO, |common, term| common.gcd(&term.1));
+        let size = self
+            .0
+            .iter()
+            .fold(Rational::ZERO, |common, term| common.gcd(&term.1));
         let content = if last.is_negative() { -&size } else { size };
         let rest = self.times_term(&monomial.inverse(), &(&Rational::ONE / &content));
         (monomial, content, rest)
     }
 
     /// The quotient, if the division leaves no remainder.
-    pub(crate) fn divided_by(&self, divisor: &Self, budget: &Budget) -> Result<Option<Self>, OverBudget> {
-        let Some((lead, lead_coefficient)) = divisor.0.last() else { return Ok(None) };
+    pub(crate) fn divided_by(
+        &self,
+        divisor: &Self,
+        budget: &Budget,
+    ) -> Result<Option<Self>, OverBudget> {
+        let Some((lead, lead_coefficient)) = divisor.0.last() else {
+            return Ok(None);
+        };
         if self.is_zero() {
             return Ok(Some(Self::zero()));
         }
@@ -124,7 +157,8 @@ impl Polynomial {
         // Every monomial of a true quotient lies in this box, which ends a failing division early.
         let least = self.corner(i32::min).over(&divisor.corner(i32::min));
         let greatest = self.corner(i32::max).over(&divisor.corner(i32::max));
-        let at_most = |low: &Monomial, high: &Monomial| high.over(low).factors().iter().all(|f| f.1 > 0);
+        let at_most =
+            |low: &Monomial, high: &Monomial| high.over(low).factors().iter().all(|f| f.1 > 0);
         if !at_most(&least, &greatest) {
             return Ok(None);
         }
@@ -189,7 +223,13 @@ impl From<Rational> for Polynomial {
 impl FromIterator<(Monomial, Rational)> for Polynomial {
     fn from_iter<I: IntoIterator<Item = (Monomial, Rational)>>(terms: I) -> Self {
         let sorted = terms.into_iter().sorted_by(|a, b| a.0.cmp(&b.0));
-        let joined = sorted.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, &a.1 + &b.1)) } else { Err((a, b)) });
+        let joined = sorted.coalesce(|a, b| {
+            if a.0 == b.0 {
+                Ok((a.0, &a.1 + &b.1))
+            } else {
+                Err((a, b))
+            }
+        });
         Self(joined.filter(|term| !term.1.is_zero()).collect())
     }
 }

@@ -37,11 +37,16 @@ impl Rational {
     fn reduced(numerator: i128, denominator: i128) -> Self {
         assert!(denominator != 0, "callers rule out a zero denominator");
         let sign = denominator.signum();
-        if let (Ok(top), Ok(bottom)) = (i64::try_from(numerator * sign), i64::try_from(denominator * sign))
-            && top != i64::MIN
+        if let (Ok(top), Ok(bottom)) = (
+            i64::try_from(numerator * sign),
+            i64::try_from(denominator * sign),
+        ) && top != i64::MIN
         {
             let common = word_gcd(top.unsigned_abs(), bottom.unsigned_abs()) as i64;
-            return Self(Repr::Small(top / common, NonZeroI64::new(bottom / common).unwrap_or(UNIT)));
+            return Self(Repr::Small(
+                top / common,
+                NonZeroI64::new(bottom / common).unwrap_or(UNIT),
+            ));
         }
         let common = numerator.gcd(&denominator) * sign;
         BigRational::new_raw((numerator / common).into(), (denominator / common).into()).into()
@@ -49,7 +54,10 @@ impl Rational {
 
     /// Panics on a zero denominator, as integer division does.
     pub(crate) fn from_parts(numerator: BigInt, denominator: BigInt) -> Self {
-        assert!(!denominator.is_zero(), "callers rule out a zero denominator");
+        assert!(
+            !denominator.is_zero(),
+            "callers rule out a zero denominator"
+        );
         let common = gcd(&numerator, &denominator) * denominator.signum();
         BigRational::new_raw(numerator / &common, denominator / common).into()
     }
@@ -85,7 +93,8 @@ impl Rational {
 
     /// The number itself, if it is whole and fits.
     pub(crate) fn to_i64(&self) -> Option<i64> {
-        self.to_words().and_then(|(top, bottom)| (bottom == 1).then_some(top))
+        self.to_words()
+            .and_then(|(top, bottom)| (bottom == 1).then_some(top))
     }
 
     pub(crate) fn to_f64(&self) -> f64 {
@@ -132,7 +141,11 @@ impl Rational {
     }
 
     pub(crate) fn abs(&self) -> Self {
-        if self.is_negative() { -self } else { self.clone() }
+        if self.is_negative() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     pub(crate) fn floor(&self) -> Self {
@@ -149,7 +162,9 @@ impl Rational {
     /// The bits in the numerator and denominator together, as a measure of cost.
     pub(crate) fn bits(&self) -> u64 {
         match &self.0 {
-            Repr::Small(top, bottom) => u64::from(128 - top.abs().leading_zeros() - bottom.leading_zeros()),
+            Repr::Small(top, bottom) => {
+                u64::from(128 - top.abs().leading_zeros() - bottom.leading_zeros())
+            }
             Repr::Big(big) => big.numer().bits() + big.denom().bits(),
         }
     }
@@ -169,8 +184,14 @@ impl Rational {
     pub(crate) fn pow(&self, exponent: i32) -> Self {
         if let Repr::Small(top, bottom) = &self.0 {
             let power = exponent.unsigned_abs();
-            if let (Some(top), Some(bottom)) = (top.checked_pow(power), bottom.get().checked_pow(power)) {
-                return if exponent < 0 { Self::new(bottom, top) } else { Self::new(top, bottom) };
+            if let (Some(top), Some(bottom)) =
+                (top.checked_pow(power), bottom.get().checked_pow(power))
+            {
+                return if exponent < 0 {
+                    Self::new(bottom, top)
+                } else {
+                    Self::new(top, bottom)
+                };
             }
         }
         num_traits::Pow::pow(&*self.to_big(), exponent).into()
@@ -179,7 +200,11 @@ impl Rational {
     /// The `degree`-th root of a number that is not negative, if it is rational.
     pub(crate) fn exact_root(&self, degree: u32) -> Option<Self> {
         let root = |whole: BigInt| {
-            let root = if u64::from(degree) > whole.bits() { whole.signum() } else { whole.nth_root(degree) };
+            let root = if u64::from(degree) > whole.bits() {
+                whole.signum()
+            } else {
+                whole.nth_root(degree)
+            };
             (root.pow(degree) == whole).then_some(root)
         };
         if self.is_negative() {
@@ -194,7 +219,10 @@ impl Rational {
             return Self::reduced(a.gcd(&c).into(), i128::from(b / b.gcd(&d)) * i128::from(d));
         }
         let (b, d) = (self.denominator(), other.denominator());
-        Self::from_parts(gcd(&self.numerator(), &other.numerator()), &b / gcd(&b, &d) * d)
+        Self::from_parts(
+            gcd(&self.numerator(), &other.numerator()),
+            &b / gcd(&b, &d) * d,
+        )
     }
 
     /// The nearest number with this many decimals; a tie goes away from zero.
@@ -207,7 +235,11 @@ impl Rational {
     /// The number rounded to, and written with, this many decimals.
     pub(crate) fn to_decimal(&self, decimals: u32) -> String {
         let units = &self.round(decimals) * &Self::power_of_ten(decimals as i32);
-        place_point(units.is_negative(), &units.abs().to_string(), decimals as usize)
+        place_point(
+            units.is_negative(),
+            &units.abs().to_string(),
+            decimals as usize,
+        )
     }
 
     /// How many decimals write the number exactly, if any number of them does.
@@ -219,14 +251,18 @@ impl Rational {
             rest /= 5u32;
             fives += 1;
         }
-        rest.is_one().then(|| u32::try_from(twos.max(fives)).ok()).flatten()
+        rest.is_one()
+            .then(|| u32::try_from(twos.max(fives)).ok())
+            .flatten()
     }
 
     /// With decimals where they end, and else as a fraction.
     pub(crate) fn plain(&self) -> String {
         match self.to_i64() {
             Some(whole) => whole.to_string(),
-            None => self.decimal_places().map_or_else(|| self.to_string(), |places| self.to_decimal(places)),
+            None => self
+                .decimal_places()
+                .map_or_else(|| self.to_string(), |places| self.to_decimal(places)),
         }
     }
 
@@ -299,7 +335,10 @@ fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
         return BigInt::one();
     }
     let convert = |value: &BigInt| UBig::from_le_bytes(&value.magnitude().to_bytes_le());
-    BigInt::from_bytes_le(num_bigint::Sign::Plus, &convert(a).gcd(convert(b)).to_le_bytes())
+    BigInt::from_bytes_le(
+        num_bigint::Sign::Plus,
+        &convert(a).gcd(convert(b)).to_le_bytes(),
+    )
 }
 
 impl Default for Rational {
@@ -311,7 +350,11 @@ impl Default for Rational {
 impl From<i64> for Rational {
     #[inline]
     fn from(value: i64) -> Self {
-        if value == i64::MIN { BigInt::from(value).into() } else { Self(Repr::Small(value, UNIT)) }
+        if value == i64::MIN {
+            BigInt::from(value).into()
+        } else {
+            Self(Repr::Small(value, UNIT))
+        }
     }
 }
 
@@ -323,7 +366,10 @@ impl From<BigInt> for Rational {
 
 impl From<BigRational> for Rational {
     fn from(value: BigRational) -> Self {
-        match (value.numer().to_i64(), value.denom().to_i64().and_then(NonZeroI64::new)) {
+        match (
+            value.numer().to_i64(),
+            value.denom().to_i64().and_then(NonZeroI64::new),
+        ) {
             (Some(top), Some(bottom)) if top != i64::MIN => Self(Repr::Small(top, bottom)),
             _ => Self(Repr::Big(Box::new(value))),
         }

@@ -22,8 +22,14 @@ pub(crate) enum Precision {
 
 impl Precision {
     /// The precisions to try in turn until a digit is settled.
-    pub(crate) const LADDER: [Self; 6] =
-        [Self::Machine, Self::Bits(128), Self::Bits(320), Self::Bits(800), Self::Bits(2000), Self::Bits(5000)];
+    pub(crate) const LADDER: [Self; 6] = [
+        Self::Machine,
+        Self::Bits(128),
+        Self::Bits(320),
+        Self::Bits(800),
+        Self::Bits(2000),
+        Self::Bits(5000),
+    ];
 
     pub(crate) fn bits(self) -> usize {
         match self {
@@ -87,8 +93,12 @@ impl Real {
             (Known::Exactly(a), Known::Exactly(b)) => Pair::Exact(a, b),
             (Known::Nothing, _) | (_, Known::Nothing) => Pair::Unknown,
             (Known::Wide(a), Known::Wide(b)) => Pair::Wide(Borrowed(a), Borrowed(b)),
-            (Known::Wide(a), Known::Exactly(b)) => Pair::Wide(Borrowed(a), Owned(Wide::around(b, a.bits()))),
-            (Known::Exactly(a), Known::Wide(b)) => Pair::Wide(Owned(Wide::around(a, b.bits())), Borrowed(b)),
+            (Known::Wide(a), Known::Exactly(b)) => {
+                Pair::Wide(Borrowed(a), Owned(Wide::around(b, a.bits())))
+            }
+            (Known::Exactly(a), Known::Wide(b)) => {
+                Pair::Wide(Owned(Wide::around(a, b.bits())), Borrowed(b))
+            }
             _ => Pair::Machine(self.to_machine(), other.to_machine()),
         }
     }
@@ -118,7 +128,9 @@ impl Real {
 
     /// A number in the middle of the interval, as a narrow interval of its own.
     pub(crate) fn centre(&self, precision: Precision) -> Self {
-        self.bounds().map_or(Self::UNKNOWN, |(low, high)| precision.interval(&(&(&low + &high) / &2.into())))
+        self.bounds().map_or(Self::UNKNOWN, |(low, high)| {
+            precision.interval(&(&(&low + &high) / &2.into()))
+        })
     }
 
     /// A float, give or take an error.
@@ -167,7 +179,9 @@ impl Real {
     /// The base-2 logarithm of a bound on the absolute value, for estimates.
     pub(crate) fn log2_size(&self) -> f64 {
         match &self.0 {
-            Known::Exactly(value) if value.to_words().is_none() => Wide::around(value, 64).log2_size(),
+            Known::Exactly(value) if value.to_words().is_none() => {
+                Wide::around(value, 64).log2_size()
+            }
             Known::Wide(wide) => wide.log2_size(),
             _ => self.to_machine().size().log2(),
         }
@@ -238,7 +252,11 @@ impl Real {
             _ => {
                 let half = self.powi(exponent / 2);
                 let square = &half * &half;
-                if exponent.is_multiple_of(2) { square } else { &square * self }
+                if exponent.is_multiple_of(2) {
+                    square
+                } else {
+                    &square * self
+                }
             }
         }
     }
@@ -259,9 +277,20 @@ impl Real {
                 _ => None,
             };
             if let Some(root) = root {
-                let bits = root.as_exact().map_or(0, Rational::bits).saturating_mul(top.unsigned_abs());
-                let root = if bits > MOST_EXACT_BITS { root.inexact(precision) } else { root };
-                let base = if top < 0 { Self::ONE.over(&root)? } else { root };
+                let bits = root
+                    .as_exact()
+                    .map_or(0, Rational::bits)
+                    .saturating_mul(top.unsigned_abs());
+                let root = if bits > MOST_EXACT_BITS {
+                    root.inexact(precision)
+                } else {
+                    root
+                };
+                let base = if top < 0 {
+                    Self::ONE.over(&root)?
+                } else {
+                    root
+                };
                 return Some(base.powi(top.unsigned_abs()));
             }
         }
@@ -306,7 +335,11 @@ impl From<i64> for Real {
 impl From<Machine> for Real {
     #[inline]
     fn from(interval: Machine) -> Self {
-        if interval.is_finite() { Self(Known::Machine(interval)) } else { Self::UNKNOWN }
+        if interval.is_finite() {
+            Self(Known::Machine(interval))
+        } else {
+            Self::UNKNOWN
+        }
     }
 }
 

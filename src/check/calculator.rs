@@ -22,7 +22,12 @@ pub(super) struct Calculator<'a> {
 
 impl<'a> Calculator<'a> {
     pub(super) fn new(setting: &'a Setting) -> Self {
-        Self { setting, evaluators: Vec::new(), estimated: false, forgets: false }
+        Self {
+            setting,
+            evaluators: Vec::new(),
+            estimated: false,
+            forgets: false,
+        }
     }
 
     /// Must be told of each expression before it is valued at several points.
@@ -40,10 +45,17 @@ impl<'a> Calculator<'a> {
         if self.forgets {
             self.evaluators.clear();
         }
-        let place = self.evaluators.iter().position(|entry| entry.0 == effort).unwrap_or_else(|| {
-            self.evaluators.push((effort, Evaluator::new(self.setting, &NO_POINT, effort, Evaluator::BUDGET)));
-            self.evaluators.len() - 1
-        });
+        let place = self
+            .evaluators
+            .iter()
+            .position(|entry| entry.0 == effort)
+            .unwrap_or_else(|| {
+                self.evaluators.push((
+                    effort,
+                    Evaluator::new(self.setting, &NO_POINT, effort, Evaluator::BUDGET),
+                ));
+                self.evaluators.len() - 1
+            });
         let value = self.evaluators[place].1.value_with(expression, values);
         self.estimated |= self.evaluators[place].1.estimated;
         value
@@ -66,18 +78,33 @@ impl<'a> Calculator<'a> {
         Err(Fault::Unsettled)
     }
 
-    pub(super) fn settled(&mut self, expression: &Expr, values: &Values, decimals: u32) -> Result<String, Fault> {
-        self.refine(|calculator, precision| match precision.bits() < 3 * decimals as usize {
-            true => Ok(None),
-            false => Ok(calculator.value(expression, values, precision)?.settled(decimals)),
-        })
+    pub(super) fn settled(
+        &mut self,
+        expression: &Expr,
+        values: &Values,
+        decimals: u32,
+    ) -> Result<String, Fault> {
+        self.refine(
+            |calculator, precision| match precision.bits() < 3 * decimals as usize {
+                true => Ok(None),
+                false => Ok(calculator
+                    .value(expression, values, precision)?
+                    .settled(decimals)),
+            },
+        )
     }
 
     /// Whether the values meet the assumptions. One that speaks of other variables is passed over.
     pub(super) fn admits(&mut self, values: &Values) -> bool {
         self.setting.assumptions.iter().all(|assumption| {
-            let gap = self.value(&(assumption.left.clone() - assumption.right.clone()), values, Precision::Bits(128));
-            gap.ok().and_then(|gap| gap.sign()).is_none_or(|order| assumption.relation.admits(order))
+            let gap = self.value(
+                &(assumption.left.clone() - assumption.right.clone()),
+                values,
+                Precision::Bits(128),
+            );
+            gap.ok()
+                .and_then(|gap| gap.sign())
+                .is_none_or(|order| assumption.relation.admits(order))
         })
     }
 }

@@ -22,16 +22,30 @@ fn typed(literal: &Literal) -> Expr {
 
 /// The number with two neighbouring digits swapped, in each way.
 fn with_digits_swapped(literal: &Literal) -> Vec<Literal> {
-    let digits = (&literal.value / &last_place(literal)).to_string().into_bytes();
-    let digits = [vec![b'0'; (literal.decimals.max(0) as usize).saturating_sub(digits.len()).min(1)], digits].concat();
-    let swaps = (1..digits.len().min(30)).filter(|at| digits[at - 1] != digits[*at]).filter_map(|at| {
-        let mut swapped = digits.clone();
-        swapped.swap(at - 1, at);
-        Some(Literal {
-            value: &Rational::parse_decimal(std::str::from_utf8(&swapped).ok()?)? * &last_place(literal),
-            ..literal.clone()
-        })
-    });
+    let digits = (&literal.value / &last_place(literal))
+        .to_string()
+        .into_bytes();
+    let digits = [
+        vec![
+            b'0';
+            (literal.decimals.max(0) as usize)
+                .saturating_sub(digits.len())
+                .min(1)
+        ],
+        digits,
+    ]
+    .concat();
+    let swaps = (1..digits.len().min(30))
+        .filter(|at| digits[at - 1] != digits[*at])
+        .filter_map(|at| {
+            let mut swapped = digits.clone();
+            swapped.swap(at - 1, at);
+            Some(Literal {
+                value: &Rational::parse_decimal(std::str::from_utf8(&swapped).ok()?)?
+                    * &last_place(literal),
+                ..literal.clone()
+            })
+        });
     swaps.collect()
 }
 
@@ -79,14 +93,33 @@ fn looked_up(side: &Expr) -> Vec<Expr> {
         Node::Math(..) | Node::Interest(_) | Node::Power(..) => found.push(part.clone()),
         _ => {}
     });
-    for status in statuses.into_iter().unique().filter(Status::only_fails).take(4) {
-        let lives = status.lives().into_iter().cloned().map(Status::Life).collect_vec();
+    for status in statuses
+        .into_iter()
+        .unique()
+        .filter(Status::only_fails)
+        .take(4)
+    {
+        let lives = status
+            .lives()
+            .into_iter()
+            .cloned()
+            .map(Status::Life)
+            .collect_vec();
         let terms = status
             .parts()
             .into_iter()
-            .filter_map(|part| if let Status::Term(term) = part { Some(term) } else { None })
+            .filter_map(|part| {
+                if let Status::Term(term) = part {
+                    Some(term)
+                } else {
+                    None
+                }
+            })
             .collect_vec();
-        let later = lives.iter().flat_map(|life| terms.iter().map(|term| life.aged(term))).collect_vec();
+        let later = lives
+            .iter()
+            .flat_map(|life| terms.iter().map(|term| life.aged(term)))
+            .collect_vec();
         for life in lives.iter().chain(&later) {
             let columns = [Column::D, Column::N, Column::M].map(Function::Commutation);
             found.extend(
@@ -96,13 +129,15 @@ fn looked_up(side: &Expr) -> Vec<Expr> {
                     .map(|function| Expr::value(function, life.clone(), None)),
             );
         }
-        found.extend(
-            lives
-                .iter()
-                .cartesian_product(&terms)
-                .map(|(life, term)| Expr::value(Function::Endowment, life.clone(), Some((*term).clone()))),
-        );
-        for status in [status.clone()].into_iter().chain(lives).chain(later).unique() {
+        found.extend(lives.iter().cartesian_product(&terms).map(|(life, term)| {
+            Expr::value(Function::Endowment, life.clone(), Some((*term).clone()))
+        }));
+        for status in [status.clone()]
+            .into_iter()
+            .chain(lives)
+            .chain(later)
+            .unique()
+        {
             found.extend(
                 [
                     Function::Annuity(Timing::Advance),
@@ -124,25 +159,39 @@ struct Inquiry<'a, 'c> {
 
 impl Inquiry<'_, '_> {
     fn agrees(&mut self, sides: [&Expr; 2]) -> bool {
-        Ranges::new(sides, self.step.within.as_ref(), self.calculator.setting).agrees(self.calculator, self.values)
+        Ranges::new(sides, self.step.within.as_ref(), self.calculator.setting)
+            .agrees(self.calculator, self.values)
     }
 
     fn agrees_with(&mut self, printed: &Literal, instead: &Literal) -> bool {
         self.agrees([
             &self.step.left,
-            &with_amounts(&self.step.right, &mut |literal| (literal == printed).then(|| typed(instead))),
+            &with_amounts(&self.step.right, &mut |literal| {
+                (literal == printed).then(|| typed(instead))
+            }),
         ])
     }
 
     /// The size of a value, to the digits of a printed number.
     fn like(&mut self, value: &Expr, printed: &Literal) -> Option<Literal> {
-        let digits = self.calculator.settled(value, self.values, u32::try_from(printed.decimals).ok()?).ok()?;
-        Some(Literal { value: Rational::parse_decimal(&digits)?.abs(), ..printed.clone() })
+        let digits = self
+            .calculator
+            .settled(value, self.values, u32::try_from(printed.decimals).ok()?)
+            .ok()?;
+        Some(Literal {
+            value: Rational::parse_decimal(&digits)?.abs(),
+            ..printed.clone()
+        })
     }
 
     fn in_the_last_place(&mut self, printed: &Literal, right: &Literal) -> Option<String> {
-        let (low, high) = self.calculator.value(&self.step.left, self.values, Precision::Machine).ok()?.bounds()?;
-        let cut = |value: Rational| &(&value.abs() / &last_place(printed)).floor() * &last_place(printed);
+        let (low, high) = self
+            .calculator
+            .value(&self.step.left, self.values, Precision::Machine)
+            .ok()?
+            .bounds()?;
+        let cut =
+            |value: Rational| &(&value.abs() / &last_place(printed)).floor() * &last_place(printed);
         let shown = typed(right);
         if cut(low) == printed.value && cut(high) == printed.value {
             return Some(format!(
@@ -154,37 +203,56 @@ impl Inquiry<'_, '_> {
     }
 
     fn in_the_digits(&mut self) -> Option<String> {
-        let numbers = amounts(&self.step.right).into_iter().unique().take(20).collect_vec();
+        let numbers = amounts(&self.step.right)
+            .into_iter()
+            .unique()
+            .take(20)
+            .collect_vec();
         for printed in &numbers {
-            if let Some(swapped) =
-                with_digits_swapped(printed).into_iter().find(|swapped| self.agrees_with(printed, swapped))
+            if let Some(swapped) = with_digits_swapped(printed)
+                .into_iter()
+                .find(|swapped| self.agrees_with(printed, swapped))
             {
-                return Some(format!("two digits are swapped: {} should be {}", typed(printed), typed(&swapped)));
+                return Some(format!(
+                    "two digits are swapped: {} should be {}",
+                    typed(printed),
+                    typed(&swapped)
+                ));
             }
         }
-        numbers.iter().filter(|printed| !printed.value.is_zero()).find_map(|printed| {
-            let (places, moved) = with_point_moved(printed).find(|(_, moved)| self.agrees_with(printed, moved))?;
-            Some(format!(
-                "it is off by a power of ten, a factor of {}: it agrees with {} for {}",
-                Rational::power_of_ten(places.abs()),
-                typed(&moved),
-                typed(printed)
-            ))
-        })
+        numbers
+            .iter()
+            .filter(|printed| !printed.value.is_zero())
+            .find_map(|printed| {
+                let (places, moved) = with_point_moved(printed)
+                    .find(|(_, moved)| self.agrees_with(printed, moved))?;
+                Some(format!(
+                    "it is off by a power of ten, a factor of {}: it agrees with {} for {}",
+                    Rational::power_of_ten(places.abs()),
+                    typed(&moved),
+                    typed(printed)
+                ))
+            })
     }
 
     /// The number is that of a slightly different formula.
     fn in_the_formula(&mut self) -> Option<String> {
         let sides = [&self.step.left, &self.step.right];
         let context = Context::of(sides);
-        let candidates =
-            [0, 1].into_iter().flat_map(|side| mends(sides[side], &context).into_iter().map(move |mend| (side, mend)));
-        candidates.sorted_by_key(|(_, mend)| mend.slip).find_map(|(side, mend)| {
-            let (why, [from, to]) = (words_for(mend.slip)?, &mend.part);
-            let mut changed = sides;
-            changed[side] = &mend.whole;
-            self.agrees(changed).then(|| format!("{why}: it agrees with `{to}` in place of `{from}`"))
-        })
+        let candidates = [0, 1].into_iter().flat_map(|side| {
+            mends(sides[side], &context)
+                .into_iter()
+                .map(move |mend| (side, mend))
+        });
+        candidates
+            .sorted_by_key(|(_, mend)| mend.slip)
+            .find_map(|(side, mend)| {
+                let (why, [from, to]) = (words_for(mend.slip)?, &mend.part);
+                let mut changed = sides;
+                changed[side] = &mend.whole;
+                self.agrees(changed)
+                    .then(|| format!("{why}: it agrees with `{to}` in place of `{from}`"))
+            })
     }
 
     /// A number on the right is not the table's value, with whether it is that of a place nearby.
@@ -198,20 +266,26 @@ impl Inquiry<'_, '_> {
         for wanted in looked_up(&self.step.left) {
             let context = Context::of([&wanted, &wanted]);
             for number in &printed {
-                let Some(right) =
-                    self.like(&wanted, number).filter(|right| right != number && self.agrees_with(number, right))
+                let Some(right) = self
+                    .like(&wanted, number)
+                    .filter(|right| right != number && self.agrees_with(number, right))
                 else {
                     continue;
                 };
                 let mended = mends(&wanted, &context).into_iter().find_map(|mend| {
                     Some((
                         words_for(mend.slip)?,
-                        self.like(&mend.whole, number).filter(|used| used == number).map(|_| mend.whole)?,
+                        self.like(&mend.whole, number)
+                            .filter(|used| used == number)
+                            .map(|_| mend.whole)?,
                     ))
                 });
                 let wanted_is = format!("`{wanted}` is {}", typed(&right));
                 return Some(match mended {
-                    Some((why, used)) => (true, format!("{why}: {} is `{used}`, but {wanted_is}", typed(number))),
+                    Some((why, used)) => (
+                        true,
+                        format!("{why}: {} is `{used}`, but {wanted_is}", typed(number)),
+                    ),
                     None => (false, format!("{} is wrong: {wanted_is}", typed(number))),
                 });
             }
@@ -230,10 +304,19 @@ impl Judge<'_> {
         line: Option<usize>,
     ) {
         if let (Some((_, printed)), Some(line)) = (lone_number(&step.right), line)
-            && let Some(right) =
-                (Inquiry { step, calculator, values: &[] }).like(start, printed).filter(|right| right != printed)
+            && let Some(right) = (Inquiry {
+                step,
+                calculator,
+                values: &[],
+            })
+            .like(start, printed)
+            .filter(|right| right != printed)
         {
-            self.wrong_numbers.push(WrongNumber { printed: printed.clone(), right, line });
+            self.wrong_numbers.push(WrongNumber {
+                printed: printed.clone(),
+                right,
+                line,
+            });
         }
     }
 
@@ -247,25 +330,38 @@ impl Judge<'_> {
     ) -> (Option<String>, Option<usize>) {
         const MOST_REMEMBERED: usize = 200;
         let is_slow = calculator.estimated;
-        let mut inquiry = Inquiry { step, calculator, values };
+        let mut inquiry = Inquiry {
+            step,
+            calculator,
+            values,
+        };
         let mut used = Vec::new();
         let corrected = with_amounts(&step.right, &mut |literal| {
-            let wrong =
-                self.wrong_numbers.iter().rfind(|wrong| wrong.printed == *literal).filter(|_| !claim.is_audit)?;
+            let wrong = self
+                .wrong_numbers
+                .iter()
+                .rfind(|wrong| wrong.printed == *literal)
+                .filter(|_| !claim.is_audit)?;
             used.push(wrong);
             Some(typed(&wrong.right))
         });
-        if let Some(wrong) =
-            used.first().filter(|_| lone_number(&step.right).is_none() && inquiry.agrees([&step.left, &corrected]))
-        {
+        if let Some(wrong) = used.first().filter(|_| {
+            lone_number(&step.right).is_none() && inquiry.agrees([&step.left, &corrected])
+        }) {
             return (
-                Some(format!("it agrees with {} for {}", typed(&wrong.right), typed(&wrong.printed))),
+                Some(format!(
+                    "it agrees with {} for {}",
+                    typed(&wrong.right),
+                    typed(&wrong.printed)
+                )),
                 Some(wrong.line),
             );
         }
         let mut hint = None;
         if let Some((_, printed)) = lone_number(&step.right)
-            && let Some(right) = inquiry.like(&step.left, printed).filter(|right| right != printed)
+            && let Some(right) = inquiry
+                .like(&step.left, printed)
+                .filter(|right| right != printed)
         {
             hint = inquiry.in_the_last_place(printed, &right);
             if !claim.is_audit && self.wrong_numbers.len() < MOST_REMEMBERED {
@@ -277,11 +373,21 @@ impl Judge<'_> {
             }
         }
         let is_compound = lone_number(&step.right).is_none();
-        let looked_up = if is_compound && !is_slow { inquiry.in_a_look_up() } else { None };
+        let looked_up = if is_compound && !is_slow {
+            inquiry.in_a_look_up()
+        } else {
+            None
+        };
         let (named, unnamed) = match looked_up {
             Some((true, text)) => (Some(text), None),
             other => (None, other.map(|found| found.1)),
         };
-        (hint.or(named).or_else(|| inquiry.in_the_digits()).or_else(|| inquiry.in_the_formula()).or(unnamed), None)
+        (
+            hint.or(named)
+                .or_else(|| inquiry.in_the_digits())
+                .or_else(|| inquiry.in_the_formula())
+                .or(unnamed),
+            None,
+        )
     }
 }

@@ -8,21 +8,49 @@ use crate::model::{Claim, Item, Step};
 /// The steps that hold, in claims, and the others as skipped.
 fn sifted(claim: &Claim, doubt: &str, reports: Vec<StepReport>) -> Vec<(Item, Entry)> {
     let mut parts: Vec<(Item, Entry)> = Vec::new();
-    let reports = reports.into_iter().pad_using(claim.steps.len(), |_| StepReport::default());
+    let reports = reports
+        .into_iter()
+        .pad_using(claim.steps.len(), |_| StepReport::default());
     for (step, report) in claim.steps.iter().zip(reports) {
-        let (step, report): (Step, _) = (step.clone(), StepReport { carries: None, ..report });
+        let (step, report): (Step, _) = (
+            step.clone(),
+            StepReport {
+                carries: None,
+                ..report
+            },
+        );
         match parts.last_mut() {
             _ if report.verdict < Verdict::Agrees => {
-                let finding = if report.verdict == Verdict::Refuted { "; it does not hold in general" } else { "" };
-                parts.push((Item::Skipped { span: step.span, reason: format!("{doubt}{finding}") }, Entry::Text));
+                let finding = if report.verdict == Verdict::Refuted {
+                    "; it does not hold in general"
+                } else {
+                    ""
+                };
+                parts.push((
+                    Item::Skipped {
+                        span: step.span,
+                        reason: format!("{doubt}{finding}"),
+                    },
+                    Entry::Text,
+                ));
             }
             Some((Item::Claim(held), Entry::Claim(found))) => {
                 held.steps.push(step);
                 found.steps.push(report);
             }
             _ => {
-                let held = Claim { name: format!("line {}", report.line), steps: vec![step], ..claim.clone() };
-                parts.push((Item::Claim(held), Entry::Claim(ClaimReport { steps: vec![report], found: Vec::new() })));
+                let held = Claim {
+                    name: format!("line {}", report.line),
+                    steps: vec![step],
+                    ..claim.clone()
+                };
+                parts.push((
+                    Item::Claim(held),
+                    Entry::Claim(ClaimReport {
+                        steps: vec![report],
+                        found: Vec::new(),
+                    }),
+                ));
             }
         }
     }
@@ -34,11 +62,26 @@ impl Checked {
         let (items, mut entries) = (std::mem::take(&mut self.document.items), Vec::new());
         let mut settings = self.document.settings.iter_mut().peekable();
         for (place, (item, entry)) in items.into_iter().zip(self.entries).enumerate() {
-            settings.peeking_take_while(|setting| setting.0 <= place).for_each(|setting| setting.0 = entries.len());
+            settings
+                .peeking_take_while(|setting| setting.0 <= place)
+                .for_each(|setting| setting.0 = entries.len());
             let parts = match (item, entry) {
-                (Item::Claim(ref claim @ Claim { doubt: Some(doubt), .. }), entry) => {
-                    sifted(claim, doubt, if let Entry::Claim(report) = entry { report.steps } else { Vec::new() })
-                }
+                (
+                    Item::Claim(
+                        ref claim @ Claim {
+                            doubt: Some(doubt), ..
+                        },
+                    ),
+                    entry,
+                ) => sifted(
+                    claim,
+                    doubt,
+                    if let Entry::Claim(report) = entry {
+                        report.steps
+                    } else {
+                        Vec::new()
+                    },
+                ),
                 other => vec![other],
             };
             for (item, entry) in parts {

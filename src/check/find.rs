@@ -12,10 +12,20 @@ impl Judge<'_> {
         let line = self.document.source.line(step.span);
         let judged = |setting: &crate::model::Setting| {
             let equation = Equation::plain(&step.left, &step.right, setting);
-            Equation { goal: Goal { explain: self.explain, ..equation.goal }, ..equation }.if_proved()
+            Equation {
+                goal: Goal {
+                    explain: self.explain,
+                    ..equation.goal
+                },
+                ..equation
+            }
+            .if_proved()
         };
         if let Some(report) = judged(&claim.setting) {
-            return ClaimReport { steps: vec![StepReport { line, ..report }], found: Vec::new() };
+            return ClaimReport {
+                steps: vec![StepReport { line, ..report }],
+                found: Vec::new(),
+            };
         }
         let (mut found, mut first) = (Vec::new(), None);
         for candidate in rates_that_close(&Goal::new(&step.left, &step.right, &claim.setting)) {
@@ -27,8 +37,16 @@ impl Judge<'_> {
                 found.push(candidate);
             }
         }
-        let reason = Some("no relation between the parameters was found under which it is proved".to_owned());
-        let report = first.unwrap_or(StepReport { reason, ..self.blank_report(step.span, Verdict::Undecided) });
-        ClaimReport { steps: vec![StepReport { line, ..report }], found }
+        let reason = Some(
+            "no relation between the parameters was found under which it is proved".to_owned(),
+        );
+        let report = first.unwrap_or(StepReport {
+            reason,
+            ..self.blank_report(step.span, Verdict::Undecided)
+        });
+        ClaimReport {
+            steps: vec![StepReport { line, ..report }],
+            found,
+        }
     }
 }

@@ -51,11 +51,18 @@ pub struct Checker {
 }
 
 /// Deep nesting is within the limits, so the work runs on a stack of its own size.
-pub(crate) fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+pub(crate) fn on_large_stack<T: Send>(
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(512 << 20).spawn_scoped(scope, work);
-        let thread = thread.map_err(|error| Error::Limit(format!("cannot start a thread: {error}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let thread = std::thread::Builder::new()
+            .stack_size(512 << 20)
+            .spawn_scoped(scope, work);
+        let thread =
+            thread.map_err(|error| Error::Limit(format!("cannot start a thread: {error}")))?;
+        thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
@@ -67,7 +74,10 @@ impl Checker {
 
     /// Keeps each proof in a form that a person can follow.
     pub fn explaining(self) -> Self {
-        Self { explain: true, ..self }
+        Self {
+            explain: true,
+            ..self
+        }
     }
 
     /// Reads a bare `a` or `s` in LaTeX as paid in advance, as older papers do.
@@ -79,14 +89,26 @@ impl Checker {
     /// Judges every step of every input. Mistakes in the inputs are reported together.
     pub fn check(&self, inputs: Vec<Input>, progress: &dyn Progress) -> Result<Report, Error> {
         on_large_stack(|| {
-            let documents = all_or_errors(inputs.into_iter().map(|input| Document::read(input, self.options)))?;
+            let documents = all_or_errors(
+                inputs
+                    .into_iter()
+                    .map(|input| Document::read(input, self.options)),
+            )?;
             Ok(Report {
-                files: all_or_errors(documents.into_iter().map(|document| self.check_document(document, progress)))?,
+                files: all_or_errors(
+                    documents
+                        .into_iter()
+                        .map(|document| self.check_document(document, progress)),
+                )?,
             })
         })
     }
 
-    fn check_document(&self, document: Document, progress: &dyn Progress) -> Result<Checked, Error> {
+    fn check_document(
+        &self,
+        document: Document,
+        progress: &dyn Progress,
+    ) -> Result<Checked, Error> {
         let mut judge = Judge {
             document: &document,
             explain: self.explain,
@@ -96,7 +118,13 @@ impl Checker {
         };
         let mut errors = judge.faults_of_models();
         let mut entries = Vec::new();
-        for (done, item) in document.items.iter().enumerate().take_while(|_| errors.is_empty()).collect_vec() {
+        for (done, item) in document
+            .items
+            .iter()
+            .enumerate()
+            .take_while(|_| errors.is_empty())
+            .collect_vec()
+        {
             progress.report("checking", done, document.items.len());
             match judge.entry(item) {
                 Ok(entry) => entries.push(entry),
@@ -125,7 +153,9 @@ type Judged<T> = Result<T, Diagnostic>;
 /// A fault that is the user's to mend, at the step or at its own place.
 fn fault_at(span: Span, fault: &Fault) -> Diagnostic {
     match fault {
-        Fault::Input(message, place) | Fault::ImpossibleRate(message, place) => place.unwrap_or(span).error(message),
+        Fault::Input(message, place) | Fault::ImpossibleRate(message, place) => {
+            place.unwrap_or(span).error(message)
+        }
         other => span.error(format!("this has no value: {other}")),
     }
 }
@@ -152,35 +182,60 @@ impl Judge<'_> {
     fn faults_of_models(&self) -> Vec<Diagnostic> {
         let point = Point::default();
         let fault = |(model, setting): &(_, std::sync::Arc<_>)| {
-            let mut evaluator = Evaluator::new(setting, &point, crate::algebra::Precision::Bits(64), Evaluator::BUDGET);
+            let mut evaluator = Evaluator::new(
+                setting,
+                &point,
+                crate::algebra::Precision::Bits(64),
+                Evaluator::BUDGET,
+            );
             let mut faults = (0..=120)
                 .step_by(5)
                 .map(|age| evaluator.probe_model(model, age))
                 .filter(|probe| !matches!(probe, Err(Fault::Outside(_))));
-            let is_wrong = |probe: &Result<(), Fault>| matches!(probe, Err(Fault::ImpossibleRate(..)));
+            let is_wrong =
+                |probe: &Result<(), Fault>| matches!(probe, Err(Fault::ImpossibleRate(..)));
             let first = faults.next().filter(is_wrong)?;
-            faults.all(|probe| is_wrong(&probe)).then(|| first.err().map(|fault| fault_at(Span::default(), &fault)))?
+            faults
+                .all(|probe| is_wrong(&probe))
+                .then(|| first.err().map(|fault| fault_at(Span::default(), &fault)))?
         };
         self.document.models.iter().filter_map(fault).collect()
     }
 
     fn entry(&mut self, item: &Item) -> Judged<Entry> {
         Ok(match item {
-            Item::Claim(claim) if claim.doubt.is_some() => self.claim(claim).map_or(Entry::Text, Entry::Claim),
+            Item::Claim(claim) if claim.doubt.is_some() => {
+                self.claim(claim).map_or(Entry::Text, Entry::Claim)
+            }
             Item::Claim(claim) => Entry::Claim(self.claim(claim)?),
             Item::Find(claim) => Entry::Claim(self.find(claim)),
-            Item::Values(values) => Entry::Values(values::tabulate(values).map_err(|cause| values.span.error(cause))?),
-            Item::Expand { span, expression, into, setting, .. } => {
+            Item::Values(values) => {
+                Entry::Values(values::tabulate(values).map_err(|cause| values.span.error(cause))?)
+            }
+            Item::Expand {
+                span,
+                expression,
+                into,
+                setting,
+                ..
+            } => {
                 let target = Target::named(into).ok_or_else(|| span.error("unknown form"))?;
-                Entry::Expansion(expand::expand(expression, target, setting).map_err(|cause| span.error(cause))?)
+                Entry::Expansion(
+                    expand::expand(expression, target, setting)
+                        .map_err(|cause| span.error(cause))?,
+                )
             }
             Item::Derive { benefits, .. } => {
                 let derivation = benefits.clone().derive(crate::Method::Inversion, &());
-                Entry::Derivation(Box::new(derivation.map_err(|error| Span::default().error(error.to_string()))?))
+                Entry::Derivation(Box::new(
+                    derivation.map_err(|error| Span::default().error(error.to_string()))?,
+                ))
             }
-            Item::Section(_) | Item::Note(_) | Item::Definition(_) | Item::Premise(..) | Item::Skipped { .. } => {
-                Entry::Text
-            }
+            Item::Section(_)
+            | Item::Note(_)
+            | Item::Definition(_)
+            | Item::Premise(..)
+            | Item::Skipped { .. } => Entry::Text,
         })
     }
 
@@ -195,13 +250,18 @@ impl Judge<'_> {
             let mut report = report.map_err(|mut error| {
                 // The fault may be in the left side, which a step's own span leaves out.
                 let source = &self.document.source;
-                if steps.is_empty() && error.span == step.span && source.line(claim.span) == source.line(step.span) {
+                if steps.is_empty()
+                    && error.span == step.span
+                    && source.line(claim.span) == source.line(step.span)
+                {
                     error.span = Span::new(claim.span.start.min(step.span.start), step.span.end);
                 }
                 error
             })?;
             if !claim.is_audit && report.verdict >= Verdict::Agrees {
-                let broken = steps.iter().find(|earlier| earlier.verdict == Verdict::Refuted);
+                let broken = steps
+                    .iter()
+                    .find(|earlier| earlier.verdict == Verdict::Refuted);
                 report.carries = broken.map(|earlier| earlier.carries.unwrap_or(earlier.line));
             }
             if report.carries.is_some() && report.verdict == Verdict::Agrees {
@@ -210,16 +270,44 @@ impl Judge<'_> {
             steps.push(report);
         }
         if steps.iter().all(|step| step.verdict == Verdict::Proved) {
-            let whole = steps.iter().flat_map(|step| step.whole.iter().cloned()).unique().collect();
-            let conditions = steps.iter().flat_map(|step| step.conditions.iter().cloned()).collect();
-            let remarks = steps.iter().flat_map(|step| step.inherited.iter().cloned()).collect();
-            let rules = steps.iter().flat_map(|step| step.rules.iter().copied()).unique().collect();
-            self.lemmas.insert(claim.span.start, Lemma { provisos: Provisos { conditions, whole }, remarks, rules });
+            let whole = steps
+                .iter()
+                .flat_map(|step| step.whole.iter().cloned())
+                .unique()
+                .collect();
+            let conditions = steps
+                .iter()
+                .flat_map(|step| step.conditions.iter().cloned())
+                .collect();
+            let remarks = steps
+                .iter()
+                .flat_map(|step| step.inherited.iter().cloned())
+                .collect();
+            let rules = steps
+                .iter()
+                .flat_map(|step| step.rules.iter().copied())
+                .unique()
+                .collect();
+            self.lemmas.insert(
+                claim.span.start,
+                Lemma {
+                    provisos: Provisos { conditions, whole },
+                    remarks,
+                    rules,
+                },
+            );
         }
-        Ok(ClaimReport { steps, found: Vec::new() })
+        Ok(ClaimReport {
+            steps,
+            found: Vec::new(),
+        })
     }
 
     fn blank_report(&self, span: Span, verdict: Verdict) -> StepReport {
-        StepReport { line: self.document.source.line(span), verdict, ..StepReport::default() }
+        StepReport {
+            line: self.document.source.line(span),
+            verdict,
+            ..StepReport::default()
+        }
     }
 }

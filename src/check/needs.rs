@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::algebra::Rational;
-use crate::model::{Calculus, Declared, Expr, Handle, Model, Node, Setting, Sources, Table, TableKind, Var};
+use crate::model::{
+    Calculus, Declared, Expr, Handle, Model, Node, Setting, Sources, Table, TableKind, Var,
+};
 use crate::mortality::Mortality;
 
 #[derive(Default)]
@@ -31,10 +33,17 @@ pub(super) struct Needs {
 impl Needs {
     pub(super) fn of<'a>(sides: impl IntoIterator<Item = &'a Expr>, setting: &'a Setting) -> Self {
         let (mut needs, mut sources) = (Self::default(), Sources::default());
-        let assumed = setting.assumptions.iter().flat_map(|condition| [&condition.left, &condition.right]);
+        let assumed = setting
+            .assumptions
+            .iter()
+            .flat_map(|condition| [&condition.left, &condition.right]);
         for side in sides.into_iter().chain(assumed) {
             side.visit_with_sources(&mut |part| needs.note(part, setting), &mut sources);
-            needs.variables.extend(side.free_variables().into_iter().filter(|variable| !setting.is_given(variable)));
+            needs.variables.extend(
+                side.free_variables()
+                    .into_iter()
+                    .filter(|variable| !setting.is_given(variable)),
+            );
             needs.rate |= setting.rate.is_none() && side.uses_rate();
         }
         needs.rate |= setting.rate.is_none() && sources.parts().any(Expr::uses_rate);
@@ -43,13 +52,19 @@ impl Needs {
             match &table.kind {
                 TableKind::Any => needs.tables.push(table),
                 TableKind::Data(data) => match &data.mortality {
-                    Mortality::Listed(listed) => needs.narrow_ages(listed.first_age, listed.last_age()),
+                    Mortality::Listed(listed) => {
+                        needs.narrow_ages(listed.first_age, listed.last_age())
+                    }
                     Mortality::Makeham(_) => needs.narrow_ages(20, 90),
                 },
                 TableKind::Law(_) | TableKind::Scaled(..) => {}
             }
         }
-        for model in sources.models.into_iter().filter(|model| model.kind != crate::model::ModelKind::Ordinary) {
+        for model in sources
+            .models
+            .into_iter()
+            .filter(|model| model.kind != crate::model::ModelKind::Ordinary)
+        {
             for rate in model.arrows.iter().filter_map(|arrow| arrow.rate.as_ref()) {
                 needs.has_calculus |= !model.is_yearly();
                 if let crate::model::Rate::Column(rates) = rate {
@@ -70,31 +85,51 @@ impl Needs {
     }
 
     fn note(&mut self, part: &Expr, setting: &Setting) {
-        let given = |variable: &Var| setting.given.iter().find(|given| given.0 == *variable)?.1.as_rational();
+        let given = |variable: &Var| {
+            setting
+                .given
+                .iter()
+                .find(|given| given.0 == *variable)?
+                .1
+                .as_rational()
+        };
         let number = |part: &Expr| match &**part {
             Node::Number(literal) => Some(literal.value.clone()),
             Node::Var(variable) => given(variable),
             _ => None,
         };
-        self.numbers.extend(number(part).filter(|number| number.bits() < 200 && self.numbers.len() < 200));
+        self.numbers
+            .extend(number(part).filter(|number| number.bits() < 200 && self.numbers.len() < 200));
         let times = match &**part {
             Node::Value(value) => {
                 let is_contingent = value.function.is_first() && value.status.lives().len() > 1;
-                self.has_calculus |= value.function.is_continuous() || is_contingent || value.status.has_order();
-                self.has_select_lives |= value.status.lives().iter().any(|life| life.selected.is_some());
+                self.has_calculus |=
+                    value.function.is_continuous() || is_contingent || value.status.has_order();
+                self.has_select_lives |= value
+                    .status
+                    .lives()
+                    .iter()
+                    .any(|life| life.selected.is_some());
                 let mut times = part.children();
-                times.truncate(times.len() - usize::from(value.function.takes_frequency() && value.argument.is_some()));
+                times.truncate(
+                    times.len()
+                        - usize::from(value.function.takes_frequency() && value.argument.is_some()),
+                );
                 times
             }
             Node::State(value) => {
-                self.has_calculus |=
-                    value.function.is_continuous() || value.function == crate::model::StateFunction::IndependentRate;
+                self.has_calculus |= value.function.is_continuous()
+                    || value.function == crate::model::StateFunction::IndependentRate;
                 part.children()
             }
             Node::Series(series) => {
                 self.has_calculus |= series.calculus == Calculus::Integral;
-                self.has_nested_integrals |= series.calculus == Calculus::Integral && series.body.contains(is_integral);
-                [series.from.clone()].into_iter().chain(series.to.clone()).collect()
+                self.has_nested_integrals |=
+                    series.calculus == Calculus::Integral && series.body.contains(is_integral);
+                [series.from.clone()]
+                    .into_iter()
+                    .chain(series.to.clone())
+                    .collect()
             }
             Node::Diff { .. } => {
                 self.has_calculus = true;
@@ -108,7 +143,11 @@ impl Needs {
         };
         times.iter().for_each(|time| {
             time.visit(&mut |leaf| {
-                self.times.extend(number(leaf).and_then(|time| time.ceil().to_i64()).filter(|time| *time < 1000))
+                self.times.extend(
+                    number(leaf)
+                        .and_then(|time| time.ceil().to_i64())
+                        .filter(|time| *time < 1000),
+                )
             })
         });
     }
@@ -128,7 +167,10 @@ fn is_integral(node: &Node) -> bool {
         Node::Series(series) => series.calculus == Calculus::Integral,
         Node::Value(value) if value.status.has_order() => true,
         Node::Value(value) => value.function.is_continuous() && value.function != Function::Force,
-        Node::State(value) => matches!(value.function, StateFunction::Annuity(_) | StateFunction::Insurance(_)),
+        Node::State(value) => matches!(
+            value.function,
+            StateFunction::Annuity(_) | StateFunction::Insurance(_)
+        ),
         _ => false,
     }
 }

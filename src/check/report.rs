@@ -99,7 +99,11 @@ pub(crate) struct StepReport {
 
 impl StepReport {
     pub(crate) fn all_conditions(&self) -> Vec<String> {
-        self.conditions.iter().map(Condition::to_string).chain(self.remarks.iter().cloned()).collect()
+        self.conditions
+            .iter()
+            .map(Condition::to_string)
+            .chain(self.remarks.iter().cloned())
+            .collect()
     }
 }
 
@@ -113,7 +117,11 @@ pub(crate) struct ClaimReport {
 
 impl ClaimReport {
     pub(crate) fn verdict(&self) -> Verdict {
-        self.steps.iter().map(|step| step.verdict).min().unwrap_or_default()
+        self.steps
+            .iter()
+            .map(|step| step.verdict)
+            .min()
+            .unwrap_or_default()
     }
 
     pub(crate) fn outcome(&self, claim: &Claim) -> Outcome {
@@ -144,7 +152,10 @@ pub(crate) struct Table {
 
 impl Table {
     pub(crate) fn rows(&self) -> Vec<Vec<String>> {
-        self.lines.lines().map(|line| line.split(',').map(str::to_owned).collect()).collect()
+        self.lines
+            .lines()
+            .map(|line| line.split(',').map(str::to_owned).collect())
+            .collect()
     }
 }
 
@@ -187,7 +198,10 @@ pub struct Report {
 impl Report {
     /// The name and the verdict of each claim, in order.
     pub fn verdicts(&self) -> impl Iterator<Item = (&str, Verdict)> {
-        self.files.iter().flat_map(Checked::claims).map(|(claim, report)| (claim.name.as_str(), report.verdict()))
+        self.files
+            .iter()
+            .flat_map(Checked::claims)
+            .map(|(claim, report)| (claim.name.as_str(), report.verdict()))
     }
 
     /// The worst that happened.
@@ -202,11 +216,19 @@ impl Report {
 
     /// What was assumed in reading the files and their tables, for the user to see.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
-        itertools::Itertools::unique(self.files.iter().flat_map(|file| &file.document.notes).map(String::as_str))
+        itertools::Itertools::unique(
+            self.files
+                .iter()
+                .flat_map(|file| &file.document.notes)
+                .map(String::as_str),
+        )
     }
 
     /// The files that the inputs named, such as life tables.
     pub fn files_read(&self) -> Vec<std::path::PathBuf> {
-        self.files.iter().flat_map(|file| file.document.source.opened()).collect()
+        self.files
+            .iter()
+            .flat_map(|file| file.document.source.opened())
+            .collect()
     }
 }

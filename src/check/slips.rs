@@ -56,27 +56,48 @@ impl Context {
         for side in sides {
             side.visit(&mut |part| match &**part {
                 Node::Value(value) if value.status.lives().len() <= 3 => {
-                    let own = value.status.lives().into_iter().cloned().map(Status::Life).collect_vec();
-                    lives.extend((own.len() > 1).then(|| Status::joint(own.clone())).into_iter().chain(own));
+                    let own = value
+                        .status
+                        .lives()
+                        .into_iter()
+                        .cloned()
+                        .map(Status::Life)
+                        .collect_vec();
+                    lives.extend(
+                        (own.len() > 1)
+                            .then(|| Status::joint(own.clone()))
+                            .into_iter()
+                            .chain(own),
+                    );
                 }
-                Node::Var(variable) if variable.sort == crate::model::Sort::Term => terms.push(part.clone()),
+                Node::Var(variable) if variable.sort == crate::model::Sort::Term => {
+                    terms.push(part.clone())
+                }
                 Node::Number(literal)
-                    if literal.value.is_integer() && literal.value > 1.into() && literal.value < 100.into() =>
+                    if literal.value.is_integer()
+                        && literal.value > 1.into()
+                        && literal.value < 100.into() =>
                 {
                     terms.push(part.clone())
                 }
                 _ => {}
             });
         }
-        let (lives, terms) =
-            (lives.into_iter().unique().take(6).collect_vec(), terms.into_iter().unique().take(4).collect_vec());
+        let (lives, terms) = (
+            lives.into_iter().unique().take(6).collect_vec(),
+            terms.into_iter().unique().take(4).collect_vec(),
+        );
         let mut factors = vec![v.clone(), Expr::from(1) + Interest::I.into()];
         factors.extend(terms.iter().map(|term| v.clone().pow(term.clone())));
         for life in &lives {
             factors.push(Expr::value(Function::Survival, life.clone(), None));
             factors.push(v.clone() * Expr::value(Function::Survival, life.clone(), None));
             for function in [Function::Survival, Function::Endowment] {
-                factors.extend(terms.iter().map(|term| Expr::value(function, life.clone(), Some(term.clone()))));
+                factors.extend(
+                    terms
+                        .iter()
+                        .map(|term| Expr::value(function, life.clone(), Some(term.clone()))),
+                );
             }
         }
         let mut variables = Vec::new();
@@ -87,21 +108,38 @@ impl Context {
                 }
             })
         });
-        Self { variables: variables.into_iter().unique().take(8).collect(), factors }
+        Self {
+            variables: variables.into_iter().unique().take(8).collect(),
+            factors,
+        }
     }
 }
 
 fn with_child(parent: &Expr, place: usize, child: &Expr) -> Expr {
     let mut places = 0..;
-    parent.map(&mut |own| if places.next() == Some(place) { child.clone() } else { own.clone() })
+    parent.map(&mut |own| {
+        if places.next() == Some(place) {
+            child.clone()
+        } else {
+            own.clone()
+        }
+    })
 }
 
 fn other_functions(function: Function) -> Vec<(Slip, Function)> {
-    let other = |timing| if timing == Timing::Advance { Timing::Arrear } else { Timing::Advance };
+    let other = |timing| {
+        if timing == Timing::Advance {
+            Timing::Arrear
+        } else {
+            Timing::Advance
+        }
+    };
     match function {
         Function::Annuity(timing) => vec![(Slip::Timing, Function::Annuity(other(timing)))],
         Function::Accumulated(timing) => vec![(Slip::Timing, Function::Accumulated(other(timing)))],
-        Function::IncreasingAnnuity(timing) => vec![(Slip::Timing, Function::IncreasingAnnuity(other(timing)))],
+        Function::IncreasingAnnuity(timing) => {
+            vec![(Slip::Timing, Function::IncreasingAnnuity(other(timing)))]
+        }
         Function::First(timing) => vec![(Slip::Cover, Function::Insurance(timing))],
         Function::Survival => vec![(Slip::Cover, Function::Failure)],
         Function::Failure => vec![(Slip::Cover, Function::Survival)],
@@ -112,11 +150,16 @@ fn other_functions(function: Function) -> Vec<(Slip, Function)> {
 /// The changes to one node, not counting those inside its children.
 fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)> {
     let mut mends = Vec::new();
-    let shifted =
-        |place: usize, child: &Expr| [1, -1].map(|by| (Slip::OffByOne, with_child(part, place, &child.shifted(by))));
+    let shifted = |place: usize, child: &Expr| {
+        [1, -1].map(|by| (Slip::OffByOne, with_child(part, place, &child.shifted(by))))
+    };
     match &**part {
-        Node::Interest(rate) => mends
-            .extend(Interest::NAMES.iter().filter(|other| other.1 != *rate).map(|other| (Slip::Rate, other.1.into()))),
+        Node::Interest(rate) => mends.extend(
+            Interest::NAMES
+                .iter()
+                .filter(|other| other.1 != *rate)
+                .map(|other| (Slip::Rate, other.1.into())),
+        ),
         Node::Math(function, arguments) => mends.extend(
             match function {
                 Math::Ln => Some((Slip::Logarithm, Math::Log10)),
@@ -136,7 +179,8 @@ fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)>
         ),
         Node::Value(value) => {
             let is_term_cover = matches!(&value.status, Status::Joint(parts) if matches!(parts[..], [Status::Life(_), Status::Term(_)]));
-            let cover = if let (Function::Insurance(timing), true) = (value.function, is_term_cover) {
+            let cover = if let (Function::Insurance(timing), true) = (value.function, is_term_cover)
+            {
                 Some((Slip::Cover, Function::First(timing)))
             } else {
                 None
@@ -145,20 +189,47 @@ fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)>
                 other_functions(value.function)
                     .into_iter()
                     .chain(cover)
-                    .map(|(slip, function)| (slip, Node::Value(Value { function, ..value.clone() }).into())),
+                    .map(|(slip, function)| {
+                        (
+                            slip,
+                            Node::Value(Value {
+                                function,
+                                ..value.clone()
+                            })
+                            .into(),
+                        )
+                    }),
             );
+            mends.extend(with_a_term(&value.status).map(|status| {
+                (
+                    Slip::AgeForTerm,
+                    Node::Value(Value {
+                        status,
+                        ..value.clone()
+                    })
+                    .into(),
+                )
+            }));
             mends.extend(
-                with_a_term(&value.status)
-                    .map(|status| (Slip::AgeForTerm, Node::Value(Value { status, ..value.clone() }).into())),
+                part.children()
+                    .iter()
+                    .enumerate()
+                    .flat_map(|(place, child)| shifted(place, child)),
             );
-            mends.extend(part.children().iter().enumerate().flat_map(|(place, child)| shifted(place, child)));
         }
-        Node::State(_) => {
-            mends.extend(part.children().iter().enumerate().flat_map(|(place, child)| shifted(place, child)))
-        }
-        Node::Series(Series { from, to, .. }) => {
-            mends.extend([from].into_iter().chain(to).enumerate().flat_map(|(place, bound)| shifted(place, bound)))
-        }
+        Node::State(_) => mends.extend(
+            part.children()
+                .iter()
+                .enumerate()
+                .flat_map(|(place, child)| shifted(place, child)),
+        ),
+        Node::Series(Series { from, to, .. }) => mends.extend(
+            [from]
+                .into_iter()
+                .chain(to)
+                .enumerate()
+                .flat_map(|(place, bound)| shifted(place, bound)),
+        ),
         Node::Power(_, exponent) => {
             mends.extend(shifted(1, exponent));
             mends.push((
@@ -167,9 +238,12 @@ fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)>
                     part,
                     1,
                     &match &**exponent {
-                        Node::Sum(terms) => {
-                            Expr::sum(terms.iter().map(|(negated, term)| (!negated, term.clone())).collect())
-                        }
+                        Node::Sum(terms) => Expr::sum(
+                            terms
+                                .iter()
+                                .map(|(negated, term)| (!negated, term.clone()))
+                                .collect(),
+                        ),
                         _ => exponent.clone().negated(),
                     },
                 ),
@@ -187,10 +261,12 @@ fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)>
                 ),
             )
         })),
-        Node::Product(factors) => mends.extend(
-            (0..factors.len())
-                .map(|place| (Slip::SpareFactor, Expr::product([&factors[..place], &factors[place + 1..]].concat()))),
-        ),
+        Node::Product(factors) => mends.extend((0..factors.len()).map(|place| {
+            (
+                Slip::SpareFactor,
+                Expr::product([&factors[..place], &factors[place + 1..]].concat()),
+            )
+        })),
         _ => {}
     }
     if is_term {
@@ -202,7 +278,11 @@ fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)>
                 .all(|variable| free.contains(variable) || context.variables.contains(variable))
         };
         mends.extend(
-            context.factors.iter().filter(usable).map(|factor| (Slip::MissingFactor, factor.clone() * part.clone())),
+            context
+                .factors
+                .iter()
+                .filter(usable)
+                .map(|factor| (Slip::MissingFactor, factor.clone() * part.clone())),
         );
     }
     if !matches!(**part, Node::Var(_) | Node::Number(_)) {
@@ -213,19 +293,24 @@ fn own_mends(part: &Expr, context: &Context, is_term: bool) -> Vec<(Slip, Expr)>
             .filter(|variable| free.contains(variable))
             .array_combinations()
             .filter(|[a, b]| a.sort == b.sort);
-        mends.extend(
-            pairs.map(|[a, b]| (Slip::Swap, part.substituted(&[(a.clone(), b.into()), (b.clone(), a.into())]))),
-        );
+        mends.extend(pairs.map(|[a, b]| {
+            (
+                Slip::Swap,
+                part.substituted(&[(a.clone(), b.into()), (b.clone(), a.into())]),
+            )
+        }));
     }
     mends
 }
 
 fn all_mends(part: &Expr, context: &Context, is_term: bool, is_amount: bool) -> Vec<Mend> {
-    let own = own_mends(part, context, is_term && is_amount).into_iter().map(|(slip, whole)| Mend {
-        slip,
-        part: [part.clone(), whole.clone()],
-        whole,
-    });
+    let own = own_mends(part, context, is_term && is_amount)
+        .into_iter()
+        .map(|(slip, whole)| Mend {
+            slip,
+            part: [part.clone(), whole.clone()],
+            whole,
+        });
     let mut mends = own.collect_vec();
     // The body of a `let` is not what the step shows, so a hint cannot point into it.
     if matches!(**part, Node::Defined { .. }) {
@@ -233,22 +318,29 @@ fn all_mends(part: &Expr, context: &Context, is_term: bool, is_amount: bool) -> 
     }
     let children = part.children();
     for (place, child) in children.iter().enumerate() {
-        let is_body = matches!(**part, Node::Series(_) | Node::At { .. }) && place + 1 == children.len();
-        let stays_amount = is_amount && (is_body || matches!(**part, Node::Sum(_) | Node::Product(_)));
+        let is_body =
+            matches!(**part, Node::Series(_) | Node::At { .. }) && place + 1 == children.len();
+        let stays_amount =
+            is_amount && (is_body || matches!(**part, Node::Sum(_) | Node::Product(_)));
         mends.extend(
-            all_mends(child, context, is_body || matches!(**part, Node::Sum(_)), stays_amount).into_iter().map(
-                |mut mend| {
-                    mend.whole = with_child(part, place, &mend.whole);
-                    // A lone variable says little, so the function around it is shown.
-                    if mend.slip == Slip::Variable
-                        && !stays_amount
-                        && !matches!(*mend.part[0], Node::Value(_) | Node::State(_))
-                    {
-                        mend.part = [part.clone(), mend.whole.clone()];
-                    }
-                    mend
-                },
-            ),
+            all_mends(
+                child,
+                context,
+                is_body || matches!(**part, Node::Sum(_)),
+                stays_amount,
+            )
+            .into_iter()
+            .map(|mut mend| {
+                mend.whole = with_child(part, place, &mend.whole);
+                // A lone variable says little, so the function around it is shown.
+                if mend.slip == Slip::Variable
+                    && !stays_amount
+                    && !matches!(*mend.part[0], Node::Value(_) | Node::State(_))
+                {
+                    mend.part = [part.clone(), mend.whole.clone()];
+                }
+                mend
+            }),
         );
     }
     mends
@@ -263,12 +355,23 @@ pub(super) fn mends(side: &Expr, context: &Context) -> Vec<Mend> {
         return Vec::new();
     }
     let mut mends = all_mends(side, context, true, true);
-    mends.push(Mend { slip: Slip::Sign, whole: side.clone().negated(), part: [side.clone(), side.clone().negated()] });
+    mends.push(Mend {
+        slip: Slip::Sign,
+        whole: side.clone().negated(),
+        part: [side.clone(), side.clone().negated()],
+    });
     // A mend must not pull a bound variable out of its sum.
-    let allowed = context.variables.iter().filter(|variable| !is_bound_in(side, variable)).collect_vec();
+    let allowed = context
+        .variables
+        .iter()
+        .filter(|variable| !is_bound_in(side, variable))
+        .collect_vec();
     let free = side.free_variables();
     mends.retain(|mend| {
-        mend.whole != *side && !leaks(&mend.whole, &|variable| allowed.contains(&variable) || free.contains(variable))
+        mend.whole != *side
+            && !leaks(&mend.whole, &|variable| {
+                allowed.contains(&variable) || free.contains(variable)
+            })
     });
     mends.sort_by_key(|mend| mend.slip);
     mends
@@ -298,13 +401,17 @@ fn leaks(part: &Expr, in_scope: &dyn Fn(&Var) -> bool) -> bool {
 /// `x:20` as `x:20|`, and `10|x` as a deferral.
 fn with_a_term(status: &Status) -> Option<Status> {
     let number = |status: &Status| match status {
-        Status::Life(life) if life.age.as_rational().is_some() && life.selected.is_none() => Some(life.age.clone()),
+        Status::Life(life) if life.age.as_rational().is_some() && life.selected.is_none() => {
+            Some(life.age.clone())
+        }
         _ => None,
     };
     match status {
         Status::Joint(parts) => {
             let (last, others) = parts.split_last()?;
-            Some(Status::Joint([others, &[Status::Term(number(last)?)]].concat()))
+            Some(Status::Joint(
+                [others, &[Status::Term(number(last)?)]].concat(),
+            ))
         }
         Status::Reversion(first, second) => Some(Status::Deferred(number(first)?, second.clone())),
         _ => None,

@@ -13,8 +13,20 @@ impl Maker {
     }
 
     fn status(&mut self) -> String {
-        let (life, term) = (self.one_of(&["x", "x + 1", "x + t"]), self.one_of(&["n", "n + 1", "3|"]));
-        let shape = self.one_of(&["L", "L:T", "L:y", "L:y:T", "last(L, y)", "m|L", "y|L", "exactly(1, L, y)"]);
+        let (life, term) = (
+            self.one_of(&["x", "x + 1", "x + t"]),
+            self.one_of(&["n", "n + 1", "3|"]),
+        );
+        let shape = self.one_of(&[
+            "L",
+            "L:T",
+            "L:y",
+            "L:y:T",
+            "last(L, y)",
+            "m|L",
+            "y|L",
+            "exactly(1, L, y)",
+        ]);
         shape.replace('L', &life).replace('T', &term)
     }
 
@@ -54,29 +66,50 @@ impl Maker {
         if depth == 0 {
             return self.value();
         }
-        let shape = self.one_of(&["# + @", "# - (@)", "(#)*(@)", "(#)/(1 + n)", "-(#)", "(#)^2 + @", "(#)/adue(y)"]);
-        shape.replace('#', &self.expression(depth - 1)).replace('@', &self.expression(depth - 1))
+        let shape = self.one_of(&[
+            "# + @",
+            "# - (@)",
+            "(#)*(@)",
+            "(#)/(1 + n)",
+            "-(#)",
+            "(#)^2 + @",
+            "(#)/adue(y)",
+        ]);
+        shape
+            .replace('#', &self.expression(depth - 1))
+            .replace('@', &self.expression(depth - 1))
     }
 }
 
 fn read(text: &str) -> (Expr, Setting) {
-    let (expression, _, setting, _) = Calculation::new(text).read().unwrap_or_else(|error| panic!("{error}"));
+    let (expression, _, setting, _) = Calculation::new(text)
+        .read()
+        .unwrap_or_else(|error| panic!("{error}"));
     (expression, setting)
 }
 
 /// Both sides in one text, so that they share their variables and their table.
 fn read_both(left: &str, right: &str) -> ([Expr; 2], Setting) {
     let (pair, setting) = read(&format!("max({left}, {right})"));
-    let Node::Math(_, sides) = &*pair else { panic!("{pair} is no pair") };
+    let Node::Math(_, sides) = &*pair else {
+        panic!("{pair} is no pair")
+    };
     ([sides[0].clone(), sides[1].clone()], setting)
 }
 
 /// Whether the numeric back-end finds a difference; `None` if it finds no value.
 fn differ(sides: [&Expr; 2], setting: &Setting) -> Option<bool> {
     let needs = Needs::of(sides, setting);
-    let survey =
-        Trial { sides, setting, needs: &needs }.survey(&mut Sampler::new(&needs, setting, &[], None), 25, None).ok()?;
-    let differs = survey.difference.is_some_and(|found| found.1.finding == Finding::Differ);
+    let survey = Trial {
+        sides,
+        setting,
+        needs: &needs,
+    }
+    .survey(&mut Sampler::new(&needs, setting, &[], None), 25, None)
+    .ok()?;
+    let differs = survey
+        .difference
+        .is_some_and(|found| found.1.finding == Finding::Differ);
     (differs || survey.agreements > 0).then_some(differs)
 }
 
@@ -85,7 +118,9 @@ fn random_expressions_keep_their_value_under_the_normal_form() {
     let (mut maker, mut compared) = (Maker(fastrand::Rng::with_seed(1)), 0);
     for _ in 0..200 {
         let (expression, setting) = read(&maker.expression(1));
-        let Ok(form) = in_commutation(&expression, &setting) else { continue };
+        let Ok(form) = in_commutation(&expression, &setting) else {
+            continue;
+        };
         let differs = differ([&expression, &form], &setting);
         assert_ne!(differs, Some(true), "{expression} became {form}");
         compared += usize::from(differs.is_some());
@@ -103,7 +138,10 @@ fn a_mutated_identity_is_never_proved() {
         ("adue(n|x)", "E(x, n)*adue(x + n)"),
         ("V(x, t)", "1 - adue(x + t)/adue(x)"),
         ("A1(x:n)", "sum(k = 0..n - 1, v^(k + 1)*p(x, k)*q(x + k))"),
-        ("adue(x:min(n, m))", "adue(x:n) + adue(x:m) - adue(x:max(n, m))"),
+        (
+            "adue(x:min(n, m))",
+            "adue(x:n) + adue(x:m) - adue(x:max(n, m))",
+        ),
     ];
     let slips = [
         ("d*", "i*"),
@@ -123,9 +161,14 @@ fn a_mutated_identity_is_never_proved() {
     for (left, right) in identities {
         let extra = maker.value();
         let is_proved = |right: &str| {
-            let ([left, right], setting) =
-                read_both(&format!("({left})*(1 + n) + {extra}"), &format!("{extra} + (n + 1)*({right})"));
-            (prove(&Goal::new(&left, &right, &setting)).is_ok(), differ([&left, &right], &setting))
+            let ([left, right], setting) = read_both(
+                &format!("({left})*(1 + n) + {extra}"),
+                &format!("{extra} + (n + 1)*({right})"),
+            );
+            (
+                prove(&Goal::new(&left, &right, &setting)).is_ok(),
+                differ([&left, &right], &setting),
+            )
         };
         assert_eq!(is_proved(right), (true, Some(false)), "{left}");
         for (from, to) in slips {

@@ -46,13 +46,19 @@ impl Trial<'_> {
     /// Hardware floats where fractions would be slow or beside the point.
     pub(super) fn usual_precision(&self, smooth: bool) -> Precision {
         let is_endless = self.needs.has_real_tables && !self.needs.is_closed();
-        if self.needs.has_calculus || smooth || is_endless { Precision::Machine } else { Precision::Bits(96) }
+        if self.needs.has_calculus || smooth || is_endless {
+            Precision::Machine
+        } else {
+            Precision::Bits(96)
+        }
     }
 
     fn once(&self, point: &Point, effort: Effort, work: &mut u64) -> Result<Comparison, Fault> {
         let allowed = (*work).min(Evaluator::BUDGET * 3 / 4);
         let mut evaluator = Evaluator::new(self.setting, point, effort, allowed);
-        let sides = evaluator.value(self.sides[0]).and_then(|left| Ok([left, evaluator.value(self.sides[1])?]));
+        let sides = evaluator
+            .value(self.sides[0])
+            .and_then(|left| Ok([left, evaluator.value(self.sides[1])?]));
         *work = work.saturating_sub(allowed - evaluator.work_left() + 200);
         let sides = sides?;
         let gap = &sides[0] - &sides[1];
@@ -61,29 +67,49 @@ impl Trial<'_> {
             Some(order) if order.is_eq() => Finding::Equal,
             Some(_)
                 if !evaluator.estimated
-                    || gap.log2_size() > gap.log2_width() + if effort.coarse { 2.0 } else { SAFETY_BITS } =>
+                    || gap.log2_size()
+                        > gap.log2_width() + if effort.coarse { 2.0 } else { SAFETY_BITS } =>
             {
                 Finding::Differ
             }
             _ if gap.log2_size() < size - if effort.coarse { 8.0 } else { 17.0 } => Finding::Close,
             _ => Finding::Unclear,
         };
-        Ok(Comparison { finding, sides, is_estimated: evaluator.estimated })
+        Ok(Comparison {
+            finding,
+            sides,
+            is_estimated: evaluator.estimated,
+        })
     }
 
     /// An estimated difference must show at two settings, a fine and a coarse one.
-    pub(super) fn compare(&self, point: &Point, precision: Precision, work: &mut u64) -> Result<Comparison, Fault> {
-        let coarse = Effort { precision: Precision::Machine, coarse: true };
+    pub(super) fn compare(
+        &self,
+        point: &Point,
+        precision: Precision,
+        work: &mut u64,
+    ) -> Result<Comparison, Fault> {
+        let coarse = Effort {
+            precision: Precision::Machine,
+            coarse: true,
+        };
         // The cost of nested integrals is squared, so they are refined only where they seem to differ.
-        let first = self.needs.has_nested_integrals.then(|| self.once(point, coarse, work)).transpose()?;
+        let first = self
+            .needs
+            .has_nested_integrals
+            .then(|| self.once(point, coarse, work))
+            .transpose()?;
         let first = match first {
-            Some(first) if first.finding == Finding::Close && !self.needs.is_closed() => return Ok(first),
+            Some(first) if first.finding == Finding::Close && !self.needs.is_closed() => {
+                return Ok(first);
+            }
             first => first,
         };
         let mut comparison = self.once(point, precision.into(), work)?;
         if comparison.finding == Finding::Differ && comparison.is_estimated {
             let second = first.map_or_else(|| self.once(point, coarse, work), Ok)?;
-            let sign = |comparison: &Comparison| (&comparison.sides[0] - &comparison.sides[1]).sign();
+            let sign =
+                |comparison: &Comparison| (&comparison.sides[0] - &comparison.sides[1]).sign();
             if second.finding != Finding::Differ || sign(&second) != sign(&comparison) {
                 comparison.finding = Finding::Unclear;
             }
@@ -91,10 +117,22 @@ impl Trial<'_> {
         Ok(comparison)
     }
 
-    pub(super) fn roughly(&self, point: &Point, precision: Precision, work: &mut u64) -> Option<Finding> {
-        self.once(point, Effort { precision, coarse: self.needs.has_calculus }, work)
-            .ok()
-            .map(|comparison| comparison.finding)
+    pub(super) fn roughly(
+        &self,
+        point: &Point,
+        precision: Precision,
+        work: &mut u64,
+    ) -> Option<Finding> {
+        self.once(
+            point,
+            Effort {
+                precision,
+                coarse: self.needs.has_calculus,
+            },
+            work,
+        )
+        .ok()
+        .map(|comparison| comparison.finding)
     }
 
     /// Compares at samples until `wanted` agree or one differs. An error is a mistake in the input.
@@ -111,7 +149,11 @@ impl Trial<'_> {
                 continue;
             };
             survey.had_points = true;
-            match self.compare(&sample.point, precision.unwrap_or(self.usual_precision(sampler.smooth)), &mut work) {
+            match self.compare(
+                &sample.point,
+                precision.unwrap_or(self.usual_precision(sampler.smooth)),
+                &mut work,
+            ) {
                 Ok(comparison) if comparison.finding == Finding::Differ => {
                     survey.difference = Some((sample, comparison));
                     break;
@@ -122,19 +164,34 @@ impl Trial<'_> {
                 }
                 Err(Fault::WholeYearsOnly(true)) if !sampler.smooth => sampler.smooth = true,
                 // With open parameters, a rate may be out of range for this sample alone.
-                Err(fault @ Fault::ImpossibleRate(..)) if !self.needs.is_closed() => survey.last_fault = Some(fault),
-                Err(fault @ (Fault::Input(..) | Fault::ImpossibleRate(..) | Fault::WholeYearsOnly(false))) => {
+                Err(fault @ Fault::ImpossibleRate(..)) if !self.needs.is_closed() => {
+                    survey.last_fault = Some(fault)
+                }
+                Err(
+                    fault @ (Fault::Input(..)
+                    | Fault::ImpossibleRate(..)
+                    | Fault::WholeYearsOnly(false)),
+                ) => {
                     return Err(fault);
                 }
                 Err(fault) => survey.last_fault = Some(fault),
             }
             // A point with quadrature in it costs as much as a hundred without.
-            if work == 0 || survey.agreements >= if survey.is_estimated { (wanted / 12).max(2) } else { wanted } {
+            if work == 0
+                || survey.agreements
+                    >= if survey.is_estimated {
+                        (wanted / 12).max(2)
+                    } else {
+                        wanted
+                    }
+            {
                 break;
             }
         }
         match survey.last_fault {
-            Some(fault @ Fault::ImpossibleRate(..)) if survey.agreements == 0 && survey.difference.is_none() => {
+            Some(fault @ Fault::ImpossibleRate(..))
+                if survey.agreements == 0 && survey.difference.is_none() =>
+            {
                 Err(fault)
             }
             _ => Ok(survey),
@@ -144,10 +201,20 @@ impl Trial<'_> {
 
 /// A value for a person: a fraction if it is short, else enough settled decimals to tell it from `other`.
 pub(super) fn shown(value: &Real, other: &Real) -> String {
-    let apart = (-(value - other).log2_size() * std::f64::consts::LOG10_2).clamp(0.0, 900.0) as u32 + 3;
-    let decimals = |most: u32| value.settled_up_to(most).unwrap_or_else(|| format!("{:.3e}", value.to_f64()));
+    let apart =
+        (-(value - other).log2_size() * std::f64::consts::LOG10_2).clamp(0.0, 900.0) as u32 + 3;
+    let decimals = |most: u32| {
+        value
+            .settled_up_to(most)
+            .unwrap_or_else(|| format!("{:.3e}", value.to_f64()))
+    };
     match value.as_exact() {
-        Some(exact) if exact.is_integer() || exact.decimal_places().is_some_and(|places| places <= apart.max(6)) => {
+        Some(exact)
+            if exact.is_integer()
+                || exact
+                    .decimal_places()
+                    .is_some_and(|places| places <= apart.max(6)) =>
+        {
             Rational::plain(exact)
         }
         Some(exact) if exact.bits() <= 64 => format!("{exact} ({})", decimals(apart.max(6))),

@@ -43,7 +43,10 @@ pub struct Numbers {
 impl Numbers {
     /// The values in the order of the grid, the last variable running fastest. An undefined one is empty.
     pub fn values(&self) -> impl Iterator<Item = &str> {
-        self.table.lines.lines().filter_map(|line| line.rsplit(',').next())
+        self.table
+            .lines
+            .lines()
+            .filter_map(|line| line.rsplit(',').next())
     }
 
     /// What was assumed or estimated, for the user to see.
@@ -79,7 +82,10 @@ impl Calculation {
 
     /// The rate, written `5%` or `0.05`.
     pub fn interest(self, rate: impl Into<String>) -> Self {
-        Self { interest: Some(rate.into()), ..self }
+        Self {
+            interest: Some(rate.into()),
+            ..self
+        }
     }
 
     /// A statement that holds for the expression, such as `fractional udd` or `assume n <= m`.
@@ -96,28 +102,59 @@ impl Calculation {
 
     /// Rounded to this many decimals.
     pub fn decimals(self, decimals: u32) -> Self {
-        Self { decimals: Some(decimals), ..self }
+        Self {
+            decimals: Some(decimals),
+            ..self
+        }
     }
 
     /// As fractions. A value that is not known to be rational is then an error.
     pub fn exact(self) -> Self {
-        Self { decimals: None, ..self }
+        Self {
+            decimals: None,
+            ..self
+        }
     }
 
     /// Everything is put in one text, so that an error can show its line.
     pub(super) fn read(&self) -> Result<(Expr, Grid, Setting, Vec<String>), Error> {
-        let rate = self.interest.as_deref().map(parse_rate).transpose()?.map(|rate| format!("interest 100*({rate})%"));
-        let parts = [self.expression.clone(), self.ranges.join(", "), rate.iter().chain(&self.statements).join("\n")];
-        let parts = parts.map(|part| part.replace('\r', " ").replace(['\u{feff}', '\0', '\u{1a}'], " "));
+        let rate = self
+            .interest
+            .as_deref()
+            .map(parse_rate)
+            .transpose()?
+            .map(|rate| format!("interest 100*({rate})%"));
+        let parts = [
+            self.expression.clone(),
+            self.ranges.join(", "),
+            rate.iter().chain(&self.statements).join("\n"),
+        ];
+        let parts = parts.map(|part| {
+            part.replace('\r', " ")
+                .replace(['\u{feff}', '\0', '\u{1a}'], " ")
+        });
         let spans = parts
             .iter()
-            .scan(0, |at, part| Some(Span::new(std::mem::replace(at, *at + part.len() + 1), *at - 1)))
+            .scan(0, |at, part| {
+                Some(Span::new(
+                    std::mem::replace(at, *at + part.len() + 1),
+                    *at - 1,
+                ))
+            })
             .collect_vec();
-        let mut reader =
-            Reader::new(Source::read(Input::new("the command line", parts.join("\n")))?, ReadOptions::default());
-        self.tables.iter().for_each(|(name, table)| reader.use_table(name.as_deref(), table.clone()));
+        let mut reader = Reader::new(
+            Source::read(Input::new("the command line", parts.join("\n")))?,
+            ReadOptions::default(),
+        );
+        self.tables
+            .iter()
+            .for_each(|(name, table)| reader.use_table(name.as_deref(), table.clone()));
         reader.statements(spans[2]);
-        let grid = if self.ranges.is_empty() { Ok(Grid::default()) } else { reader.lone_grid(spans[1]) };
+        let grid = if self.ranges.is_empty() {
+            Ok(Grid::default())
+        } else {
+            reader.lone_grid(spans[1])
+        };
         let expression = reader.lone_expression(spans[0]);
         let notes = reader.finish()?.notes;
         let (grid, (expression, setting)) = (grid?, expression?);
@@ -129,14 +166,23 @@ impl Calculation {
         on_large_stack(|| {
             let (expression, grid, setting, mut notes) = self.read()?;
             let decimals = self.decimals.map(checked_decimals).transpose()?;
-            let table = rows(&[&expression], &grid, &setting, decimals, progress).map_err(Error::Request)?;
-            notes.extend(table.is_estimated.then(|| "the digits rest on an error estimate, not on a bound".to_owned()));
+            let table = rows(&[&expression], &grid, &setting, decimals, progress)
+                .map_err(Error::Request)?;
+            notes.extend(
+                table
+                    .is_estimated
+                    .then(|| "the digits rest on an error estimate, not on a bound".to_owned()),
+            );
             let headings = grid
                 .variables()
                 .map(|variable| variable.name.clone())
                 .chain([self.expression.trim().to_owned()])
                 .collect();
-            Ok(Numbers { headings, table, notes })
+            Ok(Numbers {
+                headings,
+                table,
+                notes,
+            })
         })
     }
 }
@@ -161,24 +207,45 @@ fn rows(
     let mut calculator = Calculator::new(setting);
     columns.iter().for_each(|column| calculator.prepare(column));
     let count: usize = grid.0.iter().map(|axis| axis.1.len()).product();
-    let (mut lines, mut values, mut undefined, mut has_a_value) = (String::new(), Vec::new(), None, false);
+    let (mut lines, mut values, mut undefined, mut has_a_value) =
+        (String::new(), Vec::new(), None, false);
     for (done, point) in grid.points().enumerate() {
         progress.report("computing", done, count);
         values.clear();
-        values.extend(grid.variables().cloned().zip(point.iter().map(|value| Real::from((*value).clone()))));
+        values.extend(
+            grid.variables()
+                .cloned()
+                .zip(point.iter().map(|value| Real::from((*value).clone()))),
+        );
         if !calculator.admits(&values) {
             continue;
         }
-        point.iter().for_each(|value| lines.extend([&value.plain(), ","]));
-        let place = || if point.is_empty() { String::new() } else { format!(" at {}", grid.describe(&point)) };
+        point
+            .iter()
+            .for_each(|value| lines.extend([&value.plain(), ","]));
+        let place = || {
+            if point.is_empty() {
+                String::new()
+            } else {
+                format!(" at {}", grid.describe(&point))
+            }
+        };
         for column in columns {
             let figure = match decimals {
                 Some(decimals) => calculator.settled(column, &values, decimals),
                 None => match calculator.value(column, &values, Precision::Bits(64)) {
                     Ok(value) if value.as_exact().is_none() || calculator.estimated => {
-                        return Err(format!("`{column}` is not known to be rational{}; ask for decimals", place()));
+                        return Err(format!(
+                            "`{column}` is not known to be rational{}; ask for decimals",
+                            place()
+                        ));
                     }
-                    value => value.map(|value| value.as_exact().map(ToString::to_string).unwrap_or_default()),
+                    value => value.map(|value| {
+                        value
+                            .as_exact()
+                            .map(ToString::to_string)
+                            .unwrap_or_default()
+                    }),
                 },
             };
             let complaint = |fault: &Fault| format!("`{column}` has no value{}: {fault}", place());
@@ -196,7 +263,12 @@ fn rows(
         lines.push('\n');
     }
     if !has_a_value {
-        return Err(undefined.unwrap_or_else(|| "the numbers do not meet the assumptions".to_owned()));
+        return Err(
+            undefined.unwrap_or_else(|| "the numbers do not meet the assumptions".to_owned())
+        );
     }
-    Ok(Table { lines, is_estimated: calculator.estimated })
+    Ok(Table {
+        lines,
+        is_estimated: calculator.estimated,
+    })
 }

@@ -94,14 +94,20 @@ enum TargetName {
 
 impl Subject {
     fn calculation(&self) -> Calculation {
-        self.with.iter().fold(Calculation::new(&self.expression), Calculation::with)
+        self.with
+            .iter()
+            .fold(Calculation::new(&self.expression), Calculation::with)
     }
 }
 
 /// `wife=women.csv` as its name and its source, unless a file is called that.
 fn named(source: &str) -> (Option<&str>, String) {
-    let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    match source.split_once('=').filter(|(name, _)| is_name(name) && !std::path::Path::new(source).exists()) {
+    let is_name =
+        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    match source
+        .split_once('=')
+        .filter(|(name, _)| is_name(name) && !std::path::Path::new(source).exists())
+    {
         Some((name, source)) => (Some(name), source.to_owned()),
         None => (None, source.to_owned()),
     }
@@ -109,11 +115,13 @@ fn named(source: &str) -> (Option<&str>, String) {
 
 pub fn eval(arguments: &Eval) -> Result<ExitCode, Failure> {
     let mut calculation = arguments.subject.calculation();
-    let (names, sources): (Vec<_>, Vec<_>) = arguments.table.iter().map(|source| named(source)).unzip();
+    let (names, sources): (Vec<_>, Vec<_>) =
+        arguments.table.iter().map(|source| named(source)).unzip();
     let tables = arguments.selectors.load(&sources)?;
     if tables.len() > names.len() || names.iter().filter(|name| name.is_none()).count() > 1 {
         return Err(Error::Request(
-            "several tables need names: write --table wife=FILE, and 62@wife for a life on it".into(),
+            "several tables need names: write --table wife=FILE, and 62@wife for a life on it"
+                .into(),
         )
         .into());
     }
@@ -123,11 +131,21 @@ pub fn eval(arguments: &Eval) -> Result<ExitCode, Failure> {
             None => calculation.table(table),
         };
     }
-    calculation = arguments.interest.iter().fold(calculation, Calculation::interest);
-    calculation =
-        arguments.fractional.iter().map(|name| format!("fractional {name}")).fold(calculation, Calculation::with);
+    calculation = arguments
+        .interest
+        .iter()
+        .fold(calculation, Calculation::interest);
+    calculation = arguments
+        .fractional
+        .iter()
+        .map(|name| format!("fractional {name}"))
+        .fold(calculation, Calculation::with);
     calculation = arguments.ranges.iter().fold(calculation, Calculation::over);
-    calculation = if arguments.exact { calculation.exact() } else { calculation.decimals(arguments.digits) };
+    calculation = if arguments.exact {
+        calculation.exact()
+    } else {
+        calculation.decimals(arguments.digits)
+    };
     let numbers = calculation.evaluate(&terminal::Bar::start())?;
     terminal::notes(numbers.notes());
     terminal::print(|out| numbers.write(arguments.subject.format.into(), out))?;
@@ -146,7 +164,13 @@ pub fn expand(arguments: &Expand) -> Result<ExitCode, Failure> {
 }
 
 pub fn table(arguments: &Table) -> Result<ExitCode, Failure> {
-    let tables = arguments.selectors.load(std::slice::from_ref(&arguments.table))?;
-    terminal::print(|out| tables.iter().try_for_each(|table| table.write(arguments.format.into(), out)))?;
+    let tables = arguments
+        .selectors
+        .load(std::slice::from_ref(&arguments.table))?;
+    terminal::print(|out| {
+        tables
+            .iter()
+            .try_for_each(|table| table.write(arguments.format.into(), out))
+    })?;
     Ok(ExitCode::SUCCESS)
 }

@@ -41,7 +41,12 @@ pub struct Sources {
     #[arg(required_unless_present_any = ["statements", "topic"])]
     pub files: Vec<PathBuf>,
     /// A claim or another statement; several are read as the lines of one file
-    #[arg(short = 'e', long = "expression", value_name = "STATEMENT", allow_hyphen_values = true)]
+    #[arg(
+        short = 'e',
+        long = "expression",
+        value_name = "STATEMENT",
+        allow_hyphen_values = true
+    )]
     statements: Vec<String>,
     /// A built-in collection: interest, survival, insurances, annuities, premiums, reserves,
     /// commutation, multiple-lives, multiple-states, or all
@@ -61,12 +66,15 @@ enum BareA {
 
 impl Sources {
     pub fn check(&self, checker: Checker) -> Result<Report, Error> {
-        let names = self
-            .topic
-            .iter()
-            .flat_map(|name| if name == "all" { Input::topics().collect() } else { vec![name.as_str()] });
-        let typed =
-            (!self.statements.is_empty()).then(|| Ok(Input::new("the command line", self.statements.join("\n"))));
+        let names = self.topic.iter().flat_map(|name| {
+            if name == "all" {
+                Input::topics().collect()
+            } else {
+                vec![name.as_str()]
+            }
+        });
+        let typed = (!self.statements.is_empty())
+            .then(|| Ok(Input::new("the command line", self.statements.join("\n"))));
         let inputs = self
             .files
             .iter()
@@ -74,7 +82,11 @@ impl Sources {
             .chain(names.map(Input::topic))
             .chain(typed)
             .collect::<Result<_, _>>()?;
-        let checker = if self.bare_a == BareA::Due { checker.with_bare_a_due() } else { checker };
+        let checker = if self.bare_a == BareA::Due {
+            checker.with_bare_a_due()
+        } else {
+            checker
+        };
         let report = checker.check(inputs, &terminal::Bar::start())?;
         report.notes().for_each(|note| terminal::say("note", &note));
         Ok(report)
@@ -90,8 +102,11 @@ pub fn exit_code(report: &Report) -> ExitCode {
 }
 
 fn check_once(arguments: &Arguments) -> Result<Report, Failure> {
-    let report =
-        arguments.sources.check(if arguments.explain { Checker::new().explaining() } else { Checker::new() })?;
+    let report = arguments.sources.check(if arguments.explain {
+        Checker::new().explaining()
+    } else {
+        Checker::new()
+    })?;
     terminal::print(|out| match arguments.format {
         FormatName::Text if terminal::wants_colour() => report.write_coloured(out),
         format => report.write(format.into(), out),
@@ -103,12 +118,24 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     if !arguments.watch {
         return Ok(exit_code(&check_once(arguments)?));
     }
-    if arguments.sources.files.iter().any(|file| file.as_os_str() == "-") {
+    if arguments
+        .sources
+        .files
+        .iter()
+        .any(|file| file.as_os_str() == "-")
+    {
         return Err(Error::Request("standard input cannot be watched".into()).into());
     }
     // Polling needs no support from the file system, and survives editors that replace a file to save it.
     let stamps = |files: &[PathBuf]| {
-        files.iter().map(|file| file.metadata().ok().map(|data| (data.len(), data.modified().ok()))).collect::<Vec<_>>()
+        files
+            .iter()
+            .map(|file| {
+                file.metadata()
+                    .ok()
+                    .map(|data| (data.len(), data.modified().ok()))
+            })
+            .collect::<Vec<_>>()
     };
     let (own, mut tables) = (&arguments.sources.files, Vec::new());
     loop {

@@ -27,7 +27,13 @@ pub struct Arguments {
     #[arg(long, group = "benefits", value_name = "GROUP=BENEFIT")]
     pay: Vec<String>,
     /// The benefit with one alive, two alive, and so on
-    #[arg(long, group = "benefits", value_delimiter = ',', allow_hyphen_values = true, value_name = "BENEFITS")]
+    #[arg(
+        long,
+        group = "benefits",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        value_name = "BENEFITS"
+    )]
     by_count: Vec<String>,
     /// All-symbolic benefits on this many lives
     #[arg(long, group = "benefits", value_name = "K")]
@@ -99,7 +105,12 @@ struct Value {
     #[arg(long, requires = "ages")]
     table: Vec<String>,
     /// The yearly rate, such as 5%
-    #[arg(long, requires = "ages", allow_hyphen_values = true, value_name = "RATE")]
+    #[arg(
+        long,
+        requires = "ages",
+        allow_hyphen_values = true,
+        value_name = "RATE"
+    )]
     interest: Option<String>,
     /// How deaths fall within a year of a listed table, where their order matters
     #[arg(long, value_parser = ["udd"], value_name = "ASSUMPTION")]
@@ -114,8 +125,14 @@ impl Payment {
         if let Some(years) = self.endowment {
             return Annuity::pure_endowment(years);
         }
-        let annuity = if self.immediate { Annuity::immediate() } else { Annuity::due() };
-        self.term.map_or(annuity, |years| annuity.temporary(years)).deferred(self.defer.unwrap_or(0))
+        let annuity = if self.immediate {
+            Annuity::immediate()
+        } else {
+            Annuity::due()
+        };
+        self.term
+            .map_or(annuity, |years| annuity.temporary(years))
+            .deferred(self.defer.unwrap_or(0))
     }
 }
 
@@ -134,10 +151,22 @@ impl Arguments {
     }
 
     fn basis(&self) -> Result<Option<Basis>, Error> {
-        let Value { ages, table, interest, fractional, digits } = &self.value;
-        let basis = |interest| Basis::new(ages, self.selectors.load(table)?, interest)?.with_decimals(*digits);
+        let Value {
+            ages,
+            table,
+            interest,
+            fractional,
+            digits,
+        } = &self.value;
+        let basis = |interest| {
+            Basis::new(ages, self.selectors.load(table)?, interest)?.with_decimals(*digits)
+        };
         let basis = interest.as_deref().map(basis).transpose()?;
-        Ok(if fractional.is_some() { basis.map(Basis::with_uniform_deaths) } else { basis })
+        Ok(if fractional.is_some() {
+            basis.map(Basis::with_uniform_deaths)
+        } else {
+            basis
+        })
     }
 }
 
@@ -156,10 +185,18 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         None => benefits.derive(method, &bar)?,
     };
     let annuity = arguments.payment.annuity();
-    let valuation = basis.map(|basis| derivation.value(annuity, &basis, &bar)).transpose()?;
+    let valuation = basis
+        .map(|basis| derivation.value(annuity, &basis, &bar))
+        .transpose()?;
     let report = derivation.report(annuity);
-    let report = valuation.as_ref().map_or(report, |valuation| report.with_value(valuation));
-    let report = if arguments.steps { report.with_steps()? } else { report };
+    let report = valuation
+        .as_ref()
+        .map_or(report, |valuation| report.with_value(valuation));
+    let report = if arguments.steps {
+        report.with_steps()?
+    } else {
+        report
+    };
     drop(bar);
     terminal::notes(&notes);
     terminal::print(|out| report.write(arguments.format.into(), out))?;

@@ -81,10 +81,20 @@ fn manual(out: &mut dyn Write) -> io::Result<()> {
         page.render_description_section(&mut text)?;
         page.render_synopsis_section(&mut text)?;
         page.render_options_section(&mut text)?;
-        let text = String::from_utf8_lossy(&text).replace(".SH DESCRIPTION\n", "").replace(".SH ", ".SS ");
-        write!(out, ".SH \"VIAGER {}\"\n{text}", part.get_name().to_uppercase())?;
+        let text = String::from_utf8_lossy(&text)
+            .replace(".SH DESCRIPTION\n", "")
+            .replace(".SH ", ".SS ");
+        write!(
+            out,
+            ".SH \"VIAGER {}\"\n{text}",
+            part.get_name().to_uppercase()
+        )?;
     }
-    write!(out, ".SH EXAMPLES AND EXIT CODES\n.nf\n{}\n.fi\n", AFTER_HELP.replace('-', "\\-").replace('\'', "\\(aq"))
+    write!(
+        out,
+        ".SH EXAMPLES AND EXIT CODES\n.nf\n{}\n.fi\n",
+        AFTER_HELP.replace('-', "\\-").replace('\'', "\\(aq")
+    )
 }
 
 pub fn run() -> ExitCode {

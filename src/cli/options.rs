@@ -27,7 +27,11 @@ impl From<FormatName> for Format {
 
 /// Reads a file, or standard input for `-`.
 pub fn open(path: &Path) -> Result<Input, Error> {
-    if path == Path::new("-") { Input::read("standard input", std::io::stdin().lock()) } else { Input::open(path) }
+    if path == Path::new("-") {
+        Input::read("standard input", std::io::stdin().lock())
+    } else {
+        Input::open(path)
+    }
 }
 
 #[derive(Args)]
@@ -50,15 +54,22 @@ impl Selectors {
         let lists = [sources, &self.column, &self.year, &self.sheet];
         if sources.is_empty() && lists.iter().any(|list| !list.is_empty()) {
             return Err(Error::Request(
-                "--column, --year and --sheet choose in the file of --table, and there is none".into(),
+                "--column, --year and --sheet choose in the file of --table, and there is none"
+                    .into(),
             ));
         }
         let count = lists.iter().map(|list| list.len()).max().unwrap_or(0);
-        if lists.iter().any(|list| list.len() > 1 && list.len() != count) {
-            return Err(Error::Request("give --table, --column, --year and --sheet once, or equally often".into()));
+        if lists
+            .iter()
+            .any(|list| list.len() > 1 && list.len() != count)
+        {
+            return Err(Error::Request(
+                "give --table, --column, --year and --sheet once, or equally often".into(),
+            ));
         }
         let load = |at: usize| {
-            let [source, column, year, sheet] = lists.map(|list| list.get(at).or(list.first()).cloned());
+            let [source, column, year, sheet] =
+                lists.map(|list| list.get(at).or(list.first()).cloned());
             let mut selection = Selection::default();
             (selection.column, selection.year, selection.sheet) = (column, year, sheet);
             let table = match source.unwrap_or_default().as_str() {

@@ -63,7 +63,12 @@ fn refusal(message: impl Into<String>) -> Failure {
 fn typeset(latex: &str) -> Result<Vec<u8>, Failure> {
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("sheet.tex"), latex)?;
-    let arguments = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "sheet.tex"];
+    let arguments = [
+        "-interaction=nonstopmode",
+        "-halt-on-error",
+        "-no-shell-escape",
+        "sheet.tex",
+    ];
     // A fixed date makes the same input give the same bytes.
     let run = Command::new("pdflatex")
         .args(arguments)
@@ -76,7 +81,10 @@ fn typeset(latex: &str) -> Result<Vec<u8>, Failure> {
     })?;
     if !run.status.success() {
         let log = String::from_utf8_lossy(&run.stdout);
-        let complaint = log.lines().find(|line| line.starts_with('!')).unwrap_or("no reason was given");
+        let complaint = log
+            .lines()
+            .find(|line| line.starts_with('!'))
+            .unwrap_or("no reason was given");
         return Err(refusal(format!(
             "pdflatex failed: {complaint}\nA sheet uses packages that Debian has in texlive-latex-extra and lmodern"
         )));
@@ -91,24 +99,45 @@ fn save(path: &Path, content: &[u8]) -> io::Result<()> {
     if existing.as_ref().is_some_and(|data| !data.is_file()) {
         return std::fs::write(path, content);
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft))?;
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    let mut draft =
+        tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft))?;
     draft.write_all(content)?;
-    existing.into_iter().try_for_each(|data| draft.as_file().set_permissions(data.permissions()))?;
+    existing
+        .into_iter()
+        .try_for_each(|data| draft.as_file().set_permissions(data.permissions()))?;
     draft.persist(&path).map(drop).map_err(|error| error.error)
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
-    let output = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let by_ending = |path: &Path| Kind::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true);
-    let kind = arguments.format.map_or_else(|| output.map_or(Ok(Kind::Latex), by_ending), Ok);
-    let kind =
-        kind.map_err(|_| refusal("the output must end in .tex, .pdf, .html or .md, or --format must say what it is"))?;
+    let output = arguments
+        .output
+        .as_deref()
+        .filter(|path| path.as_os_str() != "-");
+    let by_ending = |path: &Path| {
+        Kind::from_str(
+            &path.extension().unwrap_or_default().to_string_lossy(),
+            true,
+        )
+    };
+    let kind = arguments
+        .format
+        .map_or_else(|| output.map_or(Ok(Kind::Latex), by_ending), Ok);
+    let kind = kind.map_err(|_| {
+        refusal("the output must end in .tex, .pdf, .html or .md, or --format must say what it is")
+    })?;
     if arguments.fragment && kind != Kind::Latex {
         return Err(refusal("--fragment is for LaTeX"));
     }
     if let Some(target) = output.and_then(|path| path.canonicalize().ok())
-        && arguments.sources.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == target))
+        && arguments
+            .sources
+            .files
+            .iter()
+            .any(|file| file.canonicalize().is_ok_and(|file| file == target))
     {
         return Err(refusal("the output would overwrite an input"));
     }
@@ -119,7 +148,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         _ => Layout::Report,
     };
     let sheet = Sheet::new(&report).layout(layout);
-    let sheet = if arguments.plain { sheet.plain() } else { sheet };
+    let sheet = if arguments.plain {
+        sheet.plain()
+    } else {
+        sheet
+    };
     let content = match kind {
         Kind::Latex if arguments.fragment => sheet.fragment().latex().into_bytes(),
         Kind::Latex => sheet.latex().into_bytes(),
@@ -128,12 +161,16 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         Kind::Markdown => sheet.markdown().into_bytes(),
     };
     match output {
-        Some(path) => save(path, &content)
-            .map_err(|error| refusal(format!("cannot write {}: {}", path.display(), error.kind())))?,
+        Some(path) => save(path, &content).map_err(|error| {
+            refusal(format!("cannot write {}: {}", path.display(), error.kind()))
+        })?,
         None => terminal::print(|out| out.write_all(&content))?,
     }
     if report.outcome() != Outcome::AsExpected {
-        terminal::say("note", &"not every step is verified; the sheet marks those that are not");
+        terminal::say(
+            "note",
+            &"not every step is verified; the sheet marks those that are not",
+        );
     }
     Ok(exit_code(&report))
 }

@@ -46,16 +46,23 @@ pub struct Bar {
 
 impl Bar {
     pub fn start() -> Self {
-        Self { started: io::stderr().is_terminal().then(Instant::now), bar: OnceLock::new() }
+        Self {
+            started: io::stderr().is_terminal().then(Instant::now),
+            bar: OnceLock::new(),
+        }
     }
 }
 
 impl viager::Progress for Bar {
     fn report(&self, stage: &'static str, done: usize, total: usize) {
-        if self.started.is_some_and(|started| started.elapsed() > Duration::from_millis(700)) {
+        if self
+            .started
+            .is_some_and(|started| started.elapsed() > Duration::from_millis(700))
+        {
             let bar = self.bar.get_or_init(|| {
                 let style = ProgressStyle::with_template("{msg} {bar:30} {percent}%");
-                ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+                ProgressBar::new(1)
+                    .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
             });
             bar.set_message(stage);
             bar.set_length(total as u64);
@@ -66,6 +73,9 @@ impl viager::Progress for Bar {
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        self.bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
+        self.bar
+            .get()
+            .into_iter()
+            .for_each(ProgressBar::finish_and_clear);
     }
 }

@@ -26,43 +26,80 @@ impl Columns {
             Some(column) => folded(cell) == folded(column),
             None => keys.iter().any(|key| folded(key) == folded(cell)),
         };
-        let has_heading =
-            |sheet: &Sheet| sheet.rows().is_ok_and(|rows| rows.iter().any(|row| row.cells().any(is_heading)));
+        let has_heading = |sheet: &Sheet| {
+            sheet
+                .rows()
+                .is_ok_and(|rows| rows.iter().any(|row| row.cells().any(is_heading)))
+        };
         let sheet = Sheet::one(input, selection.sheet.as_deref(), has_heading)?;
         let mut rows = sheet.rows()?;
-        let Some(header) = rows.iter().position(|row| row.filled().count() > 1 && row.cells().any(is_heading)) else {
-            let wanted = selection.column.as_deref().or(keys.first().copied()).unwrap_or_default();
-            return Err(Error::in_file(&sheet.file, format!("no column is headed {}", quoted(wanted))));
+        let Some(header) = rows
+            .iter()
+            .position(|row| row.filled().count() > 1 && row.cells().any(is_heading))
+        else {
+            let wanted = selection
+                .column
+                .as_deref()
+                .or(keys.first().copied())
+                .unwrap_or_default();
+            return Err(Error::in_file(
+                &sheet.file,
+                format!("no column is headed {}", quoted(wanted)),
+            ));
         };
         let headings: Vec<String> = rows[header].cells().map(str::to_owned).collect();
         rows.drain(..=header);
         // A row with no number in it is a note, or the header again.
         rows.retain(|row| row.cells().any(Numbers::is_number));
         if let Some(year) = &selection.year {
-            let years =
-                headings.iter().position(|heading| ["year", "jahr", "annee"].contains(&folded(heading).as_str()));
+            let years = headings
+                .iter()
+                .position(|heading| ["year", "jahr", "annee"].contains(&folded(heading).as_str()));
             rows.retain(|row| years.is_some_and(|years| row.cell(years) == year));
             if rows.is_empty() {
-                return Err(Error::in_file(&sheet.file, format!("there is no row for the year {year}")));
+                return Err(Error::in_file(
+                    &sheet.file,
+                    format!("there is no row for the year {year}"),
+                ));
             }
         }
-        Ok(Self { headings, sheet, rows, wanted: selection.column.clone() })
+        Ok(Self {
+            headings,
+            sheet,
+            rows,
+            wanted: selection.column.clone(),
+        })
     }
 
     /// The selected column, or the only one beside the `keys`.
     pub(crate) fn value_column(&self, keys: &[usize]) -> Result<usize, Error> {
-        let open = || (0..self.headings.len()).filter(|at| !keys.contains(at) && !self.headings[*at].is_empty());
+        let open = || {
+            (0..self.headings.len())
+                .filter(|at| !keys.contains(at) && !self.headings[*at].is_empty())
+        };
         // `a(x)` and `A(x)` are two columns, so the exact spelling is tried first.
-        let exact = open().filter(|at| Some(&self.headings[*at]) == self.wanted.as_ref()).exactly_one().ok();
+        let exact = open()
+            .filter(|at| Some(&self.headings[*at]) == self.wanted.as_ref())
+            .exactly_one()
+            .ok();
         let loose = || {
             open()
-                .filter(|at| self.wanted.as_ref().is_none_or(|wanted| folded(wanted) == folded(&self.headings[*at])))
+                .filter(|at| {
+                    self.wanted
+                        .as_ref()
+                        .is_none_or(|wanted| folded(wanted) == folded(&self.headings[*at]))
+                })
                 .exactly_one()
                 .ok()
         };
         exact.or_else(loose).ok_or_else(|| {
-            let choices = open().map(|at| format!("\"{}\"", self.headings[at])).join(", ");
-            Error::in_file(&self.sheet.file, format!("choose one column of values with `column`: {choices}"))
+            let choices = open()
+                .map(|at| format!("\"{}\"", self.headings[at]))
+                .join(", ");
+            Error::in_file(
+                &self.sheet.file,
+                format!("choose one column of values with `column`: {choices}"),
+            )
         })
     }
 
@@ -74,16 +111,20 @@ impl Columns {
             if !used(at) || matches!(text, "" | "-") {
                 return Ok((String::new(), None));
             }
-            let value =
-                numbers.read(text.trim_end_matches(['!', '+'])).map_err(|cause| self.sheet.error(row.number, cause))?;
-            let value =
-                value.ok_or_else(|| self.sheet.error(row.number, format!("{} is not a number", quoted(text))))?;
+            let value = numbers
+                .read(text.trim_end_matches(['!', '+']))
+                .map_err(|cause| self.sheet.error(row.number, cause))?;
+            let value = value.ok_or_else(|| {
+                self.sheet
+                    .error(row.number, format!("{} is not a number", quoted(text)))
+            })?;
             Ok((text.to_owned(), Some(value)))
         };
         let cells = |row: &Row| match row.filled().last() {
-            Some((at, _)) if at >= self.headings.len() => {
-                Err(self.sheet.error(row.number, "it has more cells than the header; is a decimal comma unquoted?"))
-            }
+            Some((at, _)) if at >= self.headings.len() => Err(self.sheet.error(
+                row.number,
+                "it has more cells than the header; is a decimal comma unquoted?",
+            )),
             _ => (0..self.headings.len()).map(|at| cell(row, at)).collect(),
         };
         self.rows.iter().map(cells).collect()

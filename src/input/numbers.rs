@@ -21,13 +21,15 @@ pub(crate) fn parse_number(text: &str) -> Option<Rational> {
     }
     let (text, scale) = strip_scale(text.trim());
     let (top, bottom) = text.split_once(['/', '⁄']).unwrap_or((text, "1"));
-    let [top, bottom] = [top, bottom].map(|part| Rational::parse_decimal(&part.trim().replace(['−', '–'], "-")));
+    let [top, bottom] =
+        [top, bottom].map(|part| Rational::parse_decimal(&part.trim().replace(['−', '–'], "-")));
     Some(&(&top? / &bottom.filter(|bottom| !bottom.is_zero())?) / &scale.into())
 }
 
 fn strip_scale(text: &str) -> (&str, i64) {
-    let scaled =
-        [('%', 100), ('‰', 1000)].into_iter().find_map(|(sign, scale)| Some((text.strip_suffix(sign)?, scale)));
+    let scaled = [('%', 100), ('‰', 1000)]
+        .into_iter()
+        .find_map(|(sign, scale)| Some((text.strip_suffix(sign)?, scale)));
     scaled.map_or((text, 1), |(rest, scale)| (rest.trim_end(), scale))
 }
 
@@ -48,9 +50,12 @@ fn ungrouped(whole: &str, marks: &[char]) -> Option<String> {
 fn read_with(text: &str, decimal: char) -> Option<Rational> {
     let other = if decimal == '.' { ',' } else { '.' };
     let (text, scale) = strip_scale(text);
-    let (whole, decimals) = text.split_once(decimal).map_or((text, None), |(whole, rest)| (whole, Some(rest)));
+    let (whole, decimals) = text
+        .split_once(decimal)
+        .map_or((text, None), |(whole, rest)| (whole, Some(rest)));
     let marks = [other, ' ', '\'', '’', '\u{a0}', '\u{202f}', '\u{2009}'];
-    let mut plain = ungrouped(whole, &marks).or_else(|| (!whole.contains(other)).then(|| whole.to_owned()))?;
+    let mut plain =
+        ungrouped(whole, &marks).or_else(|| (!whole.contains(other)).then(|| whole.to_owned()))?;
     if let Some(decimals) = decimals {
         plain = format!("{plain}.{decimals}");
     }
@@ -59,12 +64,17 @@ fn read_with(text: &str, decimal: char) -> Option<Rational> {
 
 impl<'a> Numbers<'a> {
     pub(crate) fn of(sheet: &'a Sheet) -> Self {
-        Self { sheet, decimal_marks: OnceCell::new() }
+        Self {
+            sheet,
+            decimal_marks: OnceCell::new(),
+        }
     }
 
     /// Whether the cell is a number in any way of writing one.
     pub(crate) fn is_number(cell: &str) -> bool {
-        read_with(cell, '.').or_else(|| read_with(cell, ',')).is_some()
+        read_with(cell, '.')
+            .or_else(|| read_with(cell, ','))
+            .is_some()
     }
 
     /// The number in a cell, `None` if it holds something else, or why it is ambiguous.
@@ -76,7 +86,9 @@ impl<'a> Numbers<'a> {
             return Ok(Some(number));
         }
         let (with_point, with_comma) = match (read_with(cell, '.'), read_with(cell, ',')) {
-            (Some(with_point), Some(with_comma)) if with_point != with_comma => (with_point, with_comma),
+            (Some(with_point), Some(with_comma)) if with_point != with_comma => {
+                (with_point, with_comma)
+            }
             (with_point, with_comma) => return Ok(with_point.or(with_comma)),
         };
         let semicolons = self.sheet.delimiter() == Some(b';');
@@ -95,7 +107,11 @@ impl<'a> Numbers<'a> {
     /// A formula such as `0,6*B` with its decimal commas turned into points.
     pub(crate) fn with_decimal_points<'t>(&self, formula: &'t str) -> Cow<'t, str> {
         let commas_mark_decimals = formula.contains(',') && self.sheet.delimiter() == Some(b';');
-        if commas_mark_decimals && !formula.contains('.') { formula.replace(',', ".").into() } else { formula.into() }
+        if commas_mark_decimals && !formula.contains('.') {
+            formula.replace(',', ".").into()
+        } else {
+            formula.into()
+        }
     }
 
     /// Whether some cell can be read only with a decimal point, and some only with a decimal comma.
@@ -104,10 +120,17 @@ impl<'a> Numbers<'a> {
             let mut seen = (false, false);
             self.sheet.visit(|row| {
                 for cell in row.cells().filter(|cell| cell.contains(['.', ','])) {
-                    let (point, comma) = (read_with(cell, '.').is_some(), read_with(cell, ',').is_some());
+                    let (point, comma) = (
+                        read_with(cell, '.').is_some(),
+                        read_with(cell, ',').is_some(),
+                    );
                     seen = (seen.0 || (point && !comma), seen.1 || (comma && !point));
                 }
-                if seen == (true, true) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                if seen == (true, true) {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
             });
             seen
         })

@@ -48,28 +48,47 @@ impl Row {
 
     /// The cells that are not empty, with their columns.
     pub(crate) fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.cells().enumerate().filter(|(_, cell)| !cell.is_empty())
+        self.cells()
+            .enumerate()
+            .filter(|(_, cell)| !cell.is_empty())
     }
 }
 
 #[inline]
 fn clean(cell: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_alphanumeric);
-    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) { cell } else { unwrapped(cell) }
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        cell
+    } else {
+        unwrapped(cell)
+    }
 }
 
 fn unwrapped(cell: &str) -> &str {
-    let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}');
+    let is_padding = |c: char| {
+        c.is_whitespace() || matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+    };
     let cell = cell.trim_matches(is_padding);
     // `="2/3"` and `'2/3` are how people stop a spreadsheet from seeing a date.
-    let quotes = [("=\"", "\""), ("\"", "\""), ("'", "'"), ("“", "”"), ("'", "")];
-    let inner = quotes.iter().find_map(|(open, close)| cell.strip_prefix(open)?.strip_suffix(close));
+    let quotes = [
+        ("=\"", "\""),
+        ("\"", "\""),
+        ("'", "'"),
+        ("“", "”"),
+        ("'", ""),
+    ];
+    let inner = quotes
+        .iter()
+        .find_map(|(open, close)| cell.strip_prefix(open)?.strip_suffix(close));
     inner.map_or(cell, |inner| inner.trim_matches(is_padding))
 }
 
 /// Lower case without accents, so that `Âge` and `AGE` are one word.
 pub(crate) fn folded(text: &str) -> String {
-    text.nfkd().filter(|c| !is_combining_mark(*c)).flat_map(char::to_lowercase).collect()
+    text.nfkd()
+        .filter(|c| !is_combining_mark(*c))
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// The word that heads a column, without a unit or a footnote after it.
@@ -82,12 +101,17 @@ impl Sheet {
     /// The sheets of a workbook, or a text file as one sheet.
     pub(crate) fn all(input: Input) -> Result<Vec<Self>, Error> {
         if input.bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-            return Err(Error::in_file(&input.name, "it is an old or a locked Excel file; save it as xlsx or CSV"));
+            return Err(Error::in_file(
+                &input.name,
+                "it is an old or a locked Excel file; save it as xlsx or CSV",
+            ));
         }
         if !input.bytes.starts_with(b"PK\x03\x04") {
             return Ok(vec![Self::from_text(input)?]);
         }
-        let sheets = workbook::sheets(&input.name, input.bytes)?.into_iter().filter(|sheet| !sheet.1.is_empty());
+        let sheets = workbook::sheets(&input.name, input.bytes)?
+            .into_iter()
+            .filter(|sheet| !sheet.1.is_empty());
         let sheet = |(name, text)| Self {
             file: format!("{}, sheet {name}", input.name),
             name: Some(name),
@@ -99,7 +123,11 @@ impl Sheet {
     }
 
     /// The sheet of that name, or else the only one that `is_usable`.
-    pub(crate) fn one(input: Input, name: Option<&str>, is_usable: impl Fn(&Self) -> bool) -> Result<Self, Error> {
+    pub(crate) fn one(
+        input: Input,
+        name: Option<&str>,
+        is_usable: impl Fn(&Self) -> bool,
+    ) -> Result<Self, Error> {
         let file = input.name.clone();
         let mut sheets = Self::all(input)?;
         let names = sheets
@@ -108,14 +136,24 @@ impl Sheet {
             .collect::<Vec<_>>()
             .join(", ");
         match name {
-            Some(name) => sheets.retain(|sheet| sheet.name.as_ref().is_some_and(|own| folded(own) == folded(name))),
+            Some(name) => sheets.retain(|sheet| {
+                sheet
+                    .name
+                    .as_ref()
+                    .is_some_and(|own| folded(own) == folded(name))
+            }),
             None if sheets.len() > 1 => sheets.retain(is_usable),
             None => {}
         }
         match sheets.pop() {
             Some(sheet) if sheets.is_empty() => Ok(sheet),
-            _ if names.is_empty() => Err(Error::in_file(&file, "it has no sheet with anything in it")),
-            _ => Err(Error::in_file(&file, format!("choose one of its sheets: {names}"))),
+            _ if names.is_empty() => {
+                Err(Error::in_file(&file, "it has no sheet with anything in it"))
+            }
+            _ => Err(Error::in_file(
+                &file,
+                format!("choose one of its sheets: {names}"),
+            )),
         }
     }
 
@@ -127,14 +165,24 @@ impl Sheet {
         let file = input.name.clone();
         let mut text = input.into_text()?;
         let first_line = text.content.lines().next().unwrap_or_default();
-        let delimiter = match first_line.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
+        let delimiter = match first_line
+            .trim_matches('"')
+            .strip_prefix("sep=")
+            .map(str::as_bytes)
+        {
             Some(&[declared]) => {
                 text.content.replace_range(..first_line.len(), "");
                 Some(declared)
             }
             _ => guess_delimiter(&text.content),
         };
-        Ok(Self { file, name: None, note: text.note, text: text.content, delimiter })
+        Ok(Self {
+            file,
+            name: None,
+            note: text.note,
+            text: text.content,
+            delimiter,
+        })
     }
 
     pub(crate) fn delimiter(&self) -> Option<u8> {
@@ -153,21 +201,37 @@ impl Sheet {
     /// a table of twenty lives has a million of them.
     pub(crate) fn visit<B>(&self, mut visitor: impl FnMut(&Row) -> ControlFlow<B>) -> Option<B> {
         let mut row = Row::default();
-        let mut offer = |row: &Row| if row.filled().next().is_some() { visitor(row).break_value() } else { None };
+        let mut offer = |row: &Row| {
+            if row.filled().next().is_some() {
+                visitor(row).break_value()
+            } else {
+                None
+            }
+        };
         let Some(delimiter) = self.delimiter else {
             return self.text.lines().zip(1..).find_map(|(line, number)| {
-                row = Row { number, position: row.position + line.len(), record: line.split_whitespace().collect() };
+                row = Row {
+                    number,
+                    position: row.position + line.len(),
+                    record: line.split_whitespace().collect(),
+                };
                 offer(&row)
             });
         };
         let bytes = self.text.as_bytes();
-        let mut reader =
-            csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(bytes);
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(delimiter)
+            .from_reader(bytes);
         // With valid UTF-8 in memory and rows of any width, the reader has no way to fail.
         while reader.read_record(&mut row.record).unwrap_or(false) {
             let start = row.record.position()?;
             row.position = start.byte() as usize;
-            let skipped = bytes[row.position..].iter().take_while(|byte| **byte == b'\n').count();
+            let skipped = bytes[row.position..]
+                .iter()
+                .take_while(|byte| **byte == b'\n')
+                .count();
             row.number = start.line() as usize + skipped;
             if let Some(result) = offer(&row) {
                 return Some(result);
@@ -177,8 +241,12 @@ impl Sheet {
     }
 
     /// Visits every row, or stops at the first error.
-    pub(crate) fn try_each(&self, mut visitor: impl FnMut(&Row) -> Result<(), Error>) -> Result<(), Error> {
-        self.visit(|row| visitor(row).map_or_else(ControlFlow::Break, ControlFlow::Continue)).map_or(Ok(()), Err)
+    pub(crate) fn try_each(
+        &self,
+        mut visitor: impl FnMut(&Row) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.visit(|row| visitor(row).map_or_else(ControlFlow::Break, ControlFlow::Continue))
+            .map_or(Ok(()), Err)
     }
 
     /// All rows, for a table that is known to be small.
@@ -187,7 +255,9 @@ impl Sheet {
         let mut rows = Vec::new();
         self.try_each(|row| {
             rows.push(row.clone());
-            (rows.len() <= MOST_ROWS).then_some(()).ok_or_else(|| self.error(row.number, "the limit is 500,000 rows"))
+            (rows.len() <= MOST_ROWS)
+                .then_some(())
+                .ok_or_else(|| self.error(row.number, "the limit is 500,000 rows"))
         })?;
         Ok(rows)
     }
@@ -195,13 +265,24 @@ impl Sheet {
 
 /// The comma is tried last, because it also marks decimals.
 fn guess_delimiter(text: &str) -> Option<u8> {
-    let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).take(200).collect();
+    let lines: Vec<&str> = text
+        .lines()
+        .filter(|line| !line.trim().is_empty())
+        .take(200)
+        .collect();
     let lines_with = |delimiter: u8| {
-        let unquoted = |line: &str| line.trim().split('"').step_by(2).any(|part| part.as_bytes().contains(&delimiter));
+        let unquoted = |line: &str| {
+            line.trim()
+                .split('"')
+                .step_by(2)
+                .any(|part| part.as_bytes().contains(&delimiter))
+        };
         lines.iter().filter(|line| unquoted(line)).count()
     };
     let counts = [b';', b'\t', b'|', b','].map(|delimiter| (delimiter, lines_with(delimiter)));
     let most = counts.iter().map(|count| count.1).max().unwrap_or(0);
-    let chosen = counts.iter().find(|(_, count)| count * 2 > most && count * 4 >= lines.len());
+    let chosen = counts
+        .iter()
+        .find(|(_, count)| count * 2 > most && count * 4 >= lines.len());
     chosen.map(|count| count.0)
 }

@@ -94,7 +94,10 @@ pub(crate) struct Grid(pub(crate) Vec<(Var, Vec<Rational>)>);
 impl Grid {
     /// With no variables there is one point, which is empty. The last variable runs fastest.
     pub(crate) fn points(&self) -> impl Iterator<Item = Vec<&Rational>> {
-        self.0.iter().map(|axis| axis.1.iter()).multi_cartesian_product()
+        self.0
+            .iter()
+            .map(|axis| axis.1.iter())
+            .multi_cartesian_product()
     }
 
     pub(crate) fn variables(&self) -> impl Iterator<Item = &Var> {
@@ -102,7 +105,10 @@ impl Grid {
     }
 
     pub(crate) fn describe(&self, point: &[&Rational]) -> String {
-        self.variables().zip(point).map(|(variable, value)| format!("{} = {}", variable.name, value.plain())).join(", ")
+        self.variables()
+            .zip(point)
+            .map(|(variable, value)| format!("{} = {}", variable.name, value.plain()))
+            .join(", ")
     }
 }
 

@@ -67,8 +67,12 @@ pub(crate) enum Interest {
 }
 
 impl Interest {
-    pub(crate) const NAMES: [(&str, Self); 4] =
-        [("i", Self::I), ("v", Self::V), ("d", Self::D), ("delta", Self::Delta)];
+    pub(crate) const NAMES: [(&str, Self); 4] = [
+        ("i", Self::I),
+        ("v", Self::V),
+        ("d", Self::D),
+        ("delta", Self::Delta),
+    ];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,7 +110,10 @@ impl Math {
 
 /// The name that a table of names gives to an item.
 pub(super) fn name_in<T: PartialEq>(names: &[(&'static str, T)], item: &T) -> &'static str {
-    names.iter().find(|entry| entry.1 == *item).map_or("", |entry| entry.0)
+    names
+        .iter()
+        .find(|entry| entry.1 == *item)
+        .map_or("", |entry| entry.0)
 }
 
 /// A function of a status. The argument is a time, or the number of payments a year.
@@ -153,7 +160,13 @@ impl From<Rational> for Expr {
         if value.is_negative() {
             return Self::from(value.abs()).negated();
         }
-        let whole = |value: Rational| Self::from(Node::Number(Literal { value, decimals: 0, percent: false }));
+        let whole = |value: Rational| {
+            Self::from(Node::Number(Literal {
+                value,
+                decimals: 0,
+                percent: false,
+            }))
+        };
         if value.is_integer() {
             whole(value)
         } else {
@@ -182,7 +195,12 @@ impl From<Interest> for Expr {
 
 impl Expr {
     pub(crate) fn value(function: Function, status: Status, argument: Option<Self>) -> Self {
-        Node::Value(Value { function, status, argument }).into()
+        Node::Value(Value {
+            function,
+            status,
+            argument,
+        })
+        .into()
     }
 
     pub(crate) fn math(function: Math, argument: Self) -> Self {
@@ -193,7 +211,12 @@ impl Expr {
     pub(crate) fn decimal(value: Rational) -> Self {
         match value.decimal_places() {
             _ if value.is_negative() => Self::decimal(value.abs()).negated(),
-            Some(places) => Node::Number(Literal { value, decimals: places as i32, percent: false }).into(),
+            Some(places) => Node::Number(Literal {
+                value,
+                decimals: places as i32,
+                percent: false,
+            })
+            .into(),
             None => value.into(),
         }
     }
@@ -203,7 +226,11 @@ impl Expr {
     }
 
     pub(crate) fn pow(self, exponent: Self) -> Self {
-        if exponent.is_number(1) { self } else { Node::Power(self, exponent).into() }
+        if exponent.is_number(1) {
+            self
+        } else {
+            Node::Power(self, exponent).into()
+        }
     }
 
     /// A sum of any number of terms.
@@ -221,7 +248,11 @@ impl Expr {
         if factors.first().is_none_or(|first| first.0) {
             factors.insert(0, (false, 1.into()));
         }
-        if factors.len() == 1 { factors.remove(0).1 } else { Node::Product(factors).into() }
+        if factors.len() == 1 {
+            factors.remove(0).1
+        } else {
+            Node::Product(factors).into()
+        }
     }
 
     pub(crate) fn is_number(&self, number: i64) -> bool {
@@ -234,18 +265,35 @@ impl Expr {
         let value = match &**self {
             Node::Number(literal) => literal.value.clone(),
             Node::Defined { body, .. } => body.as_rational()?,
-            Node::Sum(terms) => terms.iter().try_fold(Rational::ZERO, |sum, (negated, term)| {
-                let term = term.as_rational()?;
-                Some(if *negated { &sum - &term } else { &sum + &term }).filter(|sum| sum.bits() < MOST_BITS)
-            })?,
-            Node::Product(factors) => factors.iter().try_fold(Rational::ONE, |product, (divides, factor)| {
-                let factor = factor.as_rational().filter(|factor| !(*divides && factor.is_zero()))?;
-                Some(if *divides { &product / &factor } else { &product * &factor })
-                    .filter(|all| all.bits() < MOST_BITS)
-            })?,
+            Node::Sum(terms) => terms
+                .iter()
+                .try_fold(Rational::ZERO, |sum, (negated, term)| {
+                    let term = term.as_rational()?;
+                    Some(if *negated { &sum - &term } else { &sum + &term })
+                        .filter(|sum| sum.bits() < MOST_BITS)
+                })?,
+            Node::Product(factors) => {
+                factors
+                    .iter()
+                    .try_fold(Rational::ONE, |product, (divides, factor)| {
+                        let factor = factor
+                            .as_rational()
+                            .filter(|factor| !(*divides && factor.is_zero()))?;
+                        Some(if *divides {
+                            &product / &factor
+                        } else {
+                            &product * &factor
+                        })
+                        .filter(|all| all.bits() < MOST_BITS)
+                    })?
+            }
             Node::Power(base, exponent) => {
-                let (base, exponent) = (base.as_rational()?, i16::try_from(exponent.as_rational()?.to_i64()?).ok()?);
-                let is_safe = !base.is_zero() && base.bits() * u64::from(exponent.unsigned_abs()) < MOST_BITS;
+                let (base, exponent) = (
+                    base.as_rational()?,
+                    i16::try_from(exponent.as_rational()?.to_i64()?).ok()?,
+                );
+                let is_safe =
+                    !base.is_zero() && base.bits() * u64::from(exponent.unsigned_abs()) < MOST_BITS;
                 is_safe.then(|| base.pow(exponent.into()))?
             }
             _ => return None,
@@ -259,28 +307,39 @@ impl Expr {
             Node::Sum(terms) => terms.clone(),
             _ => vec![(false, self.clone())],
         };
-        let (numbers, mut others): (Vec<_>, Vec<_>) =
-            terms.into_iter().partition(|term| matches!(*term.1, Node::Number(_)));
+        let (numbers, mut others): (Vec<_>, Vec<_>) = terms
+            .into_iter()
+            .partition(|term| matches!(*term.1, Node::Number(_)));
         let constant = &Self::sum(numbers).as_rational().unwrap_or_default() + &by.into();
         if !constant.is_zero() {
             let leads = constant > 9.into()
                 && !others.is_empty()
                 && matches!(&**self, Node::Sum(terms) if matches!(*terms[0].1, Node::Number(_)));
-            others
-                .insert(if leads { 0 } else { others.len() }, (constant.is_negative(), Self::decimal(constant.abs())));
+            others.insert(
+                if leads { 0 } else { others.len() },
+                (constant.is_negative(), Self::decimal(constant.abs())),
+            );
         }
         Self::sum(others)
     }
 
     fn extended_sum(self, negated: bool, term: Self) -> Self {
-        let mut terms = if let Node::Sum(terms) = &*self { terms.clone() } else { vec![(false, self)] };
+        let mut terms = if let Node::Sum(terms) = &*self {
+            terms.clone()
+        } else {
+            vec![(false, self)]
+        };
         terms.push((negated, term));
         terms.retain(|term| !term.1.is_number(0));
         Self::sum(terms)
     }
 
     fn extended_product(self, divides: bool, factor: Self) -> Self {
-        let mut factors = if let Node::Product(factors) = &*self { factors.clone() } else { vec![(false, self)] };
+        let mut factors = if let Node::Product(factors) = &*self {
+            factors.clone()
+        } else {
+            vec![(false, self)]
+        };
         match &*factor {
             Node::Product(more) if !divides => factors.extend(more.iter().cloned()),
             _ => factors.push((divides, factor)),

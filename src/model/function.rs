@@ -72,12 +72,18 @@ impl Function {
         use Timing::{Advance, Arrear};
         matches!(
             self,
-            Self::Annuity(Advance | Arrear) | Self::Accumulated(_) | Self::Insurance(Arrear) | Self::First(Arrear)
+            Self::Annuity(Advance | Arrear)
+                | Self::Accumulated(_)
+                | Self::Insurance(Arrear)
+                | Self::First(Arrear)
         )
     }
 
     pub(crate) fn is_first(self) -> bool {
-        matches!(self, Self::First(_) | Self::IncreasingFirst | Self::DecreasingFirst)
+        matches!(
+            self,
+            Self::First(_) | Self::IncreasingFirst | Self::DecreasingFirst
+        )
     }
 
     pub(crate) fn is_continuous(self) -> bool {
@@ -100,7 +106,12 @@ impl Function {
     pub(crate) fn uses_interest(self) -> bool {
         !matches!(
             self,
-            Self::Living | Self::Dying | Self::Force | Self::Survival | Self::Failure | Self::Expectation(_)
+            Self::Living
+                | Self::Dying
+                | Self::Force
+                | Self::Survival
+                | Self::Failure
+                | Self::Expectation(_)
         )
     }
 }

@@ -14,13 +14,19 @@ pub(crate) struct Handle<T> {
 
 impl<T> Handle<T> {
     pub(crate) fn new(id: u32, item: T) -> Self {
-        Self { id, item: Arc::new(item) }
+        Self {
+            id,
+            item: Arc::new(item),
+        }
     }
 }
 
 impl<T> Clone for Handle<T> {
     fn clone(&self) -> Self {
-        Self { id: self.id, item: Arc::clone(&self.item) }
+        Self {
+            id: self.id,
+            item: Arc::clone(&self.item),
+        }
     }
 }
 

@@ -11,12 +11,16 @@ mod states;
 mod status;
 mod walk;
 
-pub(crate) use document::{Citation, Claim, Document, Fact, Grid, Item, Rule, RuleKind, Step, Tolerance, Values};
+pub(crate) use document::{
+    Citation, Claim, Document, Fact, Grid, Item, Rule, RuleKind, Step, Tolerance, Values,
+};
 pub(crate) use expr::{Calculus, Expr, Interest, Math, Node, Series, Sort, Value, Var, Variable};
 pub(crate) use function::{Column, Function, Timing};
 pub(crate) use handle::Handle;
 pub(crate) use read::{ReadOptions, Reader, Source, is_built_in_value};
-pub(crate) use setting::{Condition, Declared, Formula, Fractional, Law, Setting, Table, TableKind, Witness};
+pub(crate) use setting::{
+    Condition, Declared, Formula, Fractional, Law, Setting, Table, TableKind, Witness,
+};
 pub(crate) use states::{Model, ModelKind, Person, Rate, StateFunction, StateValue};
 pub(crate) use status::{Count, Life, Status};
 pub(crate) use walk::Sources;

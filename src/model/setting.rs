@@ -32,7 +32,11 @@ pub(crate) enum TableKind {
 impl TableKind {
     pub(crate) fn listed(&self) -> Option<&Listed> {
         let Self::Data(data) = self else { return None };
-        if let Mortality::Listed(listed) = &data.mortality { Some(listed) } else { None }
+        if let Mortality::Listed(listed) = &data.mortality {
+            Some(listed)
+        } else {
+            None
+        }
     }
 }
 
@@ -98,7 +102,8 @@ pub(crate) struct Setting {
 impl Setting {
     /// Whether an assumption fills in survival between whole ages. Woolhouse's formula does not.
     pub(crate) fn interpolates(&self) -> bool {
-        self.fractional.is_some_and(|assumption| assumption != Fractional::Woolhouse)
+        self.fractional
+            .is_some_and(|assumption| assumption != Fractional::Woolhouse)
     }
 
     pub(crate) fn is_given(&self, variable: &Var) -> bool {

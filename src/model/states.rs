@@ -44,7 +44,9 @@ pub(crate) enum Rate {
 
 impl Model {
     pub(crate) fn arrow(&self, from: usize, to: usize) -> Option<&Arrow> {
-        self.arrows.iter().find(|arrow| (arrow.from, arrow.to) == (from, to))
+        self.arrows
+            .iter()
+            .find(|arrow| (arrow.from, arrow.to) == (from, to))
     }
 
     /// For each state, whether it is `from` or can be reached from it.
@@ -52,7 +54,12 @@ impl Model {
         let (mut reached, mut open) = (vec![false; self.states.len()], vec![from]);
         while let Some(state) = open.pop() {
             if !std::mem::replace(&mut reached[state], true) {
-                open.extend(self.arrows.iter().filter(|arrow| arrow.from == state).map(|arrow| arrow.to));
+                open.extend(
+                    self.arrows
+                        .iter()
+                        .filter(|arrow| arrow.from == state)
+                        .map(|arrow| arrow.to),
+                );
             }
         }
         reached
@@ -72,11 +79,16 @@ impl Model {
     pub(crate) fn next_toward(&self, from: usize, end: usize) -> usize {
         let mut nearest = vec![end];
         for place in 0..self.states.len() {
-            let Some(&state) = nearest.get(place) else { break };
+            let Some(&state) = nearest.get(place) else {
+                break;
+            };
             if self.arrow(from, state).is_some() && from != end {
                 return state;
             }
-            let sources = self.arrows.iter().filter(|arrow| arrow.to == state && !nearest.contains(&arrow.from));
+            let sources = self
+                .arrows
+                .iter()
+                .filter(|arrow| arrow.to == state && !nearest.contains(&arrow.from));
             nearest.extend(sources.map(|arrow| arrow.from).collect::<Vec<_>>());
         }
         end
@@ -84,7 +96,9 @@ impl Model {
 
     /// Whether a state can be entered again after it is left.
     pub(crate) fn can_return_to(&self, state: usize) -> bool {
-        self.arrows.iter().any(|arrow| arrow.from == state && self.reachable(arrow.to)[state])
+        self.arrows
+            .iter()
+            .any(|arrow| arrow.from == state && self.reachable(arrow.to)[state])
     }
 
     pub(crate) fn is_given(&self) -> bool {
@@ -129,7 +143,12 @@ impl StateFunction {
     }
 
     pub(crate) fn is_continuous(self) -> bool {
-        matches!(self, Self::Intensity | Self::Annuity(Timing::Continuous) | Self::Insurance(Timing::Continuous))
+        matches!(
+            self,
+            Self::Intensity
+                | Self::Annuity(Timing::Continuous)
+                | Self::Insurance(Timing::Continuous)
+        )
     }
 
     pub(crate) fn uses_interest(self) -> bool {

@@ -36,7 +36,9 @@ impl Status {
     pub(crate) fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Life(_) | Self::Term(_) => Vec::new(),
-            Self::Joint(parts) | Self::Count(_, parts) | Self::Order(parts) => parts.iter().collect(),
+            Self::Joint(parts) | Self::Count(_, parts) | Self::Order(parts) => {
+                parts.iter().collect()
+            }
             Self::Reversion(first, second) => vec![first, second],
             Self::Deferred(_, inner) => vec![inner],
         }
@@ -44,11 +46,19 @@ impl Status {
 
     /// The parts of a joint status, or else the status itself.
     pub(crate) fn elements(&self) -> &[Self] {
-        if let Self::Joint(parts) = self { parts } else { std::slice::from_ref(self) }
+        if let Self::Joint(parts) = self {
+            parts
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub(crate) fn joint(mut parts: Vec<Self>) -> Self {
-        if parts.len() == 1 { parts.remove(0) } else { Self::Joint(parts) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Self::Joint(parts)
+        }
     }
 
     pub(crate) fn lives(&self) -> Vec<&Life> {
@@ -60,12 +70,19 @@ impl Status {
 
     /// The lengths of its terms and deferrals.
     pub(crate) fn terms(&self) -> Vec<&Expr> {
-        let own = if let Self::Term(length) | Self::Deferred(length, _) = self { Some(length) } else { None };
-        own.into_iter().chain(self.parts().into_iter().flat_map(Self::terms)).collect()
+        let own = if let Self::Term(length) | Self::Deferred(length, _) = self {
+            Some(length)
+        } else {
+            None
+        };
+        own.into_iter()
+            .chain(self.parts().into_iter().flat_map(Self::terms))
+            .collect()
     }
 
     pub(crate) fn has_terms(&self) -> bool {
-        matches!(self, Self::Term(_) | Self::Deferred(..)) || self.parts().into_iter().any(Self::has_terms)
+        matches!(self, Self::Term(_) | Self::Deferred(..))
+            || self.parts().into_iter().any(Self::has_terms)
     }
 
     pub(crate) fn has_order(&self) -> bool {
@@ -74,8 +91,10 @@ impl Status {
 
     /// Whether it is in force from the start until it fails, once and for all.
     pub(crate) fn only_fails(&self) -> bool {
-        !matches!(self, Self::Reversion(..) | Self::Deferred(..) | Self::Count(Count::Exactly(_), _))
-            && self.parts().into_iter().all(Self::only_fails)
+        !matches!(
+            self,
+            Self::Reversion(..) | Self::Deferred(..) | Self::Count(Count::Exactly(_), _)
+        ) && self.parts().into_iter().all(Self::only_fails)
     }
 
     /// The deferrals on the outside, and what they defer.
@@ -94,12 +113,16 @@ impl Status {
             Self::Life(life) => Self::Life(life.map(change)),
             Self::Term(term) => Self::Term(change(term)),
             Self::Joint(parts) => Self::Joint(parts.iter().map(|part| part.map(change)).collect()),
-            Self::Count(count, parts) => Self::Count(*count, parts.iter().map(|part| part.map(change)).collect()),
+            Self::Count(count, parts) => {
+                Self::Count(*count, parts.iter().map(|part| part.map(change)).collect())
+            }
             Self::Order(parts) => Self::Order(parts.iter().map(|part| part.map(change)).collect()),
             Self::Reversion(first, second) => {
                 Self::Reversion(Box::new(first.map(change)), Box::new(second.map(change)))
             }
-            Self::Deferred(time, inner) => Self::Deferred(change(time), Box::new(inner.map(change))),
+            Self::Deferred(time, inner) => {
+                Self::Deferred(change(time), Box::new(inner.map(change)))
+            }
         }
     }
 
@@ -112,10 +135,13 @@ impl Status {
             Self::Joint(parts) => Self::Joint(all(parts)),
             Self::Count(count, parts) => Self::Count(*count, all(parts)),
             Self::Order(parts) => Self::Order(all(parts)),
-            Self::Reversion(first, second) => {
-                Self::Reversion(Box::new(first.with_lives(change)), Box::new(second.with_lives(change)))
+            Self::Reversion(first, second) => Self::Reversion(
+                Box::new(first.with_lives(change)),
+                Box::new(second.with_lives(change)),
+            ),
+            Self::Deferred(time, inner) => {
+                Self::Deferred(time.clone(), Box::new(inner.with_lives(change)))
             }
-            Self::Deferred(time, inner) => Self::Deferred(time.clone(), Box::new(inner.with_lives(change))),
         }
     }
 
@@ -125,22 +151,39 @@ impl Status {
     }
 
     fn advanced(&self, time: &Expr, terms_run: bool) -> Self {
-        let shortened = |term: &Expr| if terms_run { term.clone() - time.clone() } else { term.clone() };
+        let shortened = |term: &Expr| {
+            if terms_run {
+                term.clone() - time.clone()
+            } else {
+                term.clone()
+            }
+        };
         let advance = |status: &Self| status.advanced(time, terms_run);
         match self {
-            Self::Life(life) => Self::Life(Life { age: life.age.clone() + time.clone(), ..life.clone() }),
+            Self::Life(life) => Self::Life(Life {
+                age: life.age.clone() + time.clone(),
+                ..life.clone()
+            }),
             Self::Term(term) => Self::Term(shortened(term)),
             Self::Joint(parts) => Self::Joint(parts.iter().map(advance).collect()),
             Self::Count(count, parts) => Self::Count(*count, parts.iter().map(advance).collect()),
             Self::Order(parts) => Self::Order(parts.iter().map(advance).collect()),
-            Self::Reversion(first, second) => Self::Reversion(Box::new(advance(first)), Box::new(advance(second))),
-            Self::Deferred(wait, inner) => Self::Deferred(shortened(wait), Box::new(inner.advanced(time, false))),
+            Self::Reversion(first, second) => {
+                Self::Reversion(Box::new(advance(first)), Box::new(advance(second)))
+            }
+            Self::Deferred(wait, inner) => {
+                Self::Deferred(shortened(wait), Box::new(inner.advanced(time, false)))
+            }
         }
     }
 }
 
 impl Life {
     pub(crate) fn map(&self, change: &mut dyn FnMut(&Expr) -> Expr) -> Self {
-        Self { age: change(&self.age), table: self.table.clone(), selected: self.selected.as_ref().map(change) }
+        Self {
+            age: change(&self.age),
+            table: self.table.clone(),
+            selected: self.selected.as_ref().map(change),
+        }
     }
 }

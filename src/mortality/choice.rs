@@ -51,13 +51,22 @@ impl Label {
         let column = (!self.column.is_empty()).then_some(&self.column);
         [file]
             .into_iter()
-            .chain([self.sheet.as_ref(), self.year.as_ref(), column].into_iter().flatten().map(String::as_str))
+            .chain(
+                [self.sheet.as_ref(), self.year.as_ref(), column]
+                    .into_iter()
+                    .flatten()
+                    .map(String::as_str),
+            )
             .join(", ")
     }
 }
 
 fn words(text: &str) -> Vec<String> {
-    folded(text).split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+    folded(text)
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 type Facet = (&'static str, fn(&Label) -> Option<&String>);
@@ -69,9 +78,20 @@ const FACETS: [Facet; 3] = [
 
 fn choices(candidates: &[&Candidate], (name, facet): Facet) -> Option<String> {
     const MOST_LISTED: usize = 60;
-    let values = candidates.iter().filter_map(|candidate| facet(&candidate.label)).unique().collect_vec();
-    let listed = values.iter().take(MOST_LISTED).map(|value| format!("\"{value}\"")).join(", ");
-    let rest = values.get(MOST_LISTED..).and_then(<[_]>::last).map(|last| format!(", …, \"{last}\""));
+    let values = candidates
+        .iter()
+        .filter_map(|candidate| facet(&candidate.label))
+        .unique()
+        .collect_vec();
+    let listed = values
+        .iter()
+        .take(MOST_LISTED)
+        .map(|value| format!("\"{value}\""))
+        .join(", ");
+    let rest = values
+        .get(MOST_LISTED..)
+        .and_then(<[_]>::last)
+        .map(|last| format!(", …, \"{last}\""));
     (!values.is_empty()).then(|| format!("--{name} {listed}{}", rest.unwrap_or_default()))
 }
 
@@ -80,20 +100,37 @@ pub(super) fn choose<'a>(
     mut left: Vec<Candidate<'a>>,
     selection: &Selection,
 ) -> Result<Candidate<'a>, Error> {
-    for (wanted, (name, facet)) in [&selection.sheet, &selection.year, &selection.column].into_iter().zip(FACETS) {
+    for (wanted, (name, facet)) in [&selection.sheet, &selection.year, &selection.column]
+        .into_iter()
+        .zip(FACETS)
+    {
         let Some(wanted) = wanted else { continue };
         let wanted_words = words(wanted);
-        let tests: [&dyn Fn(&String) -> bool; 3] =
-            [&|value| value == wanted, &|value| words(value) == wanted_words, &|value| {
-                !wanted_words.is_empty() && wanted_words.iter().all(|word| words(value).contains(word))
-            }];
-        let passes = |candidate: &Candidate, test: &dyn Fn(&String) -> bool| facet(&candidate.label).is_some_and(test);
-        let Some(test) = tests.into_iter().find(|test| left.iter().any(|candidate| passes(candidate, test))) else {
+        let tests: [&dyn Fn(&String) -> bool; 3] = [
+            &|value| value == wanted,
+            &|value| words(value) == wanted_words,
+            &|value| {
+                !wanted_words.is_empty()
+                    && wanted_words.iter().all(|word| words(value).contains(word))
+            },
+        ];
+        let passes = |candidate: &Candidate, test: &dyn Fn(&String) -> bool| {
+            facet(&candidate.label).is_some_and(test)
+        };
+        let Some(test) = tests
+            .into_iter()
+            .find(|test| left.iter().any(|candidate| passes(candidate, test)))
+        else {
             let known = choices(&left.iter().collect_vec(), (name, facet));
-            let advice = known.map_or(format!("it has no {name}s"), |known| format!("the choices are {known}"));
+            let advice = known.map_or(format!("it has no {name}s"), |known| {
+                format!("the choices are {known}")
+            });
             return Err(Error::in_file(
                 file,
-                format!("there is no table with the {name} {}; {advice}", quoted(wanted)),
+                format!(
+                    "there is no table with the {name} {}; {advice}",
+                    quoted(wanted)
+                ),
             ));
         };
         left.retain(|candidate| passes(candidate, test));
@@ -105,9 +142,14 @@ pub(super) fn choose<'a>(
         return Ok(left.remove(0));
     }
     let all = left.iter().collect_vec();
-    let differs =
-        |(name, facet): &Facet| (unnamed && *name == "column") || !all.iter().map(|c| facet(&c.label)).all_equal();
-    let advice = FACETS.into_iter().filter(differs).filter_map(|facet| choices(&all, facet)).join("\n  ");
+    let differs = |(name, facet): &Facet| {
+        (unnamed && *name == "column") || !all.iter().map(|c| facet(&c.label)).all_equal()
+    };
+    let advice = FACETS
+        .into_iter()
+        .filter(differs)
+        .filter_map(|facet| choices(&all, facet))
+        .join("\n  ");
     let cause = match left.len() {
         0 => {
             "no life table found; it needs a column of ages and one of q or l, headed `age` and `qx` or `lx`".to_owned()

@@ -30,10 +30,21 @@ const SEXES: &str = "male males female females men women unisex total both m f w
 
 fn words(heading: &str) -> Vec<String> {
     // `q(x)` and `q_x` are one word.
-    let text = folded(heading).replace("(x)", "x").replace("_x", "x").replace("(y)", "y").replace("[x]", "x");
-    let parts = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let text = folded(heading)
+        .replace("(x)", "x")
+        .replace("_x", "x")
+        .replace("(y)", "y")
+        .replace("[x]", "x");
+    let parts = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
     parts
-        .map(|word| word.strip_prefix("1000").filter(|rest| rest.starts_with('q')).unwrap_or(word).to_owned())
+        .map(|word| {
+            word.strip_prefix("1000")
+                .filter(|rest| rest.starts_with('q'))
+                .unwrap_or(word)
+                .to_owned()
+        })
         .collect()
 }
 
@@ -50,7 +61,9 @@ pub(super) fn role(heading: &str) -> Role {
         () if starts(AGE) && !has("qx lx") => Role::Age,
         () if has("central force improvement log ln select") => Role::Other,
         () if has(Q) || (is_chance && has("death dying deces mourir")) => Role::Values(Measure::Q),
-        () if starts(P) || has("px") || (is_chance && has("survival surviving survie")) => Role::Values(Measure::P),
+        () if starts(P) || has("px") || (is_chance && has("survival surviving survie")) => {
+            Role::Values(Measure::P)
+        }
         () if has(L) && !has("lived") => Role::Values(Measure::L),
         () if names_a_sex(heading) => Role::Unknown,
         () if has(OTHER) => Role::Other,
@@ -74,7 +87,12 @@ pub(super) fn scale(text: &str) -> Option<i64> {
     match () {
         () if has(&["100000", "10^5"]) => Some(100_000),
         () if has(&["10000", "10^4"]) => Some(10_000),
-        () if has(&["1000", "‰", "mille", "permil", "thousand", "tausend", "10^3", "o/oo", "0/00"]) => Some(1000),
+        () if has(&[
+            "1000", "‰", "mille", "permil", "thousand", "tausend", "10^3", "o/oo", "0/00",
+        ]) =>
+        {
+            Some(1000)
+        }
         () if has(&["%", "percent", "prozent", "pourcent"]) => Some(100),
         () => None,
     }

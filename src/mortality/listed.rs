@@ -46,11 +46,23 @@ impl<P> From<(P, i64, Rational)> for Entry<P> {
 
 impl Listed {
     /// Checks and closes a column. The ages may come in any order. An error has the place at fault.
-    pub(crate) fn new<P: Copy>(measure: Measure, mut entries: Vec<Entry<P>>, whole: P) -> Result<Self, (P, String)> {
+    pub(crate) fn new<P: Copy>(
+        measure: Measure,
+        mut entries: Vec<Entry<P>>,
+        whole: P,
+    ) -> Result<Self, (P, String)> {
         entries.sort_by_key(|entry| entry.age);
-        let Some(first) = entries.first() else { return Err((whole, "the table has no values".to_owned())) };
-        if let Some(entry) = entries.iter().find(|entry| !(0..=OLDEST_AGE).contains(&entry.age)) {
-            return Err((entry.place, format!("{} is not an age from 0 to {OLDEST_AGE}", entry.age)));
+        let Some(first) = entries.first() else {
+            return Err((whole, "the table has no values".to_owned()));
+        };
+        if let Some(entry) = entries
+            .iter()
+            .find(|entry| !(0..=OLDEST_AGE).contains(&entry.age))
+        {
+            return Err((
+                entry.place,
+                format!("{} is not an age from 0 to {OLDEST_AGE}", entry.age),
+            ));
         }
         for [before, entry] in entries.iter().array_windows() {
             let cause = match entry.age - before.age {
@@ -60,7 +72,10 @@ impl Listed {
                 }
                 1 => continue,
                 _ => {
-                    format!("there is a gap in the ages, from {} to {}; every age needs a value", before.age, entry.age)
+                    format!(
+                        "there is a gap in the ages, from {} to {}; every age needs a value",
+                        before.age, entry.age
+                    )
                 }
             };
             return Err((entry.place, cause));
@@ -68,11 +83,20 @@ impl Listed {
         for Entry { place, age, value } in &entries {
             let letter = if measure == Measure::Q { "q" } else { "p" };
             match measure {
-                Measure::L if value.is_negative() => return Err((*place, format!("l is negative at age {age}"))),
+                Measure::L if value.is_negative() => {
+                    return Err((*place, format!("l is negative at age {age}")));
+                }
                 Measure::Q | Measure::P if value.is_negative() || *value > Rational::ONE => {
                     let shown = value.plain();
-                    let advice = if value.is_negative() { "" } else { "; a column per mille is headed `1000 q`" };
-                    return Err((*place, format!("{letter} is {shown} at age {age}, outside 0..1{advice}")));
+                    let advice = if value.is_negative() {
+                        ""
+                    } else {
+                        "; a column per mille is headed `1000 q`"
+                    };
+                    return Err((
+                        *place,
+                        format!("{letter} is {shown} at age {age}, outside 0..1{advice}"),
+                    ));
                 }
                 _ => {}
             }
@@ -81,16 +105,31 @@ impl Listed {
         let (radix, mut q): (Rational, Vec<Rational>) = match measure {
             Measure::Q => (100_000.into(), values.cloned().collect()),
             Measure::P => (100_000.into(), values.map(|p| &Rational::ONE - p).collect()),
-            Measure::L if first.value.is_zero() => return Err((first.place, "l is 0 at the first age".to_owned())),
+            Measure::L if first.value.is_zero() => {
+                return Err((first.place, "l is 0 at the first age".to_owned()));
+            }
             Measure::L => {
-                let years = values.array_windows().take_while(|[alive, _]| !alive.is_zero());
-                (first.value.clone(), years.map(|[alive, next]| &Rational::ONE - &(next / alive)).collect())
+                let years = values
+                    .array_windows()
+                    .take_while(|[alive, _]| !alive.is_zero());
+                (
+                    first.value.clone(),
+                    years
+                        .map(|[alive, next]| &Rational::ONE - &(next / alive))
+                        .collect(),
+                )
             }
         };
         let end = q.iter().position(Rational::is_one);
         q.truncate(end.unwrap_or(q.len()));
         q.push(Rational::ONE);
-        Ok(Self { first_age: first.age, radix, q, select: std::collections::BTreeMap::new(), closed: end.is_none() })
+        Ok(Self {
+            first_age: first.age,
+            radix,
+            q,
+            select: std::collections::BTreeMap::new(),
+            closed: end.is_none(),
+        })
     }
 
     /// The last age at which anyone is alive.
@@ -100,7 +139,10 @@ impl Listed {
 
     pub(crate) fn closing_note(&self) -> Option<String> {
         let age = self.last_age();
-        self.closed
-            .then(|| format!("the table is closed with q({age}) = 1: whoever reaches {age} dies within the year"))
+        self.closed.then(|| {
+            format!(
+                "the table is closed with q({age}) = 1: whoever reaches {age} dies within the year"
+            )
+        })
     }
 }

@@ -14,20 +14,38 @@ pub(super) fn read(sheet: &Sheet, rows: &[Row]) -> Result<Option<Export>, Error>
         return Ok(None);
     }
     let numbers = Numbers::of(sheet);
-    let mut export = Export { name: String::new(), content: String::new(), parts: Vec::new() };
+    let mut export = Export {
+        name: String::new(),
+        content: String::new(),
+        parts: Vec::new(),
+    };
     let (mut next, mut columns) = (Part::default(), None);
     for row in rows {
         let whole = |text: &str| {
-            text.parse::<i32>()
-                .map(i64::from)
-                .map_err(|_| sheet.error(row.number, format!("{} is not a whole age or duration", quoted(text))))
+            text.parse::<i32>().map(i64::from).map_err(|_| {
+                sheet.error(
+                    row.number,
+                    format!("{} is not a whole age or duration", quoted(text)),
+                )
+            })
         };
         let rest = || row.filled().skip(1).map(|cell| cell.1.to_owned());
-        match (label(row).trim_end_matches([':', ' ']), &columns, export.parts.last_mut()) {
-            (start, ..) if start.starts_with("table #") => (next, columns) = (Part::default(), None),
+        match (
+            label(row).trim_end_matches([':', ' ']),
+            &columns,
+            export.parts.last_mut(),
+        ) {
+            (start, ..) if start.starts_with("table #") => {
+                (next, columns) = (Part::default(), None)
+            }
             (GRID, ..) => {
-                columns = Some(rest().map(|heading| whole(&heading)).collect::<Result<Vec<_>, _>>()?);
-                next.axes.extend(next.axes.is_empty().then(|| "Age".to_owned()));
+                columns = Some(
+                    rest()
+                        .map(|heading| whole(&heading))
+                        .collect::<Result<Vec<_>, _>>()?,
+                );
+                next.axes
+                    .extend(next.axes.is_empty().then(|| "Age".to_owned()));
                 export.parts.push(std::mem::take(&mut next));
             }
             (age, Some(columns), Some(part)) => {

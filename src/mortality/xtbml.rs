@@ -8,11 +8,18 @@ use crate::error::quoted;
 use crate::input::parse_number;
 
 fn all<'a, 'i>(parent: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
-    parent.descendants().filter(move |node| node.tag_name().name().eq_ignore_ascii_case(name))
+    parent
+        .descendants()
+        .filter(move |node| node.tag_name().name().eq_ignore_ascii_case(name))
 }
 
 fn text_of(parent: Node, name: &'static str) -> String {
-    all(parent, name).next().and_then(|node| node.text()).unwrap_or_default().trim().to_owned()
+    all(parent, name)
+        .next()
+        .and_then(|node| node.text())
+        .unwrap_or_default()
+        .trim()
+        .to_owned()
 }
 
 pub(super) fn read(file: &str, text: &str) -> Result<Export, Error> {
@@ -30,24 +37,51 @@ pub(super) fn read(file: &str, text: &str) -> Result<Export, Error> {
         return Err(Error::in_file(file, "it is nested too deep to be XTbML"));
     }
     let document = Document::parse(text.trim_start()).map_err(|error| {
-        Error::in_row(file, error.pos().row as usize, format!("it is not well-formed XML: {error}"))
+        Error::in_row(
+            file,
+            error.pos().row as usize,
+            format!("it is not well-formed XML: {error}"),
+        )
     })?;
-    let root =
-        all(document.root(), "XTbML").next().ok_or_else(|| Error::in_file(file, "it is XML or HTML, but not XTbML"))?;
-    let line_starts: Vec<usize> = document.input_text().match_indices('\n').map(|found| found.0).collect();
+    let root = all(document.root(), "XTbML")
+        .next()
+        .ok_or_else(|| Error::in_file(file, "it is XML or HTML, but not XTbML"))?;
+    let line_starts: Vec<usize> = document
+        .input_text()
+        .match_indices('\n')
+        .map(|found| found.0)
+        .collect();
     let cell = |node: Node| {
         let row = line_starts.partition_point(|start| *start < node.range().start) + 1;
-        let fault = |text: &str, what: &str| Error::in_row(file, row, format!("{} is not {what}", quoted(text)));
-        let place =
-            |text: &str| text.trim().parse::<i32>().map(i64::from).map_err(|_| fault(text, "a whole age or duration"));
+        let fault = |text: &str, what: &str| {
+            Error::in_row(file, row, format!("{} is not {what}", quoted(text)))
+        };
+        let place = |text: &str| {
+            text.trim()
+                .parse::<i32>()
+                .map(i64::from)
+                .map_err(|_| fault(text, "a whole age or duration"))
+        };
         let own = place(node.attribute("t").unwrap_or_default())?;
-        let outer = node.ancestors().skip(1).find_map(|axis| axis.attribute("t")).map(place).transpose()?;
+        let outer = node
+            .ancestors()
+            .skip(1)
+            .find_map(|axis| axis.attribute("t"))
+            .map(place)
+            .transpose()?;
         let digits = node.text().unwrap_or_default().trim();
-        let value = parse_number(&digits.replace(',', ".")).ok_or_else(|| fault(digits, "a number"))?;
-        Ok(Cell { row, first: outer.unwrap_or(own), second: outer.map(|_| own), value })
+        let value =
+            parse_number(&digits.replace(',', ".")).ok_or_else(|| fault(digits, "a number"))?;
+        Ok(Cell {
+            row,
+            first: outer.unwrap_or(own),
+            second: outer.map(|_| own),
+            value,
+        })
     };
     let part = |table: Node| {
-        let filled = all(table, "Y").filter(|node| node.text().is_some_and(|text| !text.trim().is_empty()));
+        let filled =
+            all(table, "Y").filter(|node| node.text().is_some_and(|text| !text.trim().is_empty()));
         Ok(Part {
             description: text_of(table, "TableDescription"),
             axes: all(table, "AxisDef")

@@ -21,7 +21,9 @@ impl Evaluator<'_> {
                 &vec![Real::ZERO; group.lives.len()],
                 &group.running(&(from + to).scaled(&Rational::new(1, 2)))?,
             );
-            let worth = (&self.discount(from)? - &self.discount(to)?).over(&rate).unwrap_or_else(|| to - from);
+            let worth = (&self.discount(from)? - &self.discount(to)?)
+                .over(&rate)
+                .unwrap_or_else(|| to - from);
             total = &total + &(&chance * &worth);
         }
         Ok(total)
@@ -42,16 +44,28 @@ impl Evaluator<'_> {
             has_guarantee |= !guaranteed.is_exactly_zero();
             let mut worth = |time: &Real| {
                 Ok::<_, Fault>(
-                    &(&group.chance(&inner.alive(group, time)?, &running) - &guaranteed) * &inner.discount(time)?,
+                    &(&group.chance(&inner.alive(group, time)?, &running) - &guaranteed)
+                        * &inner.discount(time)?,
                 )
             };
-            Ok(&worth(&year.start)?.scaled(&(&Rational::ONE - &share)) + &worth(&year.end)?.scaled(&share))
+            Ok(&worth(&year.start)?.scaled(&(&Rational::ONE - &share))
+                + &worth(&year.end)?.scaled(&share))
         })?;
         // What is paid whoever is alive needs no approximation.
-        Ok(if has_guarantee { &uncertain + &self.annuity_certain(group, timing, frequency)? } else { uncertain })
+        Ok(if has_guarantee {
+            &uncertain + &self.annuity_certain(group, timing, frequency)?
+        } else {
+            uncertain
+        })
     }
 
-    pub(super) fn annuity(&mut self, status: &Status, timing: Timing, frequency: i64, increases: bool) -> Valued {
+    pub(super) fn annuity(
+        &mut self,
+        status: &Status,
+        timing: Timing,
+        frequency: i64,
+        increases: bool,
+    ) -> Valued {
         if (timing, frequency, increases) == (Timing::Advance, 1, false)
             && let Some(value) = self.remembered_annuity(status)?
         {
@@ -59,10 +73,16 @@ impl Evaluator<'_> {
         }
         let group = self.group(status, &Real::ZERO)?;
         let is_short = |end: &Real| whole(end).is_ok_and(|years| years * frequency <= 60);
-        if group.lives.is_empty() && !increases && (timing == Timing::Continuous || !group.ends.iter().all(is_short)) {
+        if group.lives.is_empty()
+            && !increases
+            && (timing == Timing::Continuous || !group.ends.iter().all(is_short))
+        {
             return self.annuity_certain(&group, timing, frequency);
         }
-        if self.setting.fractional == Some(Fractional::Woolhouse) && !group.lives.is_empty() && !increases {
+        if self.setting.fractional == Some(Fractional::Woolhouse)
+            && !group.lives.is_empty()
+            && !increases
+        {
             return self.woolhouse(&group, timing, frequency);
         }
         if timing == Timing::Continuous {
@@ -70,12 +90,24 @@ impl Evaluator<'_> {
                 Ok(&group.chance(&inner.alive(&group, time)?, running) * &inner.discount(time)?)
             });
         }
-        let deferral = if increases { self.deferral(status)? } else { Real::ZERO };
+        let deferral = if increases {
+            self.deferral(status)?
+        } else {
+            Real::ZERO
+        };
         let total = self.by_periods(&group, &Real::ZERO, frequency, &mut |inner, period| {
-            let due = if timing == Timing::Advance { &period.start } else { &period.end };
-            let worth =
-                &group.chance(&inner.alive(&group, due)?, &group.running(&period.start)?) * &inner.discount(due)?;
-            Ok(if increases { &worth * &(&period.end - &deferral) } else { worth })
+            let due = if timing == Timing::Advance {
+                &period.start
+            } else {
+                &period.end
+            };
+            let worth = &group.chance(&inner.alive(&group, due)?, &group.running(&period.start)?)
+                * &inner.discount(due)?;
+            Ok(if increases {
+                &worth * &(&period.end - &deferral)
+            } else {
+                worth
+            })
         })?;
         Ok(total.scaled(&Rational::new(1, frequency)))
     }
@@ -86,9 +118,14 @@ impl Evaluator<'_> {
         let is_plain = !self.is_inside_at && self.precision == Precision::Machine;
         let mut key = smallvec::SmallVec::<[(u32, i32); 3]>::new();
         for part in parts {
-            let (Status::Life(life), true) = (part, is_plain) else { return Ok(None) };
+            let (Status::Life(life), true) = (part, is_plain) else {
+                return Ok(None);
+            };
             let life = self.aged(life)?;
-            let Some(age) = whole(&life.age).ok().filter(|age| *age < 1000 && self.ages_steadily(life.curve)) else {
+            let Some(age) = whole(&life.age)
+                .ok()
+                .filter(|age| *age < 1000 && self.ages_steadily(life.curve))
+            else {
                 return Ok(None);
             };
             key.push((life.curve as u32, age as i32));
@@ -97,30 +134,49 @@ impl Evaluator<'_> {
         key.sort_unstable_by_key(|life| life.1);
         let youngest = key.first().map_or(0, |life| life.1);
         key.iter_mut().for_each(|life| life.1 -= youngest);
-        if let Some(known) = self.annuities.get(&key).and_then(|column| column.at(youngest)) {
+        if let Some(known) = self
+            .annuities
+            .get(&key)
+            .and_then(|column| column.at(youngest))
+        {
             return Ok(Some(known.clone()));
         }
         self.group(status, &Real::ZERO)?;
         let (discount, mut steps) = (self.rates()?.discount.clone(), Vec::new());
-        let mut column = self.annuities.remove(&key).filter(|column| column.oldest > youngest).unwrap_or_default();
+        let mut column = self
+            .annuities
+            .remove(&key)
+            .filter(|column| column.oldest > youngest)
+            .unwrap_or_default();
         for age in youngest.. {
-            let mut years = key.iter().map(|&(curve, gap)| self.year(curve as usize, (age + gap).into()));
+            let mut years = key
+                .iter()
+                .map(|&(curve, gap)| self.year(curve as usize, (age + gap).into()));
             let step = years.fold_ok(discount.clone(), |all, year| &all * &year)?;
             // A rising force keeps later steps smaller still, so the next annuity then lies between 1 and 2.
             let is_last = step.is_exactly_zero()
-                || (step.log2_size() < -60.0 && key.iter().all(|life| !self.is_listed(life.0 as usize)));
+                || (step.log2_size() < -60.0
+                    && key.iter().all(|life| !self.is_listed(life.0 as usize)));
             steps.push(step);
             if column.at(age + 1).is_some() {
                 break;
             } else if is_last {
-                column = AnnuityColumn { oldest: age + 1, values: vec![Real::ONE.hull(&2.into(), self.precision)] };
+                column = AnnuityColumn {
+                    oldest: age + 1,
+                    values: vec![Real::ONE.hull(&2.into(), self.precision)],
+                };
                 break;
             } else if steps.len() > 1000 {
                 return Ok(None);
             }
         }
         for step in steps.iter().rev() {
-            column.values.extend(column.values.last().map(|later| &Real::ONE + &(step * later)));
+            column.values.extend(
+                column
+                    .values
+                    .last()
+                    .map(|later| &Real::ONE + &(step * later)),
+            );
         }
         let value = column.values.last().cloned();
         self.annuities.insert(key, column);
@@ -138,6 +194,10 @@ pub(super) struct AnnuityColumn {
 
 impl AnnuityColumn {
     fn at(&self, age: i32) -> Option<&Real> {
-        self.values.get(usize::try_from(self.oldest - age).ok().filter(|years| *years > 0)?)
+        self.values.get(
+            usize::try_from(self.oldest - age)
+                .ok()
+                .filter(|years| *years > 0)?,
+        )
     }
 }

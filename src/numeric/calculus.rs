@@ -16,11 +16,19 @@ pub(super) struct Remainder {
 
 impl Remainder {
     pub(super) fn new(terms_a_year: i64) -> Self {
-        Self { patience: 3000.max(100 * terms_a_year.clamp(1, 2000) as usize), sizes: Vec::new() }
+        Self {
+            patience: 3000.max(100 * terms_a_year.clamp(1, 2000) as usize),
+            sizes: Vec::new(),
+        }
     }
 
     /// A bound on this term and all later ones, if that is negligible and they go on falling as they have.
-    pub(super) fn after(&mut self, term: &Real, total: &Real, precision: Precision) -> Valued<Option<Real>> {
+    pub(super) fn after(
+        &mut self,
+        term: &Real,
+        total: &Real,
+        precision: Precision,
+    ) -> Valued<Option<Real>> {
         const SPAN: usize = 4;
         const MOST_TERMS: usize = 400_000;
         let size = term.log2_size();
@@ -30,34 +38,49 @@ impl Remainder {
             || count > MOST_TERMS
             || (count.is_multiple_of(self.patience) && size >= self.sizes[count / 2])
         {
-            return Err(if size >= self.sizes[count / 2] || !term.is_known() && count > 100 {
-                Fault::Divergent
-            } else {
-                Fault::Unsettled
-            });
+            return Err(
+                if size >= self.sizes[count / 2] || !term.is_known() && count > 100 {
+                    Fault::Divergent
+                } else {
+                    Fault::Unsettled
+                },
+            );
         }
         // Wide intervals know their size only to a factor of two, so the fall is taken over a long stretch too.
         let span = SPAN.max(count / 16);
-        let Some(earlier) = count.checked_sub(span + 1).map(|at| self.sizes[at]) else { return Ok(None) };
-        let fall = if size < -1000.0 { 1.0 } else { (earlier - size) / span as f64 };
+        let Some(earlier) = count.checked_sub(span + 1).map(|at| self.sizes[at]) else {
+            return Ok(None);
+        };
+        let fall = if size < -1000.0 {
+            1.0
+        } else {
+            (earlier - size) / span as f64
+        };
         let rest = 16.0 / (1.0 - (-fall).exp2());
-        let is_negligible =
-            fall > 0.0 && size + rest.log2() < total.log2_size().clamp(-200.0, 0.0) - precision.bits() as f64;
+        let is_negligible = fall > 0.0
+            && size + rest.log2() < total.log2_size().clamp(-200.0, 0.0) - precision.bits() as f64;
         Ok(is_negligible.then(|| term * &(rest.ceil() as i64).into()))
     }
 }
 
 impl<'a> Evaluator<'a> {
     pub(super) fn series(&mut self, series: &Series) -> Valued {
-        let (from, to) = (self.value(&series.from)?, series.to.as_ref().map(|to| self.value(to)).transpose()?);
+        let (from, to) = (
+            self.value(&series.from)?,
+            series.to.as_ref().map(|to| self.value(to)).transpose()?,
+        );
         let mut term = |inner: &mut Self, at: &Real| {
-            inner.with_local(&series.variable, at.clone(), |inner| inner.value(&series.body))
+            inner.with_local(&series.variable, at.clone(), |inner| {
+                inner.value(&series.body)
+            })
         };
         match (series.calculus, to) {
             (Calculus::Sum, Some(to)) => {
                 let (from, to) = (whole(&from)?, whole(&to)?);
                 if to < from - 1 {
-                    return Err(Fault::Undefined("the upper bound of a sum is below its lower bound minus one"));
+                    return Err(Fault::Undefined(
+                        "the upper bound of a sum is below its lower bound minus one",
+                    ));
                 }
                 (from..=to).try_fold(Real::ZERO, |sum, at| {
                     self.spend(sum.cost())?;
@@ -68,7 +91,9 @@ impl<'a> Evaluator<'a> {
                 let quiet = self.last_change(series);
                 self.endless_sum(whole(&from)?, quiet, &mut term)
             }
-            (Calculus::Integral, Some(to)) if sign(&(&to - &from)).is_ok_and(|order| order.is_lt()) => {
+            (Calculus::Integral, Some(to))
+                if sign(&(&to - &from)).is_ok_and(|order| order.is_lt()) =>
+            {
                 Ok(-&self.piecewise(&to, Some(&from), 0.0, &mut term)?)
             }
             (Calculus::Integral, to) => {
@@ -82,13 +107,17 @@ impl<'a> Evaluator<'a> {
     fn last_change(&mut self, series: &Series) -> f64 {
         let (mut switches, mut peak) = (Vec::<Expr>::new(), 0.0_f64);
         series.body.visit(&mut |part| match &**part {
-            Node::Math(Math::Min | Math::Max | Math::Binomial | Math::Floor | Math::Ceil, arguments) => {
-                switches.extend(arguments.iter().cloned())
-            }
+            Node::Math(
+                Math::Min | Math::Max | Math::Binomial | Math::Floor | Math::Ceil,
+                arguments,
+            ) => switches.extend(arguments.iter().cloned()),
             Node::Value(value) if value.status.has_terms() => switches.push(part.clone()),
             // `t/2 - 30` may put a peak at 60.
             Node::Sum(_) => {
-                let at = |time: i64| part.substituted(&[(series.variable.clone(), time.into())]).as_rational();
+                let at = |time: i64| {
+                    part.substituted(&[(series.variable.clone(), time.into())])
+                        .as_rational()
+                };
                 if let (Some(start), Some(next)) = (at(0), at(1))
                     && start != next
                 {
@@ -100,14 +129,21 @@ impl<'a> Evaluator<'a> {
         let mut leaves = Vec::new();
         switches.iter().for_each(|switch| {
             switch.visit(&mut |part| {
-                leaves.extend(matches!(**part, Node::Number(_) | Node::Var(_)).then(|| part.clone()))
+                leaves
+                    .extend(matches!(**part, Node::Number(_) | Node::Var(_)).then(|| part.clone()))
             })
         });
         // `0.01*t` changes as late as `t/100` does.
         let reach = |(leaf, size): (&Expr, f64)| {
-            if matches!(**leaf, Node::Number(_)) && size > 0.0 { size.max(1.0 / size) } else { size }
+            if matches!(**leaf, Node::Number(_)) && size > 0.0 {
+                size.max(1.0 / size)
+            } else {
+                size
+            }
         };
-        let sizes = leaves.iter().filter_map(|leaf| Some((leaf, self.value(leaf).ok()?.to_f64().abs())));
+        let sizes = leaves
+            .iter()
+            .filter_map(|leaf| Some((leaf, self.value(leaf).ok()?.to_f64().abs())));
         peak + sizes.map(reach).sum::<f64>()
     }
 
@@ -119,14 +155,21 @@ impl<'a> Evaluator<'a> {
             let value = term(self, &at.into())?;
             let is_over = self.met_the_end;
             self.met_the_end |= met_before;
-            zeros = if value.is_exactly_zero() { zeros + 1 } else { 0 };
+            zeros = if value.is_exactly_zero() {
+                zeros + 1
+            } else {
+                0
+            };
             let is_late = at as f64 > quiet;
             // A factor such as (t - 3) can make a term zero by chance, but not many in a row.
             if is_late && zeros >= if is_over { 12 } else { 300 } {
                 self.estimated |= !is_over;
                 break;
             }
-            if is_late && zeros == 0 && (value.as_exact().is_none() || is_over || at - from > MOST_EXACT_TERMS) {
+            if is_late
+                && zeros == 0
+                && (value.as_exact().is_none() || is_over || at - from > MOST_EXACT_TERMS)
+            {
                 total = total.inexact(self.precision);
                 if let Some(rest) = remainder.after(&value, &total, self.precision)? {
                     self.estimated = true;
@@ -140,7 +183,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A user's integral. Tables with kinks or an end have them at whole times more often than not, so it goes year by year over those.
-    fn piecewise(&mut self, from: &Real, to: Option<&Real>, quiet: f64, integrand: Integrand<'_, 'a>) -> Valued {
+    fn piecewise(
+        &mut self,
+        from: &Real,
+        to: Option<&Real>,
+        quiet: f64,
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued {
         if to.is_some_and(|to| (to - from).is_exactly_zero()) {
             return Ok(Real::ZERO);
         }
@@ -159,9 +208,13 @@ impl<'a> Evaluator<'a> {
                 break;
             }
             let piece = self.integral(&start, &end, integrand)?;
-            let is_idle =
-                piece.is_exactly_zero() || piece.log2_size() < total.log2_size() - self.precision.bits() as f64;
-            idle = if is_idle && start.to_f64() >= quiet { idle + 1 } else { 0 };
+            let is_idle = piece.is_exactly_zero()
+                || piece.log2_size() < total.log2_size() - self.precision.bits() as f64;
+            idle = if is_idle && start.to_f64() >= quiet {
+                idle + 1
+            } else {
+                0
+            };
             (total, start) = (&total + &piece, end);
         }
         if idle == 3 && to.is_none() {
@@ -172,11 +225,17 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Richardson's extrapolation of one-sided differences: from the right, or from the left at an upper end.
-    pub(super) fn derivative(&mut self, at: &Real, function: &mut dyn FnMut(&mut Self, Real) -> Valued) -> Valued {
+    pub(super) fn derivative(
+        &mut self,
+        at: &Real,
+        function: &mut dyn FnMut(&mut Self, Real) -> Valued,
+    ) -> Valued {
         let here = function(self, at.clone())?;
         let from_right = self.extrapolated(at, &here, 1, function);
         // At a kink the other side would be another value.
-        if matches!(from_right, Err(Fault::Undefined(_) | Fault::Extinct)) && !self.setting.interpolates() {
+        if matches!(from_right, Err(Fault::Undefined(_) | Fault::Extinct))
+            && !self.setting.interpolates()
+        {
             self.extrapolated(at, &here, -1, function)
         } else {
             from_right
@@ -198,18 +257,27 @@ impl<'a> Evaluator<'a> {
         let (mut row, mut best): (Vec<Real>, Option<Real>) = (Vec::new(), None);
         for level in 0..levels {
             let step = &Rational::new(direction, first) * &Rational::from(2).pow(-level);
-            let mut entry = (&function(self, at + &step.clone().into())? - here).scaled(&(&Rational::ONE / &step));
+            let mut entry = (&function(self, at + &step.clone().into())? - here)
+                .scaled(&(&Rational::ONE / &step));
             let mut change = None;
             for (order, earlier) in row.iter_mut().enumerate() {
                 let gap = &entry - &std::mem::replace(earlier, entry.clone());
                 entry = &entry
-                    + &gap.scaled(&(&Rational::ONE / &(&Rational::from(2).pow(order as i32 + 1) - &Rational::ONE)));
+                    + &gap.scaled(
+                        &(&Rational::ONE
+                            / &(&Rational::from(2).pow(order as i32 + 1) - &Rational::ONE)),
+                    );
                 change = Some(gap);
             }
             row.push(entry.clone());
-            let estimate = change.filter(|_| level >= 2).map(|change| entry.widened(&change, self.precision));
+            let estimate = change
+                .filter(|_| level >= 2)
+                .map(|change| entry.widened(&change, self.precision));
 
-            best = [best, estimate].into_iter().flatten().min_by(|a, b| a.log2_width().total_cmp(&b.log2_width()));
+            best = [best, estimate]
+                .into_iter()
+                .flatten()
+                .min_by(|a, b| a.log2_width().total_cmp(&b.log2_width()));
         }
         best.ok_or(Fault::Unsettled)
     }

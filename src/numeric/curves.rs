@@ -43,22 +43,40 @@ impl Curve {
     }
 
     fn name(&self) -> &str {
-        if let TableKind::Data(data) = &self.kind { &data.name } else { "the table" }
+        if let TableKind::Data(data) = &self.kind {
+            &data.name
+        } else {
+            "the table"
+        }
     }
 }
 
 impl Evaluator<'_> {
     pub(super) fn aged(&mut self, life: &Life) -> Valued<Aged> {
         let age = not_negative(self.value(&life.age)?)?;
-        let selected = life.selected.as_ref().map(|selected| self.value(selected)).transpose()?;
+        let selected = life
+            .selected
+            .as_ref()
+            .map(|selected| self.value(selected))
+            .transpose()?;
         if let Some(selected) = &selected {
             not_negative(&age - selected)?;
         }
-        Ok(Aged { curve: self.curve(&life.table, selected.as_ref().map(super::evaluator::whole).transpose()?)?, age })
+        Ok(Aged {
+            curve: self.curve(
+                &life.table,
+                selected.as_ref().map(super::evaluator::whole).transpose()?,
+            )?,
+            age,
+        })
     }
 
     fn curve(&mut self, table: &Handle<Table>, selected: Option<i64>) -> Valued<usize> {
-        if let Some(known) = self.curves.iter().position(|curve| curve.table == *table && curve.selected == selected) {
+        if let Some(known) = self
+            .curves
+            .iter()
+            .position(|curve| curve.table == *table && curve.selected == selected)
+        {
             return Ok(known);
         }
         let sample = self.point.tables.get(table);
@@ -76,34 +94,47 @@ impl Evaluator<'_> {
         };
         match &curve.kind {
             TableKind::Any => {
-                let advice = table
-                    .name
-                    .as_ref()
-                    .map_or("there is no life table; state one, such as `table sult`".to_owned(), |name| {
-                        format!("the table `{name}` has no numbers")
-                    });
+                let advice = table.name.as_ref().map_or(
+                    "there is no life table; state one, such as `table sult`".to_owned(),
+                    |name| format!("the table `{name}` has no numbers"),
+                );
                 return Err(Fault::Input(advice, None));
             }
             TableKind::Scaled(base, _) => {
                 let base = self.curve(base, selected)?;
-                (curve.first_age, curve.is_sampled) = (self.curves[base].first_age, self.curves[base].is_sampled);
+                (curve.first_age, curve.is_sampled) =
+                    (self.curves[base].first_age, self.curves[base].is_sampled);
             }
             TableKind::Law(law) => {
                 curve.end = law.until.as_ref().map(|end| self.value(end)).transpose()?;
                 curve.has_features = has_features(&law.formula);
             }
             TableKind::Data(_) => {
-                curve.first_age = curve.listed().map_or(0, |listed| selected.unwrap_or(listed.first_age))
+                curve.first_age = curve
+                    .listed()
+                    .map_or(0, |listed| selected.unwrap_or(listed.first_age))
             }
         }
         if let (Some(age), false) = (selected, matches!(curve.kind, TableKind::Scaled(..))) {
             match curve.listed().filter(|listed| !listed.select.is_empty()) {
                 Some(listed) if listed.select.contains_key(&age) => {}
-                Some(_) => return Err(Fault::Outside(format!("{} has no select rates for age {age}", curve.name()))),
-                None if curve.is_sampled => {
-                    return Err(Fault::Undefined("select lives are sampled on yearly tables only"));
+                Some(_) => {
+                    return Err(Fault::Outside(format!(
+                        "{} has no select rates for age {age}",
+                        curve.name()
+                    )));
                 }
-                None => return Err(Fault::Input(format!("{} has no select rates", curve.name()), None)),
+                None if curve.is_sampled => {
+                    return Err(Fault::Undefined(
+                        "select lives are sampled on yearly tables only",
+                    ));
+                }
+                None => {
+                    return Err(Fault::Input(
+                        format!("{} has no select rates", curve.name()),
+                        None,
+                    ));
+                }
             }
         }
         self.curves.push(curve);
@@ -114,30 +145,53 @@ impl Evaluator<'_> {
     fn compute_year(&mut self, index: usize, age: i64) -> Valued {
         let curve = &self.curves[index];
         if let Some(listed) = curve.listed() {
-            let select =
-                curve.selected.and_then(|selected| listed.select.get(&selected)?.get((age - selected) as usize));
+            let select = curve
+                .selected
+                .and_then(|selected| listed.select.get(&selected)?.get((age - selected) as usize));
             let q = match usize::try_from(age - listed.first_age) {
                 _ if select.is_some() => select,
                 Ok(row) => listed.q.get(row),
-                Err(_) => return Err(Fault::Outside(format!("{} has no ultimate rate for age {age}", curve.name()))),
+                Err(_) => {
+                    return Err(Fault::Outside(format!(
+                        "{} has no ultimate rate for age {age}",
+                        curve.name()
+                    )));
+                }
             };
-            return Ok(self.precision.input(&q.map_or(Rational::ZERO, |q| &Rational::ONE - q)));
+            return Ok(self
+                .precision
+                .input(&q.map_or(Rational::ZERO, |q| &Rational::ONE - q)));
         }
         let TableKind::Scaled(base, factor) = curve.kind.clone() else {
-            return self.by_formula(&Aged { curve: index, age: age.into() }, &Real::ONE);
+            return self.by_formula(
+                &Aged {
+                    curve: index,
+                    age: age.into(),
+                },
+                &Real::ONE,
+            );
         };
         let base = self.curve(&base, self.curves[index].selected)?;
         let normal = self.year(base, age)?;
         let scaled = &Real::ONE - &(&(&Real::ONE - &normal) * &not_negative(self.value(&factor)?)?);
         // A table that closes stays closed.
-        Ok(if normal.is_exactly_zero() || sign(&scaled)?.is_lt() { Real::ZERO } else { scaled })
+        Ok(if normal.is_exactly_zero() || sign(&scaled)?.is_lt() {
+            Real::ZERO
+        } else {
+            scaled
+        })
     }
 
     /// The chance of surviving a whole age; zero past the end.
     pub(super) fn year(&mut self, index: usize, age: i64) -> Valued {
         let curve = &self.curves[index];
-        let below =
-            || Fault::Outside(format!("age {age} is below the first age of {}, {}", curve.name(), curve.first_age));
+        let below = || {
+            Fault::Outside(format!(
+                "age {age} is below the first age of {}, {}",
+                curve.name(),
+                curve.first_age
+            ))
+        };
         let row = usize::try_from(age - curve.first_age).map_err(|_| below())?;
         while self.curves[index].years.len() <= row {
             let curve = &self.curves[index];
@@ -145,7 +199,11 @@ impl Evaluator<'_> {
                 return Ok(Real::ZERO);
             }
             let next = curve.first_age + curve.years.len() as i64;
-            let chance = if next < OLDEST_AGE { self.compute_year(index, next)? } else { return Err(Fault::Budget) };
+            let chance = if next < OLDEST_AGE {
+                self.compute_year(index, next)?
+            } else {
+                return Err(Fault::Budget);
+            };
             self.curves[index].years.push(chance);
         }
         Ok(self.curves[index].years[row].clone())
@@ -157,27 +215,40 @@ impl Evaluator<'_> {
         let (table, first) = (curve.table.clone(), curve.first_age);
         match (
             &curve.kind.clone(),
-            curve.listed().map(|listed| (listed.radix.clone(), listed.select.get(&first).map_or(0, Vec::len))),
+            curve.listed().map(|listed| {
+                (
+                    listed.radix.clone(),
+                    listed.select.get(&first).map_or(0, Vec::len),
+                )
+            }),
             curve.selected,
         ) {
             (_, Some((radix, _)), None) => Ok(radix.into()),
             (_, Some((radix, period)), Some(_)) => {
                 let (ultimate, joins) = (self.curve(&table, None)?, first + period as i64);
-                let through = (first..joins)
-                    .try_fold(Real::ONE, |chance, age| Ok::<_, Fault>(&chance * &self.year(index, age)?))?;
-                let joined = self.living_at_whole_age(ultimate, joins).ok().and_then(|living| living.over(&through));
-                Ok(joined.filter(|start| !start.is_exactly_zero()).unwrap_or_else(|| radix.into()))
+                let through = (first..joins).try_fold(Real::ONE, |chance, age| {
+                    Ok::<_, Fault>(&chance * &self.year(index, age)?)
+                })?;
+                let joined = self
+                    .living_at_whole_age(ultimate, joins)
+                    .ok()
+                    .and_then(|living| living.over(&through));
+                Ok(joined
+                    .filter(|start| !start.is_exactly_zero())
+                    .unwrap_or_else(|| radix.into()))
             }
-            (TableKind::Scaled(base, _), _, selected) => {
-                self.curve(base, selected).and_then(|base| self.living_at_whole_age(base, first))
-            }
+            (TableKind::Scaled(base, _), _, selected) => self
+                .curve(base, selected)
+                .and_then(|base| self.living_at_whole_age(base, first)),
             _ => self.living_by_formula(index, &first.into()),
         }
     }
 
     fn living_at_whole_age(&mut self, index: usize, age: i64) -> Valued {
-        if matches!(self.curves[index].kind, TableKind::Law(_) | TableKind::Data(_))
-            && self.curves[index].listed().is_none()
+        if matches!(
+            self.curves[index].kind,
+            TableKind::Law(_) | TableKind::Data(_)
+        ) && self.curves[index].listed().is_none()
         {
             return self.living_by_formula(index, &age.into());
         }
@@ -193,7 +264,11 @@ impl Evaluator<'_> {
             curve.living.push(&curve.living[last] * &curve.years[last]);
             self.spend(self.curves[index].living[last].cost())?;
         }
-        let living = self.curves[index].living.get(row).cloned().unwrap_or(Real::ZERO);
+        let living = self.curves[index]
+            .living
+            .get(row)
+            .cloned()
+            .unwrap_or(Real::ZERO);
         self.met_the_end |= living.is_exactly_zero();
         Ok(living)
     }
@@ -201,14 +276,17 @@ impl Evaluator<'_> {
     /// Whether survival within a year comes from a formula, and not from an assumption.
     fn is_smooth(&self, index: usize) -> bool {
         let curve = &self.curves[index];
-        !self.setting.interpolates() && curve.listed().is_none() && !matches!(curve.kind, TableKind::Scaled(..))
+        !self.setting.interpolates()
+            && curve.listed().is_none()
+            && !matches!(curve.kind, TableKind::Scaled(..))
     }
 
     fn is_past_the_end(&mut self, index: usize, age: &Real) -> bool {
-        let is_past = self.curves[index]
-            .end
-            .as_ref()
-            .is_some_and(|end| (age - end).sign().map_or(age.to_f64() >= end.to_f64(), Ordering::is_ge));
+        let is_past = self.curves[index].end.as_ref().is_some_and(|end| {
+            (age - end)
+                .sign()
+                .map_or(age.to_f64() >= end.to_f64(), Ordering::is_ge)
+        });
         self.met_the_end |= is_past;
         is_past
     }
@@ -220,7 +298,13 @@ impl Evaluator<'_> {
             TableKind::Data(data) if let Mortality::Makeham(law) = &data.mortality => {
                 let radix_age = Real::from(law.radix_age);
                 Ok(self
-                    .by_formula(&Aged { curve: index, age: radix_age.clone() }, &(age - &radix_age))?
+                    .by_formula(
+                        &Aged {
+                            curve: index,
+                            age: radix_age.clone(),
+                        },
+                        &(age - &radix_age),
+                    )?
                     .scaled(&100_000.into()))
             }
             _ => Err(Fault::WholeYearsOnly(self.curves[index].is_sampled)),
@@ -235,7 +319,11 @@ impl Evaluator<'_> {
             TableKind::Law(law) => self.survival_by_law(law, &life.age, time),
             TableKind::Data(data) if let Mortality::Makeham(law) = &data.mortality => {
                 self.spend(3 * self.transcendental_cost())?;
-                self.exp(&-&law.hazard(&life.age, time, self.precision).ok_or(Fault::Unsettled)?)
+                self.exp(
+                    &-&law
+                        .hazard(&life.age, time, self.precision)
+                        .ok_or(Fault::Unsettled)?,
+                )
             }
             _ => Err(Fault::WholeYearsOnly(self.curves[life.curve].is_sampled)),
         }
@@ -245,7 +333,11 @@ impl Evaluator<'_> {
     fn split_age(&mut self, age: &Real) -> Valued<(i64, Real)> {
         let (low, high) = match age.as_exact() {
             Some(exact) => {
-                return exact.floor().to_i64().map(|whole| (whole, age - &whole.into())).ok_or(Fault::Budget);
+                return exact
+                    .floor()
+                    .to_i64()
+                    .map(|whole| (whole, age - &whole.into()))
+                    .ok_or(Fault::Budget);
             }
             None => age.bounds().ok_or(Fault::Unsettled)?,
         };
@@ -266,9 +358,14 @@ impl Evaluator<'_> {
             }
             Some(Fractional::ConstantForce | Fractional::Balducci) if p.is_exactly_zero() => {
                 self.met_the_end = true;
-                (i64::from(part.is_exactly_zero()).into(), Err(Fault::Extinct))
+                (
+                    i64::from(part.is_exactly_zero()).into(),
+                    Err(Fault::Extinct),
+                )
             }
-            Some(Fractional::ConstantForce) => (self.power(&p, part)?, self.ln(&p).map(|log| -&log)),
+            Some(Fractional::ConstantForce) => {
+                (self.power(&p, part)?, self.ln(&p).map(|log| -&log))
+            }
             Some(Fractional::Balducci) => {
                 let divisor = &Real::ONE - &(&rest * &q);
                 (divide(&p, &divisor)?, force(&divisor))
@@ -314,14 +411,18 @@ impl Evaluator<'_> {
             _ if self.is_past_the_end(life.curve, &age) => Err(Fault::Extinct),
             TableKind::Law(law) if self.is_smooth(life.curve) => self.force_by_law(law, &age),
             TableKind::Data(data)
-                if let (Mortality::Makeham(law), true) = (&data.mortality, self.is_smooth(life.curve)) =>
+                if let (Mortality::Makeham(law), true) =
+                    (&data.mortality, self.is_smooth(life.curve)) =>
             {
                 let ageing = self.power(&self.precision.input(&law.growth), &age)?;
                 Ok(&ageing.scaled(&law.scale) + &law.constant.clone().into())
             }
             _ => {
                 let (whole, part) = self.split_age(&age)?;
-                if self.living_at_whole_age(life.curve, whole)?.is_exactly_zero() {
+                if self
+                    .living_at_whole_age(life.curve, whole)?
+                    .is_exactly_zero()
+                {
                     Err(Fault::Extinct)
                 } else {
                     self.within_year(life.curve, whole, &part)?.1
@@ -333,9 +434,10 @@ impl Evaluator<'_> {
     /// The time at which the table ends for a life, and the chance of being alive just before.
     pub(super) fn last_moment(&mut self, life: &Aged) -> Valued<Option<(Real, Real)>> {
         if self.is_smooth(life.curve) {
-            let (Some(end), TableKind::Law(law)) =
-                (self.curves[life.curve].end.clone(), self.curves[life.curve].kind.clone())
-            else {
+            let (Some(end), TableKind::Law(law)) = (
+                self.curves[life.curve].end.clone(),
+                self.curves[life.curve].kind.clone(),
+            ) else {
                 return Ok(None);
             };
             let time = &end - &life.age;
@@ -351,7 +453,14 @@ impl Evaluator<'_> {
             if self.year(life.curve, age)?.is_exactly_zero() {
                 let lingers = self.setting.fractional == Some(Fractional::Udd);
                 let time = &Real::from(age + i64::from(lingers)) - &life.age;
-                return Ok(Some((time.clone(), if lingers { Real::ZERO } else { self.survival(life, &time)? })));
+                return Ok(Some((
+                    time.clone(),
+                    if lingers {
+                        Real::ZERO
+                    } else {
+                        self.survival(life, &time)?
+                    },
+                )));
             }
         }
         Ok(None)
@@ -359,9 +468,10 @@ impl Evaluator<'_> {
 
     pub(super) fn is_listed(&self, index: usize) -> bool {
         match &self.curves[index].kind {
-            TableKind::Scaled(base, _) => {
-                self.curves.iter().any(|curve| curve.table == *base && curve.listed().is_some())
-            }
+            TableKind::Scaled(base, _) => self
+                .curves
+                .iter()
+                .any(|curve| curve.table == *base && curve.listed().is_some()),
             _ => self.curves[index].listed().is_some(),
         }
     }
@@ -379,7 +489,8 @@ impl Evaluator<'_> {
 
     /// Whether any table in use has kinks or an end.
     pub(super) fn any_table_has_kinks(&self) -> bool {
-        (0..self.curves.len()).any(|curve| self.has_kinks(curve) || self.curves[curve].end.is_some())
+        (0..self.curves.len())
+            .any(|curve| self.has_kinks(curve) || self.curves[curve].end.is_some())
     }
 
     /// Whether the force is known to rise, so that what is left of a sum is bounded by a geometric series.

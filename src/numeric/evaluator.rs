@@ -57,7 +57,10 @@ pub(crate) struct Effort {
 
 impl From<Precision> for Effort {
     fn from(precision: Precision) -> Self {
-        Self { precision, coarse: false }
+        Self {
+            precision,
+            coarse: false,
+        }
     }
 }
 
@@ -86,7 +89,8 @@ pub(crate) struct Evaluator<'a> {
     pub(super) curves: Curves,
     pub(super) rules: Option<std::rc::Rc<Rules>>,
     /// Whole-life joint annuities-due, by the curve and whole age of each life.
-    pub(super) annuities: FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, super::annuities::AnnuityColumn>,
+    pub(super) annuities:
+        FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, super::annuities::AnnuityColumn>,
     /// The integral of a law's force over each year of age, by the law's own variable.
     pub(super) yearly_hazards: FxHashMap<Var, FxHashMap<i64, Real>>,
     pub(super) quarters: FxHashMap<(u32, i64), Option<std::rc::Rc<super::interpolation::Quarter>>>,
@@ -98,7 +102,12 @@ pub(crate) struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub(crate) const BUDGET: u64 = 60_000_000;
 
-    pub(crate) fn new(setting: &'a Setting, point: &'a Point, effort: impl Into<Effort>, budget: u64) -> Self {
+    pub(crate) fn new(
+        setting: &'a Setting,
+        point: &'a Point,
+        effort: impl Into<Effort>,
+        budget: u64,
+    ) -> Self {
         let effort = effort.into();
         Self {
             setting,
@@ -156,11 +165,16 @@ impl<'a> Evaluator<'a> {
                 let (base, exponent) = (self.value(base)?, self.value(exponent)?);
                 self.power(&base, &exponent)?
             }
-            Node::Math(Math::Exp, arguments) if matches!(*arguments[0], Node::Interest(Interest::Delta)) => {
+            Node::Math(Math::Exp, arguments)
+                if matches!(*arguments[0], Node::Interest(Interest::Delta)) =>
+            {
                 self.rates()?.growth.clone()
             }
             Node::Math(function, arguments) => {
-                let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Valued<Vec<_>>>()?;
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.value(argument))
+                    .collect::<Valued<Vec<_>>>()?;
                 self.math(*function, &arguments)?
             }
             Node::Value(value) => self.function(value)?,
@@ -172,14 +186,25 @@ impl<'a> Evaluator<'a> {
             Node::Series(series) => self.series(series)?,
             Node::Diff { variable, body, at } => {
                 let at = self.value(at)?;
-                self.derivative(&at, &mut |inner, point| inner.with_local(variable, point, |inner| inner.value(body)))?
+                self.derivative(&at, &mut |inner, point| {
+                    inner.with_local(variable, point, |inner| inner.value(body))
+                })?
             }
             Node::Declared(function, arguments) => {
                 let missing = || {
-                    Fault::Input(format!("the function `{}` has no formula; define it with `let`", function.name), None)
+                    Fault::Input(
+                        format!(
+                            "the function `{}` has no formula; define it with `let`",
+                            function.name
+                        ),
+                        None,
+                    )
                 };
                 let formula = self.point.functions.get(function).ok_or_else(missing)?;
-                let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Valued<Vec<_>>>()?;
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.value(argument))
+                    .collect::<Valued<Vec<_>>>()?;
                 self.formula(formula, &arguments)?
             }
             Node::Defined { body, .. } => self.value(body)?,
@@ -192,11 +217,17 @@ impl<'a> Evaluator<'a> {
         if let Some(local) = self.locals.iter().rfind(|local| local.0 == *variable) {
             return Ok(local.1.clone());
         }
-        match (self.point.values.get(variable), self.setting.given.iter().find(|given| given.0 == *variable)) {
+        match (
+            self.point.values.get(variable),
+            self.setting.given.iter().find(|given| given.0 == *variable),
+        ) {
             (Some(number), _) => Ok(number.real(self.precision)),
             (_, Some((_, value))) => self.outside_any_at(|outer| outer.value(value)),
             _ => Err(Fault::Input(
-                format!("`{0}` has no number; give it one with `given {0} = …` or a range", variable.name),
+                format!(
+                    "`{0}` has no number; give it one with `given {0} = …` or a range",
+                    variable.name
+                ),
                 None,
             )),
         }
@@ -214,7 +245,12 @@ impl<'a> Evaluator<'a> {
         value
     }
 
-    pub(super) fn with_local<T>(&mut self, variable: &Var, value: Real, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn with_local<T>(
+        &mut self,
+        variable: &Var,
+        value: Real,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.locals.push((variable.clone(), value));
         let result = inside(self);
         self.locals.pop();
@@ -228,8 +264,12 @@ impl<'a> Evaluator<'a> {
         inside: impl FnOnce(&mut Self) -> Valued<T>,
     ) -> Valued<T> {
         let outer = self.locals.len();
-        let padded = arguments.iter().cloned().chain(std::iter::repeat(Real::ZERO));
-        self.locals.extend(formula.parameters.iter().cloned().zip(padded));
+        let padded = arguments
+            .iter()
+            .cloned()
+            .chain(std::iter::repeat(Real::ZERO));
+        self.locals
+            .extend(formula.parameters.iter().cloned().zip(padded));
         let mut result = Err(Fault::Budget);
         self.outside_any_at(|outer| {
             result = inside(outer);
@@ -250,7 +290,9 @@ impl<'a> Evaluator<'a> {
         }
         let discount = divide(&Real::ONE, &growth)?;
         Ok(Rates {
-            discount: discount.as_exact().map_or(discount.clone(), |exact| self.precision.input(exact)),
+            discount: discount
+                .as_exact()
+                .map_or(discount.clone(), |exact| self.precision.input(exact)),
             growth,
             force: None,
         })
@@ -271,9 +313,16 @@ impl<'a> Evaluator<'a> {
         Ok(self.rates.insert(rates))
     }
 
-    pub(super) fn at_rate(&mut self, rate: &Real, inside: impl FnOnce(&mut Self) -> Valued) -> Valued {
+    pub(super) fn at_rate(
+        &mut self,
+        rate: &Real,
+        inside: impl FnOnce(&mut Self) -> Valued,
+    ) -> Valued {
         let inner = self.rates_for(rate)?;
-        let outer = (self.rates.replace(inner), std::mem::replace(&mut self.is_inside_at, true));
+        let outer = (
+            self.rates.replace(inner),
+            std::mem::replace(&mut self.is_inside_at, true),
+        );
         let value = inside(self);
         (self.rates, self.is_inside_at) = outer;
         value
@@ -282,7 +331,11 @@ impl<'a> Evaluator<'a> {
     pub(super) fn force(&mut self) -> Valued {
         let precision = self.precision;
         let rates = self.rates()?;
-        let force = rates.force.clone().or_else(|| rates.growth.ln(precision)).ok_or(Fault::Unsettled)?;
+        let force = rates
+            .force
+            .clone()
+            .or_else(|| rates.growth.ln(precision))
+            .ok_or(Fault::Unsettled)?;
         Ok(rates.force.insert(force).clone())
     }
 
@@ -306,12 +359,20 @@ impl<'a> Evaluator<'a> {
                 factor => product = &product * &factor?,
             }
         }
-        if extinct && !product.is_exactly_zero() { Err(Fault::Extinct) } else { Ok(product) }
+        if extinct && !product.is_exactly_zero() {
+            Err(Fault::Extinct)
+        } else {
+            Ok(product)
+        }
     }
 
     pub(super) fn power(&mut self, base: &Real, exponent: &Real) -> Valued {
         let whole = exponent.as_exact().filter(|exponent| exponent.is_integer());
-        self.spend(if whole.is_some() { 2 } else { self.transcendental_cost() })?;
+        self.spend(if whole.is_some() {
+            2
+        } else {
+            self.transcendental_cost()
+        })?;
         let of_positive = |base: &Real| base.pow(exponent, self.precision).ok_or(Fault::Unsettled);
         match (base.sign(), whole) {
             (Some(Ordering::Greater), _) => of_positive(base),
@@ -319,10 +380,17 @@ impl<'a> Evaluator<'a> {
                 Ordering::Less => Err(Fault::Undefined("it divides by zero")),
                 order => Ok(i64::from(order.is_eq()).into()),
             },
-            (Some(Ordering::Less), Some(whole)) => {
-                Ok(of_positive(&-base)?.scaled(&if (whole / &2.into()).is_integer() { 1 } else { -1 }.into()))
-            }
-            (Some(Ordering::Less), None) => Err(Fault::Undefined("a negative number has a power that is not whole")),
+            (Some(Ordering::Less), Some(whole)) => Ok(of_positive(&-base)?.scaled(
+                &if (whole / &2.into()).is_integer() {
+                    1
+                } else {
+                    -1
+                }
+                .into(),
+            )),
+            (Some(Ordering::Less), None) => Err(Fault::Undefined(
+                "a negative number has a power that is not whole",
+            )),
             (None, whole) => whole
                 .and_then(|whole| u64::try_from(whole.to_i64()?).ok())
                 .map(|power| base.powi(power))
@@ -339,7 +407,9 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn ln(&self, value: &Real) -> Valued {
         self.spend(self.transcendental_cost())?;
-        value.ln(self.precision).ok_or(Fault::Undefined("it takes the logarithm of a number that is not positive"))
+        value.ln(self.precision).ok_or(Fault::Undefined(
+            "it takes the logarithm of a number that is not positive",
+        ))
     }
 
     pub(super) fn exp(&self, value: &Real) -> Valued {
@@ -365,18 +435,28 @@ impl<'a> Evaluator<'a> {
                 )
             }
             Math::Sqrt => self.power(first, &Rational::new(1, 2).into()),
-            Math::Cosh => Ok((&self.exp(first)? + &self.exp(&-first)?).scaled(&Rational::new(1, 2))),
-            Math::Min | Math::Max => {
-                Ok(arguments[1..].iter().fold(first.clone(), |best, next| match (next - &best).sign() {
+            Math::Cosh => {
+                Ok((&self.exp(first)? + &self.exp(&-first)?).scaled(&Rational::new(1, 2)))
+            }
+            Math::Min | Math::Max => Ok(arguments[1..].iter().fold(first.clone(), |best, next| {
+                match (next - &best).sign() {
                     Some(order) if order.is_lt() == (function == Math::Min) => next.clone(),
                     Some(_) => best,
                     None => best.hull(next, self.precision),
-                }))
-            }
+                }
+            })),
             Math::Floor | Math::Ceil => {
-                let round = if function == Math::Floor { Rational::floor } else { Rational::ceil };
+                let round = if function == Math::Floor {
+                    Rational::floor
+                } else {
+                    Rational::ceil
+                };
                 let (low, high) = first.bounds().ok_or(Fault::Unsettled)?;
-                if round(&low) == round(&high) { Ok(round(&low).into()) } else { Err(Fault::Unsettled) }
+                if round(&low) == round(&high) {
+                    Ok(round(&low).into())
+                } else {
+                    Err(Fault::Unsettled)
+                }
             }
             Math::Binomial => match whole(&arguments[1])? {
                 ..0 => Ok(Real::ZERO),
@@ -401,12 +481,17 @@ impl<'a> Evaluator<'a> {
 
     /// Whether a condition surely holds.
     pub(crate) fn holds(&mut self, condition: &Condition) -> Valued<bool> {
-        Ok(self.gap(condition)?.sign().is_some_and(|order| condition.relation.admits(order)))
+        Ok(self
+            .gap(condition)?
+            .sign()
+            .is_some_and(|order| condition.relation.admits(order)))
     }
 }
 
 pub(super) fn divide(dividend: &Real, divisor: &Real) -> Valued {
-    dividend.over(divisor).ok_or(Fault::Undefined("it divides by zero"))
+    dividend
+        .over(divisor)
+        .ok_or(Fault::Undefined("it divides by zero"))
 }
 
 pub(super) fn sign(value: &Real) -> Valued<Ordering> {
@@ -415,7 +500,10 @@ pub(super) fn sign(value: &Real) -> Valued<Ordering> {
 
 pub(super) fn whole(value: &Real) -> Valued<i64> {
     match value.as_exact() {
-        Some(exact) if exact.is_integer() => exact.to_i64().filter(|whole| whole.abs() < 1 << 40).ok_or(Fault::Budget),
+        Some(exact) if exact.is_integer() => exact
+            .to_i64()
+            .filter(|whole| whole.abs() < 1 << 40)
+            .ok_or(Fault::Budget),
         _ => Err(Fault::Undefined("a number that must be whole is not")),
     }
 }

@@ -35,10 +35,14 @@ impl Life<'_> {
         let age = self.age + &i64::from(elapsed).into();
         match self.mortality {
             Mortality::Listed(table) => {
-                let q = table.q.get(usize::try_from(age.to_i64()? - table.first_age).ok()?);
+                let q = table
+                    .q
+                    .get(usize::try_from(age.to_i64()? - table.first_age).ok()?);
                 Some(precision.input(&q.map_or(Rational::ZERO, |q| &Rational::ONE - q)))
             }
-            Mortality::Makeham(law) => Some((-&law.hazard(&age.into(), &Real::ONE, precision)?).exp(precision)),
+            Mortality::Makeham(law) => {
+                Some((-&law.hazard(&age.into(), &Real::ONE, precision)?).exp(precision))
+            }
         }
     }
 }
@@ -53,19 +57,39 @@ impl GroupValues {
         exact: bool,
     ) -> Option<Self> {
         const MOST_YEARS: u32 = 5000;
-        let input = |value: Real| if exact || value.is_exactly_zero() { value } else { value.inexact(precision) };
+        let input = |value: Real| {
+            if exact || value.is_exactly_zero() {
+                value
+            } else {
+                value.inexact(precision)
+            }
+        };
         let v = input(Real::ONE.over(&(rate + &Rational::ONE).into())?);
         let (mut discount, mut alive) = (Real::ONE, vec![Real::ONE; lives.len()]);
         // A payment of nothing gives the columns their length when no real one falls due.
         let mut payments = vec![(Real::ZERO, alive.clone())];
         let mut known_years = std::collections::HashMap::new();
         for time in 0..MOST_YEARS {
-            if timing.count.is_some_and(|count| time >= timing.first + count) {
-                return Some(Self { payments, tail: Real::ZERO, precision, exact });
+            if timing
+                .count
+                .is_some_and(|count| time >= timing.first + count)
+            {
+                return Some(Self {
+                    payments,
+                    tail: Real::ZERO,
+                    precision,
+                    exact,
+                });
             }
             let mut year = |life: &Life| {
-                let key = (std::ptr::from_ref(life.mortality), life.age + &i64::from(time).into());
-                known_years.entry(key).or_insert_with(|| life.survives_year(time, precision)).clone()
+                let key = (
+                    std::ptr::from_ref(life.mortality),
+                    life.age + &i64::from(time).into(),
+                );
+                known_years
+                    .entry(key)
+                    .or_insert_with(|| life.survives_year(time, precision))
+                    .clone()
             };
             let years: Vec<Real> = lives.iter().map(&mut year).collect::<Option<_>>()?;
             // Under a law the force rises, so from here on each life's terms fall at least geometrically.
@@ -74,18 +98,28 @@ impl GroupValues {
                 Mortality::Listed(_) => None,
                 Mortality::Makeham(_) => {
                     let gap = &Real::ONE - &(&v * year);
-                    gap.sign()?.is_gt().then(|| (&discount * alive).over(&gap))?
+                    gap.sign()?
+                        .is_gt()
+                        .then(|| (&discount * alive).over(&gap))?
                 }
             };
             let tail: Option<Real> = lives.iter().zip(&alive).zip(&years).map(rest).sum();
             if let Some(tail) = tail.filter(|tail| tail.log2_size() < -(precision.bits() as f64)) {
-                return Some(Self { payments, tail, precision, exact });
+                return Some(Self {
+                    payments,
+                    tail,
+                    precision,
+                    exact,
+                });
             }
             if time >= timing.first {
                 payments.push((discount.clone(), alive.clone()));
             }
             discount = &discount * &v;
-            alive.iter_mut().zip(years).for_each(|(alive, year)| *alive = &*alive * &input(year));
+            alive
+                .iter_mut()
+                .zip(years)
+                .for_each(|(alive, year)| *alive = &*alive * &input(year));
         }
         None
     }
@@ -94,7 +128,9 @@ impl GroupValues {
     pub(crate) fn joint(&self, by_size: bool, progress: &dyn Progress) -> Option<Vec<Real>> {
         let report = |done| progress.report("valuing the annuities", done, self.payments.len());
         let mut values = match self.precision {
-            Precision::Bits(bits) if !self.exact => self.joint_in_fixed_point(bits, by_size, &report)?,
+            Precision::Bits(bits) if !self.exact => {
+                self.joint_in_fixed_point(bits, by_size, &report)?
+            }
             _ => accumulate(
                 &self.payments,
                 by_size,
@@ -116,7 +152,12 @@ impl GroupValues {
 
     /// The same sums from rounded-down whole numbers, with one bound on the error of them all.
     /// Large factors of both signs need many bits, and wide intervals are several times slower.
-    fn joint_in_fixed_point(&self, bits: usize, by_size: bool, report: &dyn Fn(usize)) -> Option<Vec<Real>> {
+    fn joint_in_fixed_point(
+        &self,
+        bits: usize,
+        by_size: bool,
+        report: &dyn Fn(usize),
+    ) -> Option<Vec<Real>> {
         let one = Rational::from(BigInt::from(1) << bits);
         let (mut input_error, mut largest) = (Rational::ZERO, Rational::ONE);
         let mut fixed = |value: &Real| {
@@ -127,7 +168,10 @@ impl GroupValues {
             Some(units.numerator())
         };
         let payments = self.payments.iter().map(|(discount, alive)| {
-            Some((fixed(discount)?, alive.iter().map(&mut fixed).collect::<Option<Vec<_>>>()?))
+            Some((
+                fixed(discount)?,
+                alive.iter().map(&mut fixed).collect::<Option<Vec<_>>>()?,
+            ))
         });
         let payments: Vec<_> = payments.collect::<Option<_>>()?;
         let totals = accumulate(
@@ -135,7 +179,12 @@ impl GroupValues {
             by_size,
             report,
             |total, part| *total += part,
-            |weights, alive| weights.iter().map(|weight| (weight * alive) >> bits).collect(),
+            |weights, alive| {
+                weights
+                    .iter()
+                    .map(|weight| (weight * alive) >> bits)
+                    .collect()
+            },
         );
         // Each factor of a product adds its own error and one rounding, and no later factor is above 1.
         let lives = payments[0].1.len();
@@ -144,7 +193,12 @@ impl GroupValues {
         let error = &(&(&(&input_error * &largest) + &Rational::ONE) * &factors) * &groups;
         let error = Real::ZERO.hull(&error.into(), self.precision);
         let unit = Real::from(&Rational::ONE / &one).inexact(self.precision);
-        Some(totals.into_iter().map(|total| &(&Real::from(Rational::from(total)) + &error) * &unit).collect())
+        Some(
+            totals
+                .into_iter()
+                .map(|total| &(&Real::from(Rational::from(total)) + &error) * &unit)
+                .collect(),
+        )
     }
 
     /// By group, or summed by size: the value of the payments while that group lives and no one else.
@@ -158,11 +212,16 @@ impl GroupValues {
             |chances, alive| {
                 let dead = &Real::ONE - alive;
                 let survives = chances.iter().map(|chance| chance * alive).collect();
-                chances.iter_mut().for_each(|chance| *chance = &*chance * &dead);
+                chances
+                    .iter_mut()
+                    .for_each(|chance| *chance = &*chance * &dead);
                 survives
             },
         );
-        values.iter().map(|value| value.hull(&(value + &self.tail), self.precision)).collect()
+        values
+            .iter()
+            .map(|value| value.hull(&(value + &self.tail), self.precision))
+            .collect()
     }
 }
 
@@ -177,7 +236,10 @@ fn accumulate<N: Clone>(
 ) -> Vec<N> {
     let add_from = |column: &mut Vec<N>, start: usize, parts: Vec<N>| {
         let mut parts = parts.into_iter();
-        column[start..].iter_mut().zip(&mut parts).for_each(|(total, part)| add(total, &part));
+        column[start..]
+            .iter_mut()
+            .zip(&mut parts)
+            .for_each(|(total, part)| add(total, &part));
         column.extend(parts);
     };
     let mut totals = Vec::new();
@@ -185,7 +247,10 @@ fn accumulate<N: Clone>(
         report(done);
         let mut column = vec![discount.clone()];
         for chance in alive {
-            let (start, with_life) = (if by_size { 1 } else { column.len() }, add_life(&mut column, chance));
+            let (start, with_life) = (
+                if by_size { 1 } else { column.len() },
+                add_life(&mut column, chance),
+            );
             add_from(&mut column, start, with_life);
         }
         add_from(&mut totals, 0, column);

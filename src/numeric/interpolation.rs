@@ -23,7 +23,8 @@ fn point(index: usize) -> f64 {
     (1.0 - libm::cos(std::f64::consts::PI * index as f64 / (POINTS - 1) as f64)) / 2.0
 }
 
-static SHARES: std::sync::LazyLock<[f64; POINTS]> = std::sync::LazyLock::new(|| std::array::from_fn(point));
+static SHARES: std::sync::LazyLock<[f64; POINTS]> =
+    std::sync::LazyLock::new(|| std::array::from_fn(point));
 
 impl Quarter {
     /// By the barycentric formula.
@@ -32,32 +33,60 @@ impl Quarter {
             return self.0[index].clone();
         }
         let weight = |index: usize| {
-            [1.0, -1.0][index % 2] * if index.is_multiple_of(POINTS - 1) { 0.5 } else { 1.0 } / (share - SHARES[index])
+            [1.0, -1.0][index % 2]
+                * if index.is_multiple_of(POINTS - 1) {
+                    0.5
+                } else {
+                    1.0
+                }
+                / (share - SHARES[index])
         };
         let weights: [f64; POINTS] = std::array::from_fn(weight);
         let (total, states) = (weights.iter().sum::<f64>(), 0..self.0[0].len());
         let entry = |from: usize, to: usize| {
-            self.0.iter().zip(&weights).map(|(matrix, weight)| matrix[from][to] * weight).sum::<f64>() / total
+            self.0
+                .iter()
+                .zip(&weights)
+                .map(|(matrix, weight)| matrix[from][to] * weight)
+                .sum::<f64>()
+                / total
         };
-        states.clone().map(|from| states.clone().map(|to| entry(from, to)).collect()).collect()
+        states
+            .clone()
+            .map(|from| states.clone().map(|to| entry(from, to)).collect())
+            .collect()
     }
 }
 
 fn times(row: &[f64], matrix: &Matrix) -> Vec<f64> {
-    (0..row.len()).map(|to| row.iter().zip(matrix).map(|(chance, onward)| chance * onward[to]).sum()).collect()
+    (0..row.len())
+        .map(|to| {
+            row.iter()
+                .zip(matrix)
+                .map(|(chance, onward)| chance * onward[to])
+                .sum()
+        })
+        .collect()
 }
 
 /// The row that the matrix carries to a certainty of one state. The matrix is near the identity, so no pivots are chosen.
 fn leading_to(state: usize, mut matrix: Matrix) -> Vec<f64> {
-    let mut row: Vec<f64> = (0..matrix.len()).map(|other| f64::from(u8::from(other == state))).collect();
+    let mut row: Vec<f64> = (0..matrix.len())
+        .map(|other| f64::from(u8::from(other == state)))
+        .collect();
     for pivot in 0..matrix.len() {
         for column in (0..matrix.len()).filter(|column| *column != pivot) {
             let multiple = matrix[pivot][column] / matrix[pivot][pivot];
-            matrix.iter_mut().for_each(|line| line[column] -= multiple * line[pivot]);
+            matrix
+                .iter_mut()
+                .for_each(|line| line[column] -= multiple * line[pivot]);
             row[column] -= multiple * row[pivot];
         }
     }
-    row.iter().enumerate().map(|(at, value)| value / matrix[at][at]).collect()
+    row.iter()
+        .enumerate()
+        .map(|(at, value)| value / matrix[at][at])
+        .collect()
 }
 
 impl Evaluator<'_> {
@@ -70,9 +99,17 @@ impl Evaluator<'_> {
         let (start, count) = (number as f64 * WIDTH, member.person.model.states.len());
         let was_coarse = std::mem::replace(&mut self.effort.coarse, false);
         let mut up_to = |share: f64| {
-            (0..count).map(|from| Ok(self.solved(member, from, start, share * WIDTH)?.0)).collect::<Valued<Matrix>>()
+            (0..count)
+                .map(|from| Ok(self.solved(member, from, start, share * WIDTH)?.0))
+                .collect::<Valued<Matrix>>()
         };
-        let (points, test) = (SHARES.iter().map(|share| up_to(*share)).collect::<Valued<_>>(), up_to(0.5));
+        let (points, test) = (
+            SHARES
+                .iter()
+                .map(|share| up_to(*share))
+                .collect::<Valued<_>>(),
+            up_to(0.5),
+        );
         self.effort.coarse = was_coarse;
         let (quarter, test) = (Quarter(points?), test?);
         let is_smooth = quarter
@@ -95,15 +132,20 @@ impl Evaluator<'_> {
         time: f64,
     ) -> Valued<Option<(Vec<f64>, f64)>> {
         let (start, end) = (age / WIDTH, (age + time) / WIDTH);
-        let Some(first) = self.quarter(member, start.floor() as i64)? else { return Ok(None) };
+        let Some(first) = self.quarter(member, start.floor() as i64)? else {
+            return Ok(None);
+        };
         let mut chances = leading_to(from, first.at(start.fract()));
         // Going back to the start of the quarter magnifies errors.
-        let error = ERROR.max(ERROR / 20.0 * chances.iter().map(|chance| chance.abs()).sum::<f64>());
+        let error =
+            ERROR.max(ERROR / 20.0 * chances.iter().map(|chance| chance.abs()).sum::<f64>());
         for number in start.floor() as i64..=end.floor() as i64 {
             if super::kolmogorov::drop_negligible(member, &mut chances) {
                 break;
             }
-            let Some(quarter) = self.quarter(member, number)? else { return Ok(None) };
+            let Some(quarter) = self.quarter(member, number)? else {
+                return Ok(None);
+            };
             chances = if number < end.floor() as i64 {
                 times(&chances, &quarter.0[POINTS - 1])
             } else {

@@ -9,33 +9,52 @@ use crate::model::{Expr, Formula, Law, Math, Node, Var};
 impl Evaluator<'_> {
     pub(super) fn living_by_law(&mut self, law: &Law, age: &Real) -> Valued {
         if law.gives_force {
-            return Ok(self.survival_by_law(law, &Real::ZERO, age)?.scaled(&100_000.into()));
+            return Ok(self
+                .survival_by_law(law, &Real::ZERO, age)?
+                .scaled(&100_000.into()));
         }
         let living = self.formula(&law.formula, std::slice::from_ref(age))?;
-        if living.sign().is_some_and(|sign| sign.is_lt()) { Err(negative_law()) } else { Ok(living) }
+        if living.sign().is_some_and(|sign| sign.is_lt()) {
+            Err(negative_law())
+        } else {
+            Ok(living)
+        }
     }
 
     pub(super) fn survival_by_law(&mut self, law: &Law, age: &Real, time: &Real) -> Valued {
         let later = age + time;
-        let is_early = self.precision != Precision::Machine && later.as_exact().is_some_and(|age| *age <= 60.into());
+        let is_early = self.precision != Precision::Machine
+            && later.as_exact().is_some_and(|age| *age <= 60.into());
         let hazard = if law.gives_force {
             self.hazard(law, age, &later)?
         } else if law.until.is_none() && is_exponential(&law.formula.body) && !is_early {
             // Such an l soon underflows, but its logarithm does not.
             let mut log_at = |age: &Real| {
-                self.with_arguments(&law.formula, std::slice::from_ref(age), |inner| inner.logarithm(&law.formula.body))
+                self.with_arguments(&law.formula, std::slice::from_ref(age), |inner| {
+                    inner.logarithm(&law.formula.body)
+                })
             };
             &log_at(age)? - &log_at(&later)?
         } else {
             let now = self.living_by_law(law, age)?;
-            let chance = self.living_by_law(law, &later)?.over(&now).ok_or(Fault::Extinct)?;
-            return if (&chance - &Real::ONE).sign().is_some_and(|sign| sign.is_gt()) {
+            let chance = self
+                .living_by_law(law, &later)?
+                .over(&now)
+                .ok_or(Fault::Extinct)?;
+            return if (&chance - &Real::ONE)
+                .sign()
+                .is_some_and(|sign| sign.is_gt())
+            {
                 Err(rising_law())
             } else {
                 Ok(chance)
             };
         };
-        if hazard.sign().is_some_and(|sign| sign.is_lt()) { Err(rising_law()) } else { self.exp(&-&hazard) }
+        if hazard.sign().is_some_and(|sign| sign.is_lt()) {
+            Err(rising_law())
+        } else {
+            self.exp(&-&hazard)
+        }
     }
 
     /// The integral of a force. One with features goes year by year, since a wide panel could step over them.
@@ -44,21 +63,29 @@ impl Evaluator<'_> {
         let between = |outer: &mut Self, from: &Real, to: &Real| {
             outer.integral(from, to, &mut |inner, age| inner.force_by_law(law, age))
         };
-        let years = (from.to_f64() + 1e-9).ceil() as i64..((to.to_f64() - 1e-9).floor() as i64).min(LAST_FEATURE);
+        let years = (from.to_f64() + 1e-9).ceil() as i64
+            ..((to.to_f64() - 1e-9).floor() as i64).min(LAST_FEATURE);
         if years.start > years.end || !has_features(&law.formula) {
             return between(self, from, to);
         }
-        let mut total = &between(self, from, &years.start.into())? + &between(self, &years.end.into(), to)?;
-        let mut known = self.yearly_hazards.remove(&law.formula.parameters[0]).unwrap_or_default();
+        let mut total =
+            &between(self, from, &years.start.into())? + &between(self, &years.end.into(), to)?;
+        let mut known = self
+            .yearly_hazards
+            .remove(&law.formula.parameters[0])
+            .unwrap_or_default();
         self.spend(years.clone().count() as u64 * total.cost())?;
         for year in years {
             let hazard = match known.entry(year) {
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(place) => place.insert(between(self, &year.into(), &(year + 1).into())?),
+                Entry::Vacant(place) => {
+                    place.insert(between(self, &year.into(), &(year + 1).into())?)
+                }
             };
             total = &total + hazard;
         }
-        self.yearly_hazards.insert(law.formula.parameters[0].clone(), known);
+        self.yearly_hazards
+            .insert(law.formula.parameters[0].clone(), known);
         Ok(total)
     }
 
@@ -71,7 +98,11 @@ impl Evaluator<'_> {
                 inner.relative_slope(&law.formula.body, variable)
             })?
         };
-        if force.sign().is_some_and(|sign| sign.is_lt()) { Err(rising_law()) } else { Ok(force) }
+        if force.sign().is_some_and(|sign| sign.is_lt()) {
+            Err(rising_law())
+        } else {
+            Ok(force)
+        }
     }
 
     /// The logarithm of a positive formula, factor by factor where they are positive too.
@@ -79,9 +110,14 @@ impl Evaluator<'_> {
         let by_parts = match &**formula {
             Node::Product(factors) => factors
                 .iter()
-                .map(|(divides, factor)| self.logarithm(factor).map(|log| if *divides { -&log } else { log }))
+                .map(|(divides, factor)| {
+                    self.logarithm(factor)
+                        .map(|log| if *divides { -&log } else { log })
+                })
                 .sum(),
-            Node::Power(base, exponent) => self.logarithm(base).and_then(|log| Ok(&log * &self.value(exponent)?)),
+            Node::Power(base, exponent) => self
+                .logarithm(base)
+                .and_then(|log| Ok(&log * &self.value(exponent)?)),
             Node::Math(Math::Exp, arguments) => self.value(&arguments[0]),
             Node::Defined { body, .. } => self.logarithm(body),
             _ => Err(Fault::Undefined("")),
@@ -98,13 +134,21 @@ impl Evaluator<'_> {
             Node::Product(factors) => factors
                 .iter()
                 .map(|(divides, factor)| {
-                    self.relative_slope(factor, variable).map(|slope| if *divides { -&slope } else { slope })
+                    self.relative_slope(factor, variable)
+                        .map(|slope| if *divides { -&slope } else { slope })
                 })
                 .sum(),
             Node::Power(base, exponent) => {
-                let (rise, mut slope) = (self.slope(exponent, variable)?, self.relative_slope(base, variable)?);
+                let (rise, mut slope) = (
+                    self.slope(exponent, variable)?,
+                    self.relative_slope(base, variable)?,
+                );
                 slope = &slope * &self.value(exponent)?;
-                Ok(if rise.is_exactly_zero() { slope } else { &slope + &(&rise * &self.logarithm(base)?) })
+                Ok(if rise.is_exactly_zero() {
+                    slope
+                } else {
+                    &slope + &(&rise * &self.logarithm(base)?)
+                })
             }
             Node::Math(Math::Exp, arguments) => self.slope(&arguments[0], variable),
             Node::Defined { body, .. } => self.relative_slope(body, variable),
@@ -123,7 +167,10 @@ impl Evaluator<'_> {
             Node::Defined { body, .. } => self.slope(body, variable),
             Node::Sum(terms) => terms
                 .iter()
-                .map(|(negated, term)| self.slope(term, variable).map(|slope| if *negated { -&slope } else { slope }))
+                .map(|(negated, term)| {
+                    self.slope(term, variable)
+                        .map(|slope| if *negated { -&slope } else { slope })
+                })
                 .sum(),
             Node::Product(factors) => {
                 let (mut value, mut slope) = (Real::ONE, Real::ZERO);
@@ -131,7 +178,10 @@ impl Evaluator<'_> {
                     let (own, rise) = (self.value(factor)?, self.slope(factor, variable)?);
                     (value, slope) = match divides {
                         false => (&value * &own, &(&slope * &own) + &(&value * &rise)),
-                        true => (divide(&value, &own)?, divide(&(&slope - &divide(&(&value * &rise), &own)?), &own)?),
+                        true => (
+                            divide(&value, &own)?,
+                            divide(&(&slope - &divide(&(&value * &rise), &own)?), &own)?,
+                        ),
                     };
                 }
                 Ok(slope)
@@ -179,11 +229,15 @@ pub(super) fn has_steps(formula: &Formula) -> bool {
 
 /// Whether a formula may have a step, a kink, or a hump such as `exp(-(x - 20)^2)`.
 pub(super) fn has_features(formula: &Formula) -> bool {
-    let is_age = |node: &Node| matches!(node, Node::Var(variable) if *variable == formula.parameters[0]);
+    let is_age =
+        |node: &Node| matches!(node, Node::Var(variable) if *variable == formula.parameters[0]);
     let is_shifted = |node: &Node| matches!(node, Node::Sum(terms) if terms.len() > 1 && terms.iter().any(|term| term.1.contains(is_age)));
     let is_even_power = |node: &Node| match node {
         Node::Power(base, exponent) => {
-            exponent.as_rational().and_then(|power| power.to_i64()).is_some_and(|power| power % 2 == 0)
+            exponent
+                .as_rational()
+                .and_then(|power| power.to_i64())
+                .is_some_and(|power| power % 2 == 0)
                 && base.contains(is_shifted)
         }
         _ => false,
@@ -197,7 +251,9 @@ pub(super) fn has_features(formula: &Formula) -> bool {
 fn is_exponential(formula: &Expr) -> bool {
     match &**formula {
         Node::Math(Math::Exp, _) => true,
-        Node::Power(base, exponent) => !matches!(**exponent, Node::Number(_)) || is_exponential(base),
+        Node::Power(base, exponent) => {
+            !matches!(**exponent, Node::Number(_)) || is_exponential(base)
+        }
         Node::Product(factors) => factors.iter().any(|factor| is_exponential(&factor.1)),
         Node::Defined { body, .. } => is_exponential(body),
         _ => false,

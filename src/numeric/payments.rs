@@ -31,18 +31,27 @@ impl Evaluator<'_> {
         let last_end = group.ends.iter().map(on_the_grid).fold_ok(0, i64::max)?;
         let (mut total, mut remainder) = (Real::ZERO, Remainder::new(frequency));
         for number in 0.. {
-            let [start, end] = [number, number + 1].map(|count| start + &Rational::new(count, frequency).into());
+            let [start, end] =
+                [number, number + 1].map(|count| start + &Rational::new(count, frequency).into());
             let bound = group.chance_at_most(&self.alive(group, &start)?, &group.running(&start)?);
             if bound.is_exactly_zero() {
                 break;
             }
             if bound.as_exact().is_none() || number > 200 * frequency {
                 // No payment is larger than the number of its period, and none is discounted by more than its length.
-                let size = (&bound * &self.discount(&start)?.hull(&self.discount(&end)?, self.precision))
+                let size = (&bound
+                    * &self
+                        .discount(&start)?
+                        .hull(&self.discount(&end)?, self.precision))
                     .scaled(&(number + 1 + last_end).into());
-                if let Some(rest) = remainder.after(&size, &total, self.precision)?.filter(|_| !group.lives.is_empty())
+                if let Some(rest) = remainder
+                    .after(&size, &total, self.precision)?
+                    .filter(|_| !group.lives.is_empty())
                 {
-                    self.estimated |= !group.lives.iter().all(|life| self.ages_steadily(life.curve));
+                    self.estimated |= !group
+                        .lives
+                        .iter()
+                        .all(|life| self.ages_steadily(life.curve));
                     return Ok(total.widened(&rest, self.precision));
                 }
             }
@@ -59,7 +68,9 @@ impl Evaluator<'_> {
             let last = self.last_moment(life)?.map(|moment| moment.0);
             if self.has_kinks(life.curve) {
                 let first = life.age.to_f64().floor() as i64 + 1;
-                let years = last.as_ref().map_or(150, |last| last.to_f64().ceil() as i64);
+                let years = last
+                    .as_ref()
+                    .map_or(150, |last| last.to_f64().ceil() as i64);
                 times.extend((first..first + years).map(|age| &Real::from(age) - &life.age));
             }
             times.extend(last);
@@ -85,22 +96,41 @@ impl Evaluator<'_> {
         let mut total = Real::ZERO;
         for (index, from) in breaks.iter().enumerate() {
             let to = breaks.get(index + 1).or(end);
-            let inside = to.map_or_else(|| from + &Real::ONE, |to| (from + to).scaled(&Rational::new(1, 2)));
+            let inside = to.map_or_else(
+                || from + &Real::ONE,
+                |to| (from + to).scaled(&Rational::new(1, 2)),
+            );
             let running = group.running(&inside)?;
-            if group.chance_at_most(&self.alive(group, &inside)?, &running).is_exactly_zero() {
+            if group
+                .chance_at_most(&self.alive(group, &inside)?, &running)
+                .is_exactly_zero()
+            {
                 break;
             }
             // At a high age everything happens in the first moments.
-            let forces =
-                group.lives.iter().map(|life| self.force_of_mortality(life, from).map_or(0.0, |force| force.to_f64()));
-            let scale = 4.0 / forces.filter(|force| force.is_finite()).sum::<f64>().max(1.0);
-            total =
-                &total + &self.integral_in_panels(from, to, scale, &mut |inner, time| flow(inner, time, &running))?;
+            let forces = group.lives.iter().map(|life| {
+                self.force_of_mortality(life, from)
+                    .map_or(0.0, |force| force.to_f64())
+            });
+            let scale = 4.0
+                / forces
+                    .filter(|force| force.is_finite())
+                    .sum::<f64>()
+                    .max(1.0);
+            total = &total
+                + &self.integral_in_panels(from, to, scale, &mut |inner, time| {
+                    flow(inner, time, &running)
+                })?;
         }
         Ok(total)
     }
 
     pub(super) fn deferral(&mut self, status: &Status) -> Valued {
-        status.undeferred().0.into_iter().map(|wait| not_negative(self.value(wait)?)).sum()
+        status
+            .undeferred()
+            .0
+            .into_iter()
+            .map(|wait| not_negative(self.value(wait)?))
+            .sum()
     }
 }

@@ -16,7 +16,9 @@ impl Number {
     pub(super) fn real(&self, precision: Precision) -> Real {
         match self {
             Self::Exact(value) => value.clone().into(),
-            Self::Between(low, high) => Real::from(low.clone()).hull(&high.clone().into(), precision),
+            Self::Between(low, high) => {
+                Real::from(low.clone()).hull(&high.clone().into(), precision)
+            }
         }
     }
 }

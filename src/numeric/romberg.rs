@@ -7,12 +7,19 @@ pub(super) const FINEST: usize = 32;
 /// From the results at each of [`STEPS`], their limits, each with an estimate of its error.
 pub(super) fn extrapolated(results: &[Vec<f64>; 5]) -> Vec<(f64, f64)> {
     let limit = |index: usize| {
-        let (mut column, mut before) = (results.each_ref().map(|result| result[index]).to_vec(), 0.0);
+        let (mut column, mut before) =
+            (results.each_ref().map(|result| result[index]).to_vec(), 0.0);
         for order in 1..results.len() as i32 {
             before = column[column.len() - 1];
-            column = column.windows(2).map(|pair| pair[1] + (pair[1] - pair[0]) / (4_f64.powi(order) - 1.0)).collect();
+            column = column
+                .windows(2)
+                .map(|pair| pair[1] + (pair[1] - pair[0]) / (4_f64.powi(order) - 1.0))
+                .collect();
         }
-        (column[0], 4.0 * (column[0] - before).abs() + 1e-13 * column[0].abs())
+        (
+            column[0],
+            4.0 * (column[0] - before).abs() + 1e-13 * column[0].abs(),
+        )
     };
     (0..results[0].len()).map(limit).collect()
 }

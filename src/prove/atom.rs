@@ -91,7 +91,9 @@ impl Atom {
     fn parts(&self) -> Vec<&Fraction> {
         match self {
             Self::Var(_) | Self::Delta | Self::Open(..) | Self::Index(..) => Vec::new(),
-            Self::Apply(Apply { arguments, .. }) | Self::Opaque(_, arguments) => arguments.iter().collect(),
+            Self::Apply(Apply { arguments, .. }) | Self::Opaque(_, arguments) => {
+                arguments.iter().collect()
+            }
             Self::Exp { exponent: part, .. } | Self::Ln(part) => vec![part],
             Self::Power { base, exponent } => vec![base, exponent],
             Self::Tail { binder, .. } => vec![&binder.body],
@@ -138,7 +140,11 @@ impl Engine<'_> {
         let mut entries = self.entries.borrow_mut();
         let symbol = entries.len() as Symbol;
         self.symbols.borrow_mut().insert(atom.clone(), symbol);
-        entries.push(Rc::new(Entry { atom, inside, height }));
+        entries.push(Rc::new(Entry {
+            atom,
+            inside,
+            height,
+        }));
         symbol
     }
 
@@ -151,12 +157,19 @@ impl Engine<'_> {
     }
 
     pub(super) fn apply(&self, function: Unknown, arguments: Vec<Fraction>) -> Fraction {
-        self.atom(Atom::Apply(Apply { function, orders: vec![0; arguments.len()], arguments }))
+        self.atom(Atom::Apply(Apply {
+            function,
+            orders: vec![0; arguments.len()],
+            arguments,
+        }))
     }
 
     /// Whether an atom is the other, or has it inside.
     pub(super) fn involves(&self, symbol: Symbol, other: Symbol) -> bool {
-        symbol == other || self.entries.borrow()[symbol as usize].inside.contains(&other)
+        symbol == other
+            || self.entries.borrow()[symbol as usize]
+                .inside
+                .contains(&other)
     }
 
     pub(super) fn depends(&self, value: &Fraction, on: Symbol) -> bool {
@@ -166,12 +179,18 @@ impl Engine<'_> {
     /// Every atom of a value, at any depth.
     pub(super) fn all_symbols(&self, value: &Fraction) -> BTreeSet<Symbol> {
         let mut all: BTreeSet<Symbol> = value.symbols().collect();
-        all.clone().into_iter().for_each(|symbol| all.extend(&self.entry(symbol).inside));
+        all.clone()
+            .into_iter()
+            .for_each(|symbol| all.extend(&self.entry(symbol).inside));
         all
     }
 
     pub(super) fn height(&self, value: &Fraction) -> usize {
-        value.symbols().map(|symbol| self.entry(symbol).height).max().unwrap_or(0)
+        value
+            .symbols()
+            .map(|symbol| self.entry(symbol).height)
+            .max()
+            .unwrap_or(0)
     }
 }
 

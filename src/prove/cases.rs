@@ -6,8 +6,9 @@ use super::conditions::{Constraints, Requirements};
 use super::engine::{Engine, Insight, Is, MOST_RESTARTS, Normal, Stop};
 use super::inequalities::tightened;
 use super::regularity::{
-    above_zero, doubtful_multiples, everyone_leaves, has_endless_unknown, has_rough_rates, hidden_jump, jumps,
-    lacks_room_to_differentiate, laws_end, takes_convergence_for_granted, unstated_signs, varies_a_constant,
+    above_zero, doubtful_multiples, everyone_leaves, has_endless_unknown, has_rough_rates,
+    hidden_jump, jumps, lacks_room_to_differentiate, laws_end, takes_convergence_for_granted,
+    unstated_signs, varies_a_constant,
 };
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
@@ -31,8 +32,17 @@ pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
     if signs.is_empty() {
         return by_each_insight(goal, &sources);
     }
-    let proof = by_each_insight(&Goal { setting: &goal.setting.assuming(signs.clone()), ..*goal }, &sources)?;
-    Ok(Proof { conditions: [signs, proof.conditions].concat(), ..proof })
+    let proof = by_each_insight(
+        &Goal {
+            setting: &goal.setting.assuming(signs.clone()),
+            ..*goal
+        },
+        &sources,
+    )?;
+    Ok(Proof {
+        conditions: [signs, proof.conditions].concat(),
+        ..proof
+    })
 }
 
 fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str> {
@@ -46,20 +56,29 @@ fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str
         return Err(why);
     }
     let multiples = doubtful_multiples(goal, sources);
-    if multiples.iter().any(|multiple| multiple.free_variables().iter().all(|variable| goal.setting.is_given(variable)))
-    {
+    if multiples.iter().any(|multiple| {
+        multiple
+            .free_variables()
+            .iter()
+            .all(|variable| goal.setting.is_given(variable))
+    }) {
         return Err("the table is not known to let everyone die");
     }
     let has_law = sources.laws().next().is_some();
-    let has_models = sources.models.iter().any(|model| model.kind == ModelKind::Continuous);
-    let has_formulas = sources.tables.iter().any(|table| !matches!(table.kind, TableKind::Any | TableKind::Scaled(..)))
-        || sources
-            .models
-            .iter()
-            .any(|model| model.kind == ModelKind::Continuous && model.arrows.iter().any(|arrow| arrow.rate.is_some()));
+    let has_models = sources
+        .models
+        .iter()
+        .any(|model| model.kind == ModelKind::Continuous);
+    let has_formulas = sources
+        .tables
+        .iter()
+        .any(|table| !matches!(table.kind, TableKind::Any | TableKind::Scaled(..)))
+        || sources.models.iter().any(|model| {
+            model.kind == ModelKind::Continuous
+                && model.arrows.iter().any(|arrow| arrow.rate.is_some())
+        });
     let interpolates = goal.setting.interpolates();
-    let is_long =
-        |node: &Node| matches!(node, Node::Number(literal) if literal.value >= 10.into() && literal.value.is_integer());
+    let is_long = |node: &Node| matches!(node, Node::Number(literal) if literal.value >= 10.into() && literal.value.is_integer());
     let has_long_spans = goal
         .setting
         .given
@@ -68,23 +87,55 @@ fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str
         .chain([goal.left, goal.right])
         .any(|side| side.contains(is_long));
     let jumps = jumps(goal);
-    let lingering = !sources.models.iter().all(|model| everyone_leaves(goal, model));
-    let is_differentiated =
-        [goal.left, goal.right].iter().any(|side| side.contains(|node| matches!(node, Node::Diff { .. })));
+    let lingering = !sources
+        .models
+        .iter()
+        .all(|model| everyone_leaves(goal, model));
+    let is_differentiated = [goal.left, goal.right]
+        .iter()
+        .any(|side| side.contains(|node| matches!(node, Node::Diff { .. })));
     let plain = Insight {
         lingering,
         kinks: (is_differentiated || !goal.citations.is_empty()) && has_rough_rates(goal, sources),
         ..Insight::default()
     };
-    let formulas = Insight { formulas: true, intensities: has_models, ..plain };
+    let formulas = Insight {
+        formulas: true,
+        intensities: has_models,
+        ..plain
+    };
     let attempts = [
         (has_law, formulas),
-        (has_long_spans, Insight { compact: true, ..plain }),
+        (
+            has_long_spans,
+            Insight {
+                compact: true,
+                ..plain
+            },
+        ),
         (true, plain),
-        (interpolates, Insight { fractional: true, ..plain }),
-        (has_models, Insight { intensities: true, ..plain }),
+        (
+            interpolates,
+            Insight {
+                fractional: true,
+                ..plain
+            },
+        ),
+        (
+            has_models,
+            Insight {
+                intensities: true,
+                ..plain
+            },
+        ),
         (has_formulas && !has_law, formulas),
-        (has_formulas && interpolates, Insight { fractional: true, ..formulas }),
+        (
+            has_formulas && interpolates,
+            Insight {
+                fractional: true,
+                ..formulas
+            },
+        ),
     ];
     let (mut reason, everyone_dies) = (None, std::cell::LazyCell::new(|| laws_end(goal, sources)));
     for (_, insight) in attempts.into_iter().filter(|attempt| attempt.0) {
@@ -97,15 +148,25 @@ fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str
         match engine.all_cases(goal) {
             Ok(mut proof) => {
                 if takes_convergence_for_granted(goal, sources, insight.formulas) {
-                    proof.remarks.push("the sums and integrals converge, term by term".to_owned());
+                    proof
+                        .remarks
+                        .push("the sums and integrals converge, term by term".to_owned());
                 }
-                if engine.endless_tables.iter().any(|table| sources.tables.contains(table)) {
+                if engine
+                    .endless_tables
+                    .iter()
+                    .any(|table| sources.tables.contains(table))
+                {
                     proof.remarks.push("the table has no last age".to_owned());
                 }
                 if has_endless_unknown(goal) {
-                    proof.remarks.push("the unknown functions are outrun by the fall of the survivors".to_owned());
+                    proof.remarks.push(
+                        "the unknown functions are outrun by the fall of the survivors".to_owned(),
+                    );
                 }
-                proof.conditions.extend(multiples.iter().copied().map(above_zero));
+                proof
+                    .conditions
+                    .extend(multiples.iter().copied().map(above_zero));
                 return Ok(proof);
             }
             Err(_) if insight.compact => {}
@@ -125,7 +186,9 @@ enum Outcome {
 impl Engine<'_> {
     /// How much the attempt has learnt that a second pass could use.
     fn knowledge(&self) -> usize {
-        self.whole.borrow().len() + self.logarithms.borrow().len() + self.denominators.borrow().len().min(1)
+        self.whole.borrow().len()
+            + self.logarithms.borrow().len()
+            + self.denominators.borrow().len().min(1)
     }
 
     fn all_cases(&self, goal: &Goal) -> Result<Proof, &'static str> {
@@ -145,7 +208,11 @@ impl Engine<'_> {
     }
 
     fn search(&self, goal: &Goal) -> Normal<Proof> {
-        let (mut proof, mut open, mut required) = (Proof::default(), vec![Constraints::new()], Requirements::default());
+        let (mut proof, mut open, mut required) = (
+            Proof::default(),
+            vec![Constraints::new()],
+            Requirements::default(),
+        );
 
         for _ in 0..MOST_CASES {
             let Some(constraints) = open.pop() else {
@@ -178,19 +245,27 @@ impl Engine<'_> {
             };
             match split {
                 Stop::Split(form) | Stop::SplitZero(form)
-                    if constraints.iter().any(|known| known.0 == form || known.0 == form.negated())
+                    if constraints
+                        .iter()
+                        .any(|known| known.0 == form || known.0 == form.negated())
                         && constraints.len() > 12 =>
                 {
                     return Err(Stop::Unsupported("its cases do not end"));
                 }
-                Stop::Split(form) => open.extend([with(&form.negated(), Is::Above0), with(&form, Is::AtLeast0)]),
+                Stop::Split(form) => {
+                    open.extend([with(&form.negated(), Is::Above0), with(&form, Is::AtLeast0)])
+                }
                 Stop::SplitZero(form) if constraints.contains(&(form.clone(), Is::Zero)) => {
-                    return Err(Stop::Unsupported("a divisor may be zero under the assumptions"));
+                    return Err(Stop::Unsupported(
+                        "a divisor may be zero under the assumptions",
+                    ));
                 }
                 Stop::SplitZero(form) if self.knows(&form, Is::AtLeast0)? => {
                     open.extend([with(&form, Is::Above0), with(&form, Is::Zero)])
                 }
-                Stop::SplitZero(form) => open.extend([with(&form, Is::Nonzero), with(&form, Is::Zero)]),
+                Stop::SplitZero(form) => {
+                    open.extend([with(&form, Is::Nonzero), with(&form, Is::Zero)])
+                }
                 other => return Err(other),
             }
         }
@@ -199,12 +274,15 @@ impl Engine<'_> {
 
     fn one_case(&self, goal: &Goal, constraints: &Constraints) -> Normal<Outcome> {
         // The constraints of a case that cannot be are no conditions of the claim.
-        let mut equations = self.enter(constraints).inspect_err(|_| self.keep_presumptions_from(0))?;
+        let mut equations = self
+            .enter(constraints)
+            .inspect_err(|_| self.keep_presumptions_from(0))?;
         if self.is_impossible()? {
             return Ok(Outcome::Empty);
         }
         self.hold_what_jumps();
-        self.careful.set(self.careful.get() || !goal.citations.is_empty());
+        self.careful
+            .set(self.careful.get() || !goal.citations.is_empty());
         let (left, right) = (self.normal(goal.left)?, self.normal(goal.right)?);
         let needed_by_sides = self.required.borrow().len();
         if self.is_impossible()? {
@@ -221,21 +299,29 @@ impl Engine<'_> {
             Some(rule) => self
                 .by_rule(goal, rule, [&left, &right], &hypotheses)?
                 .then(|| format!("the rule {}", rule.kind.name())),
-            None if self.follows(&difference, &hypotheses)? => {
-                Some(if is_plain { "the normal form" } else { "the normal form and the hypotheses" }.to_owned())
-            }
+            None if self.follows(&difference, &hypotheses)? => Some(
+                if is_plain {
+                    "the normal form"
+                } else {
+                    "the normal form and the hypotheses"
+                }
+                .to_owned(),
+            ),
             None if !is_plain => None,
             None => match self.by_induction(&difference)? {
                 Some(variable) => Some(format!("induction on {}", name(variable)?)),
                 None => match self.by_differential_equation(&difference)? {
-                    Some(variable) => {
-                        Some(format!("the same differential equation and first value in {}", name(variable)?))
-                    }
+                    Some(variable) => Some(format!(
+                        "the same differential equation and first value in {}",
+                        name(variable)?
+                    )),
                     None => None,
                 },
             },
         };
-        let Some(method) = method else { return Ok(Outcome::Open) };
+        let Some(method) = method else {
+            return Ok(Outcome::Open);
+        };
         self.keep_presumptions_from(needed_by_sides);
         let required = self.required.borrow().clone();
         let conditions = constraints
@@ -244,28 +330,47 @@ impl Engine<'_> {
             .map(|(form, is)| self.condition(form, *is))
             .collect::<Normal<_>>()?;
         let forms = goal.explain.then(|| {
-            Ok::<_, Stop>([self.written_out(goal.left)?, self.written_out(goal.right)?, self.tidied(&right)?])
+            Ok::<_, Stop>([
+                self.written_out(goal.left)?,
+                self.written_out(goal.right)?,
+                self.tidied(&right)?,
+            ])
         });
         *self.required.borrow_mut() = required;
         let forms = match forms {
             Some(Err(Stop::Restart)) => return Err(Stop::Restart),
             forms => forms.and_then(Result::ok),
         };
-        Ok(Outcome::Holds(Case { conditions, method, forms }))
+        Ok(Outcome::Holds(Case {
+            conditions,
+            method,
+            forms,
+        }))
     }
 
     /// A form that is at least zero and, by the facts, either is zero or is whole and has few values left.
     fn narrow_form(&self) -> Normal<Option<Fraction>> {
         const MOST_VALUES: i64 = 12;
         let is_whole = |monomial: &_| self.is_whole_monomial(monomial);
-        let facts = self.known.borrow().facts.iter().map(|fact| tightened(fact, &is_whole)).collect_vec();
+        let facts = self
+            .known
+            .borrow()
+            .facts
+            .iter()
+            .map(|fact| tightened(fact, &is_whole))
+            .collect_vec();
         let variables = facts
             .iter()
             .flat_map(|fact| fact.0.symbols())
             .unique()
             .map(|symbol| (Polynomial::symbol(symbol), false))
             .collect_vec();
-        for form in facts.into_iter().chain(variables).filter(|fact| !fact.1).map(|fact| Fraction::from(fact.0)) {
+        for form in facts
+            .into_iter()
+            .chain(variables)
+            .filter(|fact| !fact.1)
+            .map(|fact| Fraction::from(fact.0))
+        {
             let room = if self.is_whole(&form) { MOST_VALUES } else { 0 };
             if self.solved_for_a_variable(&form)?.is_some()
                 && self.knows(&self.offset(&form.negated(), room)?, Is::AtLeast0)?

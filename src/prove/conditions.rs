@@ -26,7 +26,9 @@ impl Engine<'_> {
             self.presumed.borrow_mut().insert(value.clone());
         }
         match self.require(value, is) {
-            Err(Stop::Undefined) => Err(Stop::Unsupported("a sign that the proof needs is ruled out")),
+            Err(Stop::Undefined) => Err(Stop::Unsupported(
+                "a sign that the proof needs is ruled out",
+            )),
             other => other,
         }
     }
@@ -45,9 +47,17 @@ impl Engine<'_> {
 
     /// Takes what a finished case required.
     pub(super) fn collect(&self, all: &mut Requirements, constraints: &Constraints) {
-        if constraints.iter().any(|constraint| constraint.1 == Is::Zero) {
+        if constraints
+            .iter()
+            .any(|constraint| constraint.1 == Is::Zero)
+        {
             self.keep_presumptions_from(0);
-            all.special.extend(self.required.take().into_iter().map(|presumed| (constraints.clone(), presumed)));
+            all.special.extend(
+                self.required
+                    .take()
+                    .into_iter()
+                    .map(|presumed| (constraints.clone(), presumed)),
+            );
         } else {
             all.general.extend(self.required.take());
         }
@@ -69,32 +79,50 @@ impl Engine<'_> {
     }
 
     /// The presumptions, and the requirements on variables, without any that the others imply.
-    pub(super) fn conditions(&self, Requirements { mut general, special }: Requirements) -> Normal<Vec<Condition>> {
+    pub(super) fn conditions(
+        &self,
+        Requirements {
+            mut general,
+            special,
+        }: Requirements,
+    ) -> Normal<Vec<Condition>> {
         general.retain(|entry| self.is_presumed(&entry.0) || self.is_visible(&entry.0));
         let mut kept = general.into_iter().sorted().dedup().collect_vec();
         for (case, presumed) in special {
-            if !kept.contains(&presumed) && !self.follows_in(&[&case[..], &kept].concat(), &presumed) {
+            if !kept.contains(&presumed)
+                && !self.follows_in(&[&case[..], &kept].concat(), &presumed)
+            {
                 kept.push(presumed);
             }
         }
         if kept.is_empty() {
             return Ok(Vec::new());
         }
-        let assumed = self.enter(&[]).map_or_else(|_| Known::default(), |_| self.known.borrow().clone());
+        let assumed = self
+            .enter(&[])
+            .map_or_else(|_| Known::default(), |_| self.known.borrow().clone());
         // What the assumptions presume is known from them, but is no less a condition.
         let of_assumptions = self.required.take();
         for at in (0..kept.len()).rev() {
             *self.known.borrow_mut() = assumed.clone();
             self.sign_cache.borrow_mut().clear();
             let (form, is) = kept.remove(at);
-            kept.iter().try_for_each(|(form, is)| self.learn(form, *is))?;
+            kept.iter()
+                .try_for_each(|(form, is)| self.learn(form, *is))?;
             if !self.knows(&form, is)? {
                 kept.insert(at, (form, is));
             }
         }
         *self.known.borrow_mut() = assumed;
         self.sign_cache.borrow_mut().clear();
-        let conditions = of_assumptions.iter().chain(&kept).map(|(form, is)| self.condition(form, *is));
-        Ok(conditions.collect::<Normal<Vec<_>>>()?.into_iter().unique_by(Condition::to_string).collect())
+        let conditions = of_assumptions
+            .iter()
+            .chain(&kept)
+            .map(|(form, is)| self.condition(form, *is));
+        Ok(conditions
+            .collect::<Normal<Vec<_>>>()?
+            .into_iter()
+            .unique_by(Condition::to_string)
+            .collect())
     }
 }

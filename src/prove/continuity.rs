@@ -42,9 +42,11 @@ impl Continuity {
     }
 
     pub(super) fn jumps_with_the_table(&self) -> bool {
-        self.jumps
-            .iter()
-            .any(|part| part.contains(|node| matches!(node, Node::Value(_) | Node::State(_) | Node::Declared(..))))
+        self.jumps.iter().any(|part| {
+            part.contains(|node| {
+                matches!(node, Node::Value(_) | Node::State(_) | Node::Declared(..))
+            })
+        })
     }
 }
 
@@ -55,12 +57,18 @@ impl Engine<'_> {
             Atom::Apply(_) => Some(FUNCTIONS),
             _ => None,
         };
-        self.all_symbols(value).into_iter().filter_map(variable).collect()
+        self.all_symbols(value)
+            .into_iter()
+            .filter_map(variable)
+            .collect()
     }
 
     /// Notes that the variables of a value may not be moved.
     fn hold(&self, value: &Fraction) {
-        self.continuity.held.borrow_mut().extend(self.variables_of(value));
+        self.continuity
+            .held
+            .borrow_mut()
+            .extend(self.variables_of(value));
     }
 
     /// Notes that a value is at least zero. A rate or a real variable stays free while its bounds all face one way.
@@ -70,7 +78,12 @@ impl Engine<'_> {
                 && !matches!(&self.entry(variable).atom, Atom::Var(variable) if variable.sort != Sort::Real);
             let faces_one_way = || {
                 let slope = self.signs(&self.derivative(value, variable)?)?;
-                let way = *self.continuity.may_rise.borrow_mut().entry(variable).or_insert(slope.positive);
+                let way = *self
+                    .continuity
+                    .may_rise
+                    .borrow_mut()
+                    .entry(variable)
+                    .or_insert(slope.positive);
                 Ok(!slope.zero && slope.positive == way && slope.negative != way)
             };
             if !(is_real && attempt(faces_one_way())?) {
@@ -82,16 +95,27 @@ impl Engine<'_> {
 
     pub(super) fn hold_what_jumps(&self) {
         for part in &self.continuity.jumps {
-            let atoms = part.free_variables().into_iter().map(Atom::Var).chain(part.uses_rate().then_some(Atom::Delta));
+            let atoms = part
+                .free_variables()
+                .into_iter()
+                .map(Atom::Var)
+                .chain(part.uses_rate().then_some(Atom::Delta));
             atoms.for_each(|atom| self.hold(&self.bound_value(atom)));
         }
-        self.continuity.held.borrow_mut().extend(self.continuity.jumps_with_the_table().then_some(FUNCTIONS));
+        self.continuity
+            .held
+            .borrow_mut()
+            .extend(self.continuity.jumps_with_the_table().then_some(FUNCTIONS));
     }
 
     /// Leaves the zeros of a value to continuity, or asks for a case of their own.
     pub(super) fn take_as_nonzero(&self, value: &Fraction) -> Normal<()> {
         if self.signs(value)?.zero {
-            match (!self.careful.get()).then(|| self.ways_off_zero(value)).transpose()?.flatten() {
+            match (!self.careful.get())
+                .then(|| self.ways_off_zero(value))
+                .transpose()?
+                .flatten()
+            {
                 Some(variables) => self.continuity.relied_on.borrow_mut().extend(variables),
                 None => return Err(Stop::SplitZero(value.numerator().clone().into())),
             }
@@ -106,16 +130,29 @@ impl Engine<'_> {
 
     /// Free variables that can move a value off zero: all that it has, or one with which it surely changes.
     fn ways_off_zero(&self, value: &Fraction) -> Normal<Option<BTreeSet<Symbol>>> {
-        let are_free = |variables: &BTreeSet<Symbol>| !self.continuity.is_in_doubt(variables, &self.whole.borrow());
-        let counts = |symbol: &Symbol| matches!(self.entry(*symbol).atom, Atom::Open(_, Range::From0(Calculus::Sum)));
+        let are_free = |variables: &BTreeSet<Symbol>| {
+            !self.continuity.is_in_doubt(variables, &self.whole.borrow())
+        };
+        let counts = |symbol: &Symbol| {
+            matches!(
+                self.entry(*symbol).atom,
+                Atom::Open(_, Range::From0(Calculus::Sum))
+            )
+        };
         let variables = self.variables_of(value);
         if are_free(&variables) && !self.all_symbols(value).iter().any(counts) {
             return Ok(Some(variables));
         }
-        for variable in variables.into_iter().filter(|variable| are_free(&[*variable].into())) {
+        for variable in variables
+            .into_iter()
+            .filter(|variable| are_free(&[*variable].into()))
+        {
             let changes = match variable {
                 FUNCTIONS => self.is_of_distinct_values(value),
-                _ => attempt(self.derivative(value, variable).and_then(|slope| self.knows(&slope, Is::Nonzero)))?,
+                _ => attempt(
+                    self.derivative(value, variable)
+                        .and_then(|slope| self.knows(&slope, Is::Nonzero)),
+                )?,
             };
             if changes {
                 return Ok(Some([variable].into()));
@@ -127,15 +164,20 @@ impl Engine<'_> {
     /// Whether the numerator is made of unknown functions and their logarithms alone, at points that cannot meet and cancel.
     fn is_of_distinct_values(&self, value: &Fraction) -> bool {
         let point = |symbol: Symbol| {
-            let inside = self.base_of_logarithm(&Fraction::symbol(symbol)).and_then(|base| as_symbol(&base));
+            let inside = self
+                .base_of_logarithm(&Fraction::symbol(symbol))
+                .and_then(|base| as_symbol(&base));
             match &self.entry(inside.unwrap_or(symbol)).atom {
                 Atom::Apply(apply) => apply.arguments.last().cloned(),
                 _ => None,
             }
         };
-        let are_apart = |[a, b]: [&Fraction; 2]| self.sub(a, b).is_ok_and(|gap| gap.as_constant().is_some());
-        let points: Option<Vec<Fraction>> = value.numerator().symbols().unique().map(point).collect();
-        points
-            .is_some_and(|points| value.numerator().terms().len() == 1 || points.iter().array_windows().all(are_apart))
+        let are_apart =
+            |[a, b]: [&Fraction; 2]| self.sub(a, b).is_ok_and(|gap| gap.as_constant().is_some());
+        let points: Option<Vec<Fraction>> =
+            value.numerator().symbols().unique().map(point).collect();
+        points.is_some_and(|points| {
+            value.numerator().terms().len() == 1 || points.iter().array_windows().all(are_apart)
+        })
     }
 }

@@ -158,16 +158,25 @@ impl<'a> Engine<'a> {
     }
 
     pub(super) fn total(&self, terms: impl IntoIterator<Item = Normal>) -> Normal {
-        Ok(Fraction::sum(&terms.into_iter().collect::<Normal<Vec<_>>>()?, &self.budget)?)
+        Ok(Fraction::sum(
+            &terms.into_iter().collect::<Normal<Vec<_>>>()?,
+            &self.budget,
+        )?)
     }
 
     pub(super) fn product(&self, factors: impl IntoIterator<Item = Normal>) -> Normal {
-        factors.into_iter().try_fold(Fraction::one(), |product, factor| self.mul(&product, &factor?))
+        factors
+            .into_iter()
+            .try_fold(Fraction::one(), |product, factor| {
+                self.mul(&product, &factor?)
+            })
     }
 
     pub(super) fn inverse(&self, value: &Fraction) -> Normal {
         const MOST_REMEMBERED: usize = 40;
-        let inverse = self.without_roots(value)?.inverse(&*self.denominators.borrow(), &self.budget)?;
+        let inverse = self
+            .without_roots(value)?
+            .inverse(&*self.denominators.borrow(), &self.budget)?;
         let inverse = inverse.ok_or(Stop::Unsupported("a closed form would divide by zero"))?;
         let mut known = self.denominators.borrow_mut();
         for (factor, _) in inverse.denominator() {
@@ -184,7 +193,11 @@ impl<'a> Engine<'a> {
 
     pub(super) fn powi(&self, base: &Fraction, exponent: i64) -> Normal {
         let size = u32::try_from(exponent.unsigned_abs()).map_err(|_| Stop::Budget)?;
-        Ok(if exponent < 0 { self.inverse(base)?.pow(size, &self.budget)? } else { base.pow(size, &self.budget)? })
+        Ok(if exponent < 0 {
+            self.inverse(base)?.pow(size, &self.budget)?
+        } else {
+            base.pow(size, &self.budget)?
+        })
     }
 
     pub(super) fn is_zero(&self, value: &Fraction) -> Normal<bool> {
@@ -205,7 +218,11 @@ impl<'a> Engine<'a> {
     }
 
     /// Runs `inside` with a bound variable that occurs in no value from outside.
-    pub(super) fn with_open<T>(&self, range: Range, inside: impl FnOnce(Symbol) -> Normal<T>) -> Normal<T> {
+    pub(super) fn with_open<T>(
+        &self,
+        range: Range,
+        inside: impl FnOnce(Symbol) -> Normal<T>,
+    ) -> Normal<T> {
         const DEEPEST: usize = 60;
         let depth = self.known.borrow().depth;
         if depth == DEEPEST {
@@ -228,11 +245,18 @@ impl<'a> Engine<'a> {
     /// The value of a variable or of the force of interest in this case.
     pub(super) fn bound_value(&self, atom: Atom) -> Fraction {
         let symbol = self.symbol(atom);
-        self.bindings.borrow().get(&symbol).cloned().unwrap_or_else(|| Fraction::symbol(symbol))
+        self.bindings
+            .borrow()
+            .get(&symbol)
+            .cloned()
+            .unwrap_or_else(|| Fraction::symbol(symbol))
     }
 
     pub(super) fn force(&self) -> Fraction {
-        self.local_force.borrow().clone().unwrap_or_else(|| self.bound_value(Atom::Delta))
+        self.local_force
+            .borrow()
+            .clone()
+            .unwrap_or_else(|| self.bound_value(Atom::Delta))
     }
 
     /// `v` to the power `time`.
@@ -240,7 +264,11 @@ impl<'a> Engine<'a> {
         self.exp(&self.mul(&self.force(), time)?.negated())
     }
 
-    pub(super) fn at_force<T>(&self, force: Fraction, inside: impl FnOnce() -> Normal<T>) -> Normal<T> {
+    pub(super) fn at_force<T>(
+        &self,
+        force: Fraction,
+        inside: impl FnOnce() -> Normal<T>,
+    ) -> Normal<T> {
         let outer = self.local_force.replace(Some(force));
         let result = inside();
         self.local_force.replace(outer);
@@ -255,11 +283,16 @@ pub(super) fn number(value: i64) -> Fraction {
 /// The term of a polynomial that has no symbol; zero for other values.
 pub(super) fn constant_term(value: &Fraction) -> Rational {
     let terms = value.as_polynomial().map_or(&[][..], Polynomial::terms);
-    terms.iter().find(|term| term.0.is_one()).map_or(Rational::ZERO, |term| term.1.clone())
+    terms
+        .iter()
+        .find(|term| term.0.is_one())
+        .map_or(Rational::ZERO, |term| term.1.clone())
 }
 
 /// Runs an attempt again for as long as it asks to be restarted.
 pub(super) fn restarting<T>(most: usize, attempt: impl FnMut() -> Normal<T>) -> Normal<T> {
-    let settled = std::iter::repeat_with(attempt).take(most).find(|outcome| !matches!(outcome, Err(Stop::Restart)));
+    let settled = std::iter::repeat_with(attempt)
+        .take(most)
+        .find(|outcome| !matches!(outcome, Err(Stop::Restart)));
     settled.unwrap_or(Err(Stop::Budget))
 }

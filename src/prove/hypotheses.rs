@@ -26,16 +26,23 @@ impl Engine<'_> {
         self.strict.set(false);
         self.forget();
         for (variable, value) in &self.setting.given {
-            self.bind(self.symbol(Atom::Var(variable.clone())), self.normal(value)?)?;
+            self.bind(
+                self.symbol(Atom::Var(variable.clone())),
+                self.normal(value)?,
+            )?;
         }
         if let Some(rate) = &self.setting.rate {
-            self.bind(self.symbol(Atom::Delta), self.ln(&self.offset(&self.normal(rate)?, 1)?)?)?;
+            self.bind(
+                self.symbol(Atom::Delta),
+                self.ln(&self.offset(&self.normal(rate)?, 1)?)?,
+            )?;
         }
         'again: loop {
             self.forget();
             let bindings = self.bindings.borrow().clone();
             for (symbol, value) in &bindings {
-                if matches!(&self.entry(*symbol).atom, Atom::Var(variable) if variable.sort != Sort::Real) {
+                if matches!(&self.entry(*symbol).atom, Atom::Var(variable) if variable.sort != Sort::Real)
+                {
                     self.require(value, Is::AtLeast0)?;
                 }
                 if self.whole.borrow().contains(symbol) {
@@ -46,17 +53,28 @@ impl Engine<'_> {
                 Ok((
                     bindings
                         .iter()
-                        .try_fold(form.clone(), |form, (symbol, value)| self.substitute(&form, *symbol, value))?,
+                        .try_fold(form.clone(), |form, (symbol, value)| {
+                            self.substitute(&form, *symbol, value)
+                        })?,
                     *is,
                 ))
             });
             // Plain inequalities come first, since they tell the signs that the others are read with.
-            let is_equation =
-                |condition: &&crate::model::Condition| condition.relation == crate::model::Relation::Equal;
-            let (equations, inequalities): (Vec<_>, Vec<_>) = self.setting.assumptions.iter().partition(is_equation);
-            let (mut unsolved, stated) =
-                (Vec::new(), |conditions: Vec<_>| conditions.into_iter().map(|condition| self.comparison(condition)));
-            for (place, comparison) in of_case.chain(stated(inequalities)).chain(stated(equations)).enumerate() {
+            let is_equation = |condition: &&crate::model::Condition| {
+                condition.relation == crate::model::Relation::Equal
+            };
+            let (equations, inequalities): (Vec<_>, Vec<_>) =
+                self.setting.assumptions.iter().partition(is_equation);
+            let (mut unsolved, stated) = (Vec::new(), |conditions: Vec<_>| {
+                conditions
+                    .into_iter()
+                    .map(|condition| self.comparison(condition))
+            });
+            for (place, comparison) in of_case
+                .chain(stated(inequalities))
+                .chain(stated(equations))
+                .enumerate()
+            {
                 let (form, is) = comparison?;
                 if is != Is::Zero && place < constraints.len() {
                     self.narrow_to(&form, is)?;
@@ -96,28 +114,51 @@ impl Engine<'_> {
 
     /// `a·X + b = 0` as `X = -b/a`, if `a` is surely not zero. It is not if `b` is not.
     fn solved_for(&self, equation: &Polynomial, atom: Symbol) -> Normal<Option<Fraction>> {
-        let lowest = equation.terms().iter().map(|term| term.0.exponent(atom)).min().unwrap_or(0);
+        let lowest = equation
+            .terms()
+            .iter()
+            .map(|term| term.0.exponent(atom))
+            .min()
+            .unwrap_or(0);
         // A common power of the atom can be divided out only if the atom is not zero.
-        let lowest = if lowest > 0 && !self.knows(&Fraction::symbol(atom), Is::Nonzero)? { 0 } else { lowest };
+        let lowest = if lowest > 0 && !self.knows(&Fraction::symbol(atom), Is::Nonzero)? {
+            0
+        } else {
+            lowest
+        };
         let equation = equation.times_term(&Monomial::power(atom, -lowest), &Rational::ONE);
-        let Some((slope, rest)) = self.as_linear(&equation.into(), atom)? else { return Ok(None) };
-        let is_safe = !slope.is_zero() && (self.knows(&slope, Is::Nonzero)? || self.knows(&rest, Is::Nonzero)?);
-        is_safe.then(|| self.div(&rest.negated(), &slope)).transpose()
+        let Some((slope, rest)) = self.as_linear(&equation.into(), atom)? else {
+            return Ok(None);
+        };
+        let is_safe = !slope.is_zero()
+            && (self.knows(&slope, Is::Nonzero)? || self.knows(&rest, Is::Nonzero)?);
+        is_safe
+            .then(|| self.div(&rest.negated(), &slope))
+            .transpose()
     }
 
     fn solved_for_variable(&self, equation: &Fraction) -> Normal<Option<(Symbol, Fraction)>> {
         let equation = self.without_roots(equation)?;
         let (numerator, delta) = (equation.numerator(), self.symbol(Atom::Delta));
-        let is_variable = |symbol: &Symbol| matches!(self.entry(*symbol).atom, Atom::Var(_) | Atom::Delta);
+        let is_variable =
+            |symbol: &Symbol| matches!(self.entry(*symbol).atom, Atom::Var(_) | Atom::Delta);
         let is_plain = |symbol: &Symbol| {
-            numerator.terms().iter().all(|term| term.0.exponent(*symbol) == 0 || term.0.factors().len() == 1)
+            numerator
+                .terms()
+                .iter()
+                .all(|term| term.0.exponent(*symbol) == 0 || term.0.factors().len() == 1)
         };
         // A variable that is not whole is the better one to give up.
         let variables = numerator
             .symbols()
             .unique()
             .filter(is_variable)
-            .sorted_by_key(|symbol| (self.whole.borrow().contains(symbol), std::cmp::Reverse(*symbol)));
+            .sorted_by_key(|symbol| {
+                (
+                    self.whole.borrow().contains(symbol),
+                    std::cmp::Reverse(*symbol),
+                )
+            });
         let (plain, others): (Vec<_>, Vec<_>) = variables.partition(is_plain);
         let first_solved = |symbols: Vec<Symbol>| {
             for symbol in symbols {
@@ -131,21 +172,37 @@ impl Engine<'_> {
             return Ok(Some(found));
         }
         // `a·exp(k·delta) = b` fixes the force of interest.
-        if let Ok(growth) = numerator.symbols().unique().filter(|symbol| self.involves(*symbol, delta)).exactly_one()
+        if let Ok(growth) = numerator
+            .symbols()
+            .unique()
+            .filter(|symbol| self.involves(*symbol, delta))
+            .exactly_one()
             && let Atom::Exp { exponent, unit } = &self.entry(growth).atom
             && *exponent == Fraction::symbol(delta)
-            && let Some([low, high]) =
-                numerator.terms().iter().map(|term| term.0.exponent(growth)).sorted().dedup().collect_array()
+            && let Some([low, high]) = numerator
+                .terms()
+                .iter()
+                .map(|term| term.0.exponent(growth))
+                .sorted()
+                .dedup()
+                .collect_array()
         {
             let linear = numerator.terms().iter().map(|(monomial, coefficient)| {
                 let power = monomial.exponent(growth);
-                (monomial.times(&Monomial::power(growth, i32::from(power == high) - power)), coefficient.clone())
+                (
+                    monomial.times(&Monomial::power(growth, i32::from(power == high) - power)),
+                    coefficient.clone(),
+                )
             });
             if let Some(value) = self
                 .solved_for(&linear.collect(), growth)?
                 .filter(|value| self.signs(value).is_ok_and(|signs| signs.positive))
             {
-                return Ok(Some((delta, self.ln(&value)?.scaled(&(&Rational::new(1, (high - low).into()) / unit)))));
+                return Ok(Some((
+                    delta,
+                    self.ln(&value)?
+                        .scaled(&(&Rational::new(1, (high - low).into()) / unit)),
+                )));
             }
         }
         first_solved(others)
@@ -155,12 +212,18 @@ impl Engine<'_> {
     pub(super) fn hypotheses(&self, equations: &[Fraction]) -> Normal<Hypotheses> {
         let rank = |symbol: &Symbol| match &self.entry(*symbol).atom {
             Atom::Tail { .. } | Atom::Partial { .. } => (4, 0, *symbol),
-            Atom::Apply(apply) if apply.arguments.iter().all(|argument| argument.as_constant().is_some()) => {
+            Atom::Apply(apply)
+                if apply
+                    .arguments
+                    .iter()
+                    .all(|argument| argument.as_constant().is_some()) =>
+            {
                 (1, 0, *symbol)
             }
             Atom::Apply(apply) => (
                 3,
-                2 * apply.orders.iter().sum::<u8>() + u8::from(!matches!(apply.function, Unknown::Declared(_))),
+                2 * apply.orders.iter().sum::<u8>()
+                    + u8::from(!matches!(apply.function, Unknown::Declared(_))),
                 *symbol,
             ),
             Atom::Exp { .. } | Atom::Power { .. } | Atom::Ln(_) => (2, 0, *symbol),
@@ -168,14 +231,19 @@ impl Engine<'_> {
         };
         let mut hypotheses = Hypotheses::default();
         'next: for equation in equations {
-            let equation = self.reduced(&equation.numerator().clone().into(), &hypotheses)?.numerator().clone();
+            let equation = self
+                .reduced(&equation.numerator().clone().into(), &hypotheses)?
+                .numerator()
+                .clone();
             for atom in equation.symbols().unique().sorted_by_key(rank).rev() {
                 if let Some(value) = self.solved_for(&equation, atom)? {
                     hypotheses.solved.push((atom, value));
                     continue 'next;
                 }
             }
-            hypotheses.others.extend((!equation.is_zero()).then_some(equation));
+            hypotheses
+                .others
+                .extend((!equation.is_zero()).then_some(equation));
         }
         Ok(hypotheses)
     }
@@ -185,7 +253,9 @@ impl Engine<'_> {
             &hypotheses
                 .solved
                 .iter()
-                .try_fold(value.clone(), |value, (atom, by)| self.substitute(&value, *atom, by))?,
+                .try_fold(value.clone(), |value, (atom, by)| {
+                    self.substitute(&value, *atom, by)
+                })?,
         )
     }
 
@@ -199,7 +269,10 @@ impl Engine<'_> {
             let zero = self.reduced(&zero.clone().into(), hypotheses)?;
             // The rest is a multiple of it, by a quotient that has no pole.
             if !zero.is_zero()
-                && self.has_no_pole(&self.div(&rest.numerator().clone().into(), &zero.numerator().clone().into())?)?
+                && self.has_no_pole(&self.div(
+                    &rest.numerator().clone().into(),
+                    &zero.numerator().clone().into(),
+                )?)?
             {
                 return Ok(true);
             }
@@ -209,11 +282,21 @@ impl Engine<'_> {
 
     /// What a citation says is zero. Its conditions must be known to hold at the point where it is taken.
     pub(super) fn cited(&self, cited: &Cited) -> Normal {
-        let (Citation { fact, derivatives, at }, whole) = (&cited.citation, &cited.provisos.whole);
-        let unmet = Stop::Unsupported("the conditions of a cited statement are not known to hold here");
+        let (
+            Citation {
+                fact,
+                derivatives,
+                at,
+            },
+            whole,
+        ) = (&cited.citation, &cited.provisos.whole);
+        let unmet =
+            Stop::Unsupported("the conditions of a cited statement are not known to hold here");
         let point = |variable: &Var| {
             self.normal(
-                &at.iter().find(|entry| entry.0 == *variable).map_or_else(|| variable.into(), |entry| entry.1.clone()),
+                &at.iter()
+                    .find(|entry| entry.0 == *variable)
+                    .map_or_else(|| variable.into(), |entry| entry.1.clone()),
             )
         };
         let points: Vec<(Var, Fraction)> = at
@@ -223,30 +306,61 @@ impl Engine<'_> {
             .unique()
             .map(|variable| Ok((variable.clone(), point(variable)?)))
             .collect::<Normal<_>>()?;
-        let gap = || self.sub(&self.normal(&fact.sides[0])?, &self.normal(&fact.sides[fact.sides.len() - 1])?);
+        let gap = || {
+            self.sub(
+                &self.normal(&fact.sides[0])?,
+                &self.normal(&fact.sides[fact.sides.len() - 1])?,
+            )
+        };
         if fact.fractional != self.setting.fractional
-            || whole.iter().flat_map(Expr::free_variables).any(|variable| derivatives.contains(&variable))
+            || whole
+                .iter()
+                .flat_map(Expr::free_variables)
+                .any(|variable| derivatives.contains(&variable))
         {
             return Err(unmet);
         }
         let instance = || {
-            points.iter().try_for_each(|(_, point)| self.require(point, Is::AtLeast0))?;
-            self.known.borrow_mut().locals.extend(points.iter().cloned());
-            whole.iter().try_for_each(|value| self.require_whole(&self.normal(value)?))?;
+            points
+                .iter()
+                .try_for_each(|(_, point)| self.require(point, Is::AtLeast0))?;
+            self.known
+                .borrow_mut()
+                .locals
+                .extend(points.iter().cloned());
+            whole
+                .iter()
+                .try_for_each(|value| self.require_whole(&self.normal(value)?))?;
             for condition in cited.conditions() {
                 let (form, is) = self.comparison(condition)?;
                 // A derivative needs room on both sides of the point.
-                let moves = [&condition.left, &condition.right]
-                    .iter()
-                    .any(|side| side.free_variables().iter().any(|variable| derivatives.contains(variable)));
+                let moves = [&condition.left, &condition.right].iter().any(|side| {
+                    side.free_variables()
+                        .iter()
+                        .any(|variable| derivatives.contains(variable))
+                });
                 if (moves && is == Is::Zero)
-                    || !self.knows(&form, if moves && is == Is::AtLeast0 { Is::Above0 } else { is })?
+                    || !self.knows(
+                        &form,
+                        if moves && is == Is::AtLeast0 {
+                            Is::Above0
+                        } else {
+                            is
+                        },
+                    )?
                 {
                     return Err(unmet.clone());
                 }
             }
-            fact.sides.iter().try_for_each(|side| self.normal(side).map(drop))?;
-            self.differentiated_in(&derivatives.iter().unique().collect_vec(), derivatives, &points, &gap)
+            fact.sides
+                .iter()
+                .try_for_each(|side| self.normal(side).map(drop))?;
+            self.differentiated_in(
+                &derivatives.iter().unique().collect_vec(),
+                derivatives,
+                &points,
+                &gap,
+            )
         };
         self.with_strictness(true, || self.scoped(instance))
     }
@@ -258,7 +372,9 @@ impl Engine<'_> {
         points: &[(Var, Fraction)],
         gap: &dyn Fn() -> Normal,
     ) -> Normal {
-        let [variable, others @ ..] = variables else { return gap() };
+        let [variable, others @ ..] = variables else {
+            return gap();
+        };
         let required = self.required.borrow().len();
         let value = self.near(variable, |moving| {
             let inner = self.differentiated_in(others, all, points, gap)?;
@@ -269,7 +385,9 @@ impl Engine<'_> {
             points
                 .iter()
                 .filter(|point| point.0 == **variable)
-                .try_fold(derivative, |value, point| self.substitute(&value, moving, &point.1))
+                .try_fold(derivative, |value, point| {
+                    self.substitute(&value, moving, &point.1)
+                })
         });
         self.required.borrow_mut().truncate(required);
         value

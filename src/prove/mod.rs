@@ -50,7 +50,11 @@ pub(crate) struct Cited {
 
 impl Cited {
     fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        self.citation.fact.conditions.iter().chain(&self.provisos.conditions)
+        self.citation
+            .fact
+            .conditions
+            .iter()
+            .chain(&self.provisos.conditions)
     }
 }
 
@@ -72,7 +76,15 @@ impl<'a> Goal<'a> {
     pub(crate) const BUDGET: u64 = 6_000_000;
 
     pub(crate) fn new(left: &'a Expr, right: &'a Expr, setting: &'a Setting) -> Self {
-        Self { left, right, setting, citations: &[], rule: None, budget: Self::BUDGET, explain: false }
+        Self {
+            left,
+            right,
+            setting,
+            citations: &[],
+            rule: None,
+            budget: Self::BUDGET,
+            explain: false,
+        }
     }
 }
 

@@ -7,8 +7,8 @@ use super::engine::{Engine, Is, Normal, Stop, number};
 use super::inequalities::tightened;
 use crate::algebra::{Fraction, Monomial, Polynomial, Rational, Symbol};
 use crate::model::{
-    Calculus, Condition, Declared, Expr, Function, Handle, Interest, Life, Math, Node, Relation, Series, Sort, Status,
-    Var, Variable,
+    Calculus, Condition, Declared, Expr, Function, Handle, Interest, Life, Math, Node, Relation,
+    Series, Sort, Status, Var, Variable,
 };
 
 /// Far above the numbers of declared things.
@@ -26,17 +26,27 @@ pub(super) struct Writer<'a> {
 
 impl Writer<'_> {
     fn term(&self, monomial: &Monomial, size: &Rational) -> Normal<Expr> {
-        let (below, above): (Vec<_>, Vec<_>) = (self.factors)(monomial)?.into_iter().partition(|factor| factor.0);
+        let (below, above): (Vec<_>, Vec<_>) = (self.factors)(monomial)?
+            .into_iter()
+            .partition(|factor| factor.0);
         let below = [Expr::from(Rational::from(size.denominator()))]
             .into_iter()
             .chain(below.into_iter().map(|factor| factor.1));
-        let above =
-            Expr::product([(false, Rational::from(size.numerator()).into())].into_iter().chain(above).collect());
+        let above = Expr::product(
+            [(false, Rational::from(size.numerator()).into())]
+                .into_iter()
+                .chain(above)
+                .collect(),
+        );
         Ok(above / Expr::product(below.map(|factor| (false, factor)).collect()))
     }
 
     pub(super) fn polynomial(&self, sum: &Polynomial) -> Normal<Expr> {
-        let mut terms = sum.terms().iter().sorted_by_cached_key(|term| (self.order)(&term.0)).collect_vec();
+        let mut terms = sum
+            .terms()
+            .iter()
+            .sorted_by_cached_key(|term| (self.order)(&term.0))
+            .collect_vec();
         if let Some(positive) = terms.iter().position(|term| term.1.is_positive()) {
             terms[..=positive].rotate_right(1);
         }
@@ -53,9 +63,16 @@ impl Writer<'_> {
         // A bracket reads best when its first term is added.
         let facing = |sum: &Polynomial| {
             let (monomial, content, rest) = sum.split_content();
-            let flips =
-                rest.terms().iter().min_by_key(|term| (self.order)(&term.0)).is_some_and(|first| first.1.is_negative());
-            if flips { (monomial, -&content, -&rest) } else { (monomial, content, rest) }
+            let flips = rest
+                .terms()
+                .iter()
+                .min_by_key(|term| (self.order)(&term.0))
+                .is_some_and(|first| first.1.is_negative());
+            if flips {
+                (monomial, -&content, -&rest)
+            } else {
+                (monomial, content, rest)
+            }
         };
         if above.is_zero() {
             return Ok(0.into());
@@ -71,32 +88,48 @@ impl Writer<'_> {
                 top = Polynomial::one();
             }
             let power = *power - u32::from(cancels);
-            brackets.extend(
-                (rest.terms().len() > 1 && power > 0)
-                    .then(|| Ok::<_, Stop>((false, self.polynomial(&rest)?.pow(i64::from(power).into())))),
-            );
+            brackets.extend((rest.terms().len() > 1 && power > 0).then(|| {
+                Ok::<_, Stop>((false, self.polynomial(&rest)?.pow(i64::from(power).into())))
+            }));
         }
         if content.is_negative() && top.terms().len() > 1 {
             (content, top) = (-&content, -&top);
         }
-        let (low, high): (Vec<_>, Vec<_>) = (self.factors)(&monomial)?.into_iter().partition(|factor| factor.0);
-        let numbers =
-            [content.abs().numerator(), content.denominator()].map(|part| (false, Expr::from(Rational::from(part))));
+        let (low, high): (Vec<_>, Vec<_>) = (self.factors)(&monomial)?
+            .into_iter()
+            .partition(|factor| factor.0);
+        let numbers = [content.abs().numerator(), content.denominator()]
+            .map(|part| (false, Expr::from(Rational::from(part))));
         let [high_number, low_number] = numbers;
-        let top =
-            Expr::product([high_number].into_iter().chain(high).chain([(false, self.polynomial(&top)?)]).collect());
+        let top = Expr::product(
+            [high_number]
+                .into_iter()
+                .chain(high)
+                .chain([(false, self.polynomial(&top)?)])
+                .collect(),
+        );
         let low = [low_number]
             .into_iter()
             .chain(low.into_iter().map(|factor| (false, factor.1)))
             .chain(brackets.into_iter().collect::<Normal<Vec<_>>>()?);
         let whole = top / Expr::product(low.collect());
-        Ok(if content.is_negative() { whole.negated() } else { whole })
+        Ok(if content.is_negative() {
+            whole.negated()
+        } else {
+            whole
+        })
     }
 }
 
 pub(super) fn size(expression: &Expr) -> usize {
     let mut size = 0;
-    expression.visit(&mut |part| size += if matches!(**part, Node::Value(_) | Node::State(_)) { 4 } else { 1 });
+    expression.visit(&mut |part| {
+        size += if matches!(**part, Node::Value(_) | Node::State(_)) {
+            4
+        } else {
+            1
+        }
+    });
     size
 }
 
@@ -110,7 +143,10 @@ impl Engine<'_> {
 
     /// As a sum of terms if it has no denominator, and else as a quotient.
     pub(super) fn readable(&self, value: &Fraction) -> Normal<Expr> {
-        let below = value.denominator().map(|(factor, power)| (factor.clone(), power)).collect_vec();
+        let below = value
+            .denominator()
+            .map(|(factor, power)| (factor.clone(), power))
+            .collect_vec();
         self.writing(|writer| {
             if below.is_empty() {
                 writer.polynomial(value.numerator())
@@ -128,14 +164,24 @@ impl Engine<'_> {
                 let ages = lives
                     .iter()
                     .flat_map(|life| &life.arguments)
-                    .map(|age| self.readable(age).map(|age| age.to_string()).unwrap_or_default())
+                    .map(|age| {
+                        self.readable(age)
+                            .map(|age| age.to_string())
+                            .unwrap_or_default()
+                    })
                     .join(":");
                 (
-                    [R, S, M, N, C, D].iter().position(|known| known == column).unwrap_or(0) as u8,
+                    [R, S, M, N, C, D]
+                        .iter()
+                        .position(|known| known == column)
+                        .unwrap_or(0) as u8,
                     format!("{:03}{ages}", ages.len()),
                 )
             }
-            Atom::Var(variable) => (10 + variable.sort as u8, format!("{:09}{power}", variable.id)),
+            Atom::Var(variable) => (
+                10 + variable.sort as u8,
+                format!("{:09}{power}", variable.id),
+            ),
             Atom::Exp { .. } | Atom::Delta => (21, format!("{symbol:09}{:09}", power.abs())),
             _ => (14, format!("{symbol:09}")),
         };
@@ -145,15 +191,26 @@ impl Engine<'_> {
             .filter(|factor| factor.1 > 0 || matches!(self.entry(factor.0).atom, Atom::Exp { .. }))
             .map(key);
         let keys = keys.sorted().collect_vec();
-        if keys.is_empty() { vec![(20, String::new())] } else { keys }
+        if keys.is_empty() {
+            vec![(20, String::new())]
+        } else {
+            keys
+        }
     }
 
     fn readable_factors(&self, monomial: &Monomial) -> Normal<Vec<(bool, Expr)>> {
-        let (exponentials, others) = monomial.split(|symbol| matches!(self.entry(symbol).atom, Atom::Exp { .. }));
-        let mut factors = self.readable_exponentials(&self.ln_of_term(&exponentials, &Rational::ONE)?)?;
-        let is_plain = |symbol: Symbol| matches!(self.entry(symbol).atom, Atom::Var(_) | Atom::Index(..));
+        let (exponentials, others) =
+            monomial.split(|symbol| matches!(self.entry(symbol).atom, Atom::Exp { .. }));
+        let mut factors =
+            self.readable_exponentials(&self.ln_of_term(&exponentials, &Rational::ONE)?)?;
+        let is_plain =
+            |symbol: Symbol| matches!(self.entry(symbol).atom, Atom::Var(_) | Atom::Index(..));
         for &(symbol, power) in others.factors() {
-            let factor = (power < 0, self.readable_atom(symbol)?.pow(i64::from(power.abs()).into()));
+            let factor = (
+                power < 0,
+                self.readable_atom(symbol)?
+                    .pow(i64::from(power.abs()).into()),
+            );
             factors.insert(if is_plain(symbol) { 0 } else { factors.len() }, factor);
         }
         Ok(factors)
@@ -168,10 +225,20 @@ impl Engine<'_> {
                 Atom::Ln(base) => (self.readable(base)?, 1),
                 _ => continue,
             };
-            if let Some((power, others)) = self.as_linear(&rest, symbol)?.filter(|linear| !linear.0.is_zero()) {
+            if let Some((power, others)) = self
+                .as_linear(&rest, symbol)?
+                .filter(|linear| !linear.0.is_zero())
+            {
                 let power = power.scaled(&sign.into());
-                let divides = power.numerator().terms().iter().all(|term| term.1.is_negative());
-                factors.push((divides, base.pow(self.readable(&if divides { power.negated() } else { power })?)));
+                let divides = power
+                    .numerator()
+                    .terms()
+                    .iter()
+                    .all(|term| term.1.is_negative());
+                factors.push((
+                    divides,
+                    base.pow(self.readable(&if divides { power.negated() } else { power })?),
+                ));
                 rest = others;
             }
         }
@@ -182,58 +249,109 @@ impl Engine<'_> {
     }
 
     fn made_up(&self, symbol: Symbol, name: String) -> Var {
-        Handle::new(FIRST_MADE_UP_ID + symbol, Variable { name, sort: Sort::Term })
+        Handle::new(
+            FIRST_MADE_UP_ID + symbol,
+            Variable {
+                name,
+                sort: Sort::Term,
+            },
+        )
     }
 
     fn index_variable(&self, symbol: Symbol) -> Var {
-        let height = if let Atom::Index(height, _) = self.entry(symbol).atom { height } else { 0 };
+        let height = if let Atom::Index(height, _) = self.entry(symbol).atom {
+            height
+        } else {
+            0
+        };
         let is_taken = |name: &String| {
             self.entries
                 .borrow()
                 .iter()
                 .any(|entry| matches!(&entry.atom, Atom::Var(variable) if variable.name == *name))
         };
-        let names = ["j", "h", "r", "u"].into_iter().map(str::to_owned).chain((1..).map(|number| format!("j{number}")));
-        self.made_up(symbol, names.filter(|name| !is_taken(name)).nth(height).unwrap_or_default())
+        let names = ["j", "h", "r", "u"]
+            .into_iter()
+            .map(str::to_owned)
+            .chain((1..).map(|number| format!("j{number}")));
+        self.made_up(
+            symbol,
+            names
+                .filter(|name| !is_taken(name))
+                .nth(height)
+                .unwrap_or_default(),
+        )
     }
 
     pub(super) fn life_of(&self, apply: &Apply) -> Normal<Status> {
-        let (Unknown::Living(table), [selected @ .., age]) = (&apply.function, &apply.arguments[..]) else {
+        let (Unknown::Living(table), [selected @ .., age]) =
+            (&apply.function, &apply.arguments[..])
+        else {
             return Err(Stop::Unsupported("it is not a life"));
         };
         let selected = selected.first().map(|age| self.readable(age)).transpose()?;
-        Ok(Status::Life(Life { age: self.readable(age)?, table: table.clone(), selected }))
+        Ok(Status::Life(Life {
+            age: self.readable(age)?,
+            table: table.clone(),
+            selected,
+        }))
     }
 
     fn readable_series(&self, binder: &Binder, length: Option<&Fraction>) -> Normal<Expr> {
-        let last =
-            length.map(|length| self.readable(&self.offset(length, -i64::from(binder.calculus == Calculus::Sum))?));
-        let (variable, body) = (self.index_variable(binder.index), self.readable(&binder.body)?);
-        Ok(Node::Series(Series { calculus: binder.calculus, variable, from: 0.into(), to: last.transpose()?, body })
-            .into())
+        let last = length.map(|length| {
+            self.readable(&self.offset(length, -i64::from(binder.calculus == Calculus::Sum))?)
+        });
+        let (variable, body) = (
+            self.index_variable(binder.index),
+            self.readable(&binder.body)?,
+        );
+        Ok(Node::Series(Series {
+            calculus: binder.calculus,
+            variable,
+            from: 0.into(),
+            to: last.transpose()?,
+            body,
+        })
+        .into())
     }
 
     fn readable_atom(&self, symbol: Symbol) -> Normal<Expr> {
-        let all = |parts: &[Fraction]| parts.iter().map(|part| self.readable(part)).collect::<Normal<Vec<_>>>();
+        let all = |parts: &[Fraction]| {
+            parts
+                .iter()
+                .map(|part| self.readable(part))
+                .collect::<Normal<Vec<_>>>()
+        };
         Ok(match &self.entry(symbol).atom {
             Atom::Var(variable) => variable.into(),
             Atom::Delta => Interest::Delta.into(),
             Atom::Open(..) | Atom::Index(..) => (&self.index_variable(symbol)).into(),
-            Atom::Exp { exponent, unit } => Expr::math(Math::Exp, self.readable(&exponent.scaled(unit))?),
+            Atom::Exp { exponent, unit } => {
+                Expr::math(Math::Exp, self.readable(&exponent.scaled(unit))?)
+            }
             Atom::Ln(argument) => Expr::math(Math::Ln, self.readable(argument)?),
             Atom::Power { base, exponent } => self.readable(base)?.pow(self.readable(exponent)?),
             Atom::Opaque(function, arguments) => Node::Math(*function, all(arguments)?).into(),
             Atom::Tail { binder, .. } => self.readable_series(binder, None)?,
             Atom::Partial { binder, length } => self.readable_series(binder, length.as_ref())?,
             Atom::Commutation(column, lives) => {
-                let lives = lives.iter().map(|life| self.life_of(life)).collect::<Normal<_>>()?;
+                let lives = lives
+                    .iter()
+                    .map(|life| self.life_of(life))
+                    .collect::<Normal<_>>()?;
                 Expr::value(Function::Commutation(*column), Status::joint(lives), None)
             }
             Atom::Apply(apply) => {
                 let named = |name: String| {
-                    let primes = "′".repeat(apply.orders.iter().map(|order| usize::from(*order)).sum());
-                    let function =
-                        Handle::new(FIRST_MADE_UP_ID + symbol, Declared { name: name + &primes, positive: false });
+                    let primes =
+                        "′".repeat(apply.orders.iter().map(|order| usize::from(*order)).sum());
+                    let function = Handle::new(
+                        FIRST_MADE_UP_ID + symbol,
+                        Declared {
+                            name: name + &primes,
+                            positive: false,
+                        },
+                    );
                     Ok::<Expr, Stop>(Node::Declared(function, all(&apply.arguments)?).into())
                 };
                 match &apply.function {
@@ -248,26 +366,42 @@ impl Engine<'_> {
                     Unknown::Flow(model, from, to) => {
                         named(format!("Φ[{}, {}]", model.states[*from], model.states[*to]))?
                     }
-                    Unknown::Intensity(model, from, to) => {
-                        named(format!("mu[{}, {}]", model.states[*from], model.states[*to]))?
-                    }
+                    Unknown::Intensity(model, from, to) => named(format!(
+                        "mu[{}, {}]",
+                        model.states[*from], model.states[*to]
+                    ))?,
                 }
             }
         })
     }
 
     /// `v^n`, if the form is a multiple of `1 - v^n` that is defined only where the multiplier is not zero.
-    fn discount_compared_with_1(&self, multiplier: &Monomial, sum: &Polynomial) -> Normal<Option<Expr>> {
-        let [(first, a), (second, b)] = sum.terms() else { return Ok(None) };
-        let (ratio, is_exponential) =
-            (first.over(second), |symbol| matches!(self.entry(symbol).atom, Atom::Exp { .. }));
+    fn discount_compared_with_1(
+        &self,
+        multiplier: &Monomial,
+        sum: &Polynomial,
+    ) -> Normal<Option<Expr>> {
+        let [(first, a), (second, b)] = sum.terms() else {
+            return Ok(None);
+        };
+        let (ratio, is_exponential) = (first.over(second), |symbol| {
+            matches!(self.entry(symbol).atom, Atom::Exp { .. })
+        });
         if !(a + b).is_zero() || !ratio.split(is_exponential).1.is_one() {
             return Ok(None);
         }
         let exponent = self.ln_of_term(&ratio, &Rational::ONE)?;
-        let divides = |symbol: Symbol| exponent.numerator().terms().iter().any(|term| term.0.exponent(symbol) < 0);
-        let is_implied =
-            multiplier.factors().iter().all(|factor| factor.1 < 0 || is_exponential(factor.0) || divides(factor.0));
+        let divides = |symbol: Symbol| {
+            exponent
+                .numerator()
+                .terms()
+                .iter()
+                .any(|term| term.0.exponent(symbol) < 0)
+        };
+        let is_implied = multiplier
+            .factors()
+            .iter()
+            .all(|factor| factor.1 < 0 || is_exponential(factor.0) || divides(factor.0));
         Ok(match &self.readable_exponentials(&exponent)?[..] {
             [(_, power)] if is_implied && matches!(**power, Node::Power(..)) => Some(power.clone()),
             _ => None,
@@ -280,7 +414,11 @@ impl Engine<'_> {
         if is == Is::Nonzero
             && let Some(power) = self.discount_compared_with_1(&monomial, &rest)?
         {
-            return Ok(Condition { left: power, relation: Relation::Unequal, right: 1.into() });
+            return Ok(Condition {
+                left: power,
+                relation: Relation::Unequal,
+                right: 1.into(),
+            });
         }
         let is_positive = |symbol: Symbol| {
             matches!(self.entry(symbol).atom, Atom::Exp { .. })
@@ -288,12 +426,21 @@ impl Engine<'_> {
         };
         let mut sum = rest.times_term(
             &monomial.split(is_positive).1,
-            &if content.is_negative() { Rational::from(-1) } else { Rational::ONE },
+            &if content.is_negative() {
+                Rational::from(-1)
+            } else {
+                Rational::ONE
+            },
         );
         let mut is = is;
         if matches!(is, Is::AtLeast0 | Is::Above0) {
-            sum = form.denominator().filter(|factor| factor.1 % 2 == 1).fold(sum, |sum, factor| &sum * factor.0);
-            let (tight, strict) = tightened(&(sum, is == Is::Above0), &|monomial| self.is_whole_monomial(monomial));
+            sum = form
+                .denominator()
+                .filter(|factor| factor.1 % 2 == 1)
+                .fold(sum, |sum, factor| &sum * factor.0);
+            let (tight, strict) = tightened(&(sum, is == Is::Above0), &|monomial| {
+                self.is_whole_monomial(monomial)
+            });
             (sum, is) = (tight, if strict { Is::Above0 } else { Is::AtLeast0 });
         }
         let part = |positive: bool| {
@@ -310,16 +457,34 @@ impl Engine<'_> {
             Is::Zero => (Relation::Equal, Relation::Equal),
             Is::Nonzero => (Relation::Unequal, Relation::Unequal),
         };
-        let (growth, delta) =
-            (self.exp(&Fraction::symbol(self.symbol(Atom::Delta)))?, Fraction::symbol(self.symbol(Atom::Delta)));
-        let compared_with_0 = |relation| Ok(Condition { left: Interest::I.into(), relation, right: 0.into() });
+        let (growth, delta) = (
+            self.exp(&Fraction::symbol(self.symbol(Atom::Delta)))?,
+            Fraction::symbol(self.symbol(Atom::Delta)),
+        );
+        let compared_with_0 = |relation| {
+            Ok(Condition {
+                left: Interest::I.into(),
+                relation,
+                right: 0.into(),
+            })
+        };
         match (&larger, &smaller) {
-            sides if sides == (&growth, &number(1)) || sides == (&delta, &number(0)) => compared_with_0(up),
-            sides if sides == (&number(1), &growth) || sides == (&number(0), &delta) => compared_with_0(down),
-            _ if smaller.as_constant().is_some() => {
-                Ok(Condition { left: self.readable(&larger)?, relation: up, right: self.readable(&smaller)? })
+            sides if sides == (&growth, &number(1)) || sides == (&delta, &number(0)) => {
+                compared_with_0(up)
             }
-            _ => Ok(Condition { left: self.readable(&smaller)?, relation: down, right: self.readable(&larger)? }),
+            sides if sides == (&number(1), &growth) || sides == (&number(0), &delta) => {
+                compared_with_0(down)
+            }
+            _ if smaller.as_constant().is_some() => Ok(Condition {
+                left: self.readable(&larger)?,
+                relation: up,
+                right: self.readable(&smaller)?,
+            }),
+            _ => Ok(Condition {
+                left: self.readable(&smaller)?,
+                relation: down,
+                right: self.readable(&larger)?,
+            }),
         }
     }
 
@@ -334,16 +499,37 @@ impl Engine<'_> {
             _ => None,
         };
         let (_, _, sum) = zero.numerator().split_content();
-        let sum = if sum.terms().len() == 1 { zero.numerator().clone() } else { sum };
-        let bases: Option<Vec<_>> = sum.terms().iter().map(|term| Some((base(term)?, term.1.clone()))).collect();
+        let sum = if sum.terms().len() == 1 {
+            zero.numerator().clone()
+        } else {
+            sum
+        };
+        let bases: Option<Vec<_>> = sum
+            .terms()
+            .iter()
+            .map(|term| Some((base(term)?, term.1.clone())))
+            .collect();
         let Some(bases) = bases.filter(|bases| bases.iter().any(|base| base.0.0 == 0)) else {
             return self.condition(zero, Is::Zero);
         };
         let side = |positive: bool| {
-            let own = bases.iter().filter(|base| base.1.is_positive() == positive).sorted_by_key(|base| base.0.0);
-            Expr::product(own.map(|((_, base), power)| (false, base.clone().pow(power.abs().into()))).collect())
+            let own = bases
+                .iter()
+                .filter(|base| base.1.is_positive() == positive)
+                .sorted_by_key(|base| base.0.0);
+            Expr::product(
+                own.map(|((_, base), power)| (false, base.clone().pow(power.abs().into())))
+                    .collect(),
+            )
         };
-        let first = bases.iter().max_by_key(|base| base.0.0).is_some_and(|base| base.1.is_positive());
-        Ok(Condition { left: side(first), relation: Relation::Equal, right: side(!first) })
+        let first = bases
+            .iter()
+            .max_by_key(|base| base.0.0)
+            .is_some_and(|base| base.1.is_positive());
+        Ok(Condition {
+            left: side(first),
+            relation: Relation::Equal,
+            right: side(!first),
+        })
     }
 }

@@ -30,9 +30,16 @@ impl Motion<'_> {
         if !self.moves(expression) {
             return Roughness::Smooth;
         }
-        let parts = expression.children().iter().map(|part| self.roughness(part)).max().unwrap_or(Roughness::Smooth);
+        let parts = expression
+            .children()
+            .iter()
+            .map(|part| self.roughness(part))
+            .max()
+            .unwrap_or(Roughness::Smooth);
         // A kink gives a jump when it is differentiated, or divided by something that is zero there.
-        if parts == Roughness::Kinks && expression.contains(|node| is_derivative(node) || self.divides(node)) {
+        if parts == Roughness::Kinks
+            && expression.contains(|node| is_derivative(node) || self.divides(node))
+        {
             return Roughness::Jumps;
         }
         parts.max(self.own_roughness(expression))
@@ -44,7 +51,9 @@ impl Motion<'_> {
 
     fn divides(&self, node: &Node) -> bool {
         match node {
-            Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && self.moves(factor)),
+            Node::Product(factors) => factors
+                .iter()
+                .any(|(divides, factor)| *divides && self.moves(factor)),
             Node::Power(base, exponent) => self.moves(base) && !(self.is_positive)(exponent),
             _ => false,
         }
@@ -57,9 +66,14 @@ impl Motion<'_> {
             // The root of a square has a kink, as `min` and `max` have.
             Node::Math(Math::Min | Math::Max | Math::Sqrt, _) => Roughness::Kinks,
             // 0^0 is 1, and every higher power of 0 is 0.
-            Node::Power(base, exponent) if self.moves(exponent) && !(self.is_positive)(base) => Roughness::Jumps,
+            Node::Power(base, exponent) if self.moves(exponent) && !(self.is_positive)(base) => {
+                Roughness::Jumps
+            }
             Node::Power(base, exponent)
-                if self.moves(base) && !exponent.as_rational().is_some_and(|power| power.is_integer()) =>
+                if self.moves(base)
+                    && !exponent
+                        .as_rational()
+                        .is_some_and(|power| power.is_integer()) =>
             {
                 Roughness::Kinks
             }
@@ -67,22 +81,39 @@ impl Motion<'_> {
                 let mut times = value.status.terms().into_iter().chain(&value.argument);
                 match times.any(|time| self.moves(time)) {
                     false => Roughness::Smooth,
-                    true if value.function.is_continuous() && !value.function.is_first() => Roughness::Kinks,
+                    true if value.function.is_continuous() && !value.function.is_first() => {
+                        Roughness::Kinks
+                    }
                     true => Roughness::Jumps,
                 }
             }
             Node::Series(series)
                 if series.calculus == Calculus::Sum
-                    && series.to.iter().chain([&series.from]).any(|bound| self.moves(bound)) =>
+                    && series
+                        .to
+                        .iter()
+                        .chain([&series.from])
+                        .any(|bound| self.moves(bound)) =>
             {
                 Roughness::Jumps
             }
             Node::Series(series) => {
-                let mut bounds = series.to.iter().chain([&series.from]).filter(|bound| self.moves(bound));
-                let is_rough = bounds.any(|bound| self.is_rough_at(&series.body, &series.variable, bound));
-                if is_rough { Roughness::Kinks } else { Roughness::Smooth }
+                let mut bounds = series
+                    .to
+                    .iter()
+                    .chain([&series.from])
+                    .filter(|bound| self.moves(bound));
+                let is_rough =
+                    bounds.any(|bound| self.is_rough_at(&series.body, &series.variable, bound));
+                if is_rough {
+                    Roughness::Kinks
+                } else {
+                    Roughness::Smooth
+                }
             }
-            Node::Diff { variable, body, at } if self.is_rough_at(body, variable, at) => Roughness::Jumps,
+            Node::Diff { variable, body, at } if self.is_rough_at(body, variable, at) => {
+                Roughness::Jumps
+            }
             _ => Roughness::Smooth,
         }
     }

@@ -21,11 +21,13 @@ impl Engine<'_> {
         let gap = self.sub(left, right)?;
         let Some(variable) = &rule.variable else {
             // A product of equal factors is zero only if they are.
-            return Ok(rule.kind == RuleKind::VanishingProduct && self.follows(&self.mul(&gap, &gap)?, hypotheses)?);
+            return Ok(rule.kind == RuleKind::VanishingProduct
+                && self.follows(&self.mul(&gap, &gap)?, hypotheses)?);
         };
         let symbol = self.symbol(Atom::Var(variable.clone()));
         let at_0 = |value: &Fraction| self.substitute(value, symbol, &Fraction::zero());
-        let integral = |integrand: Expr| self.premise_integral(goal, &integrand, variable, rule.end.as_ref());
+        let integral =
+            |integrand: Expr| self.premise_integral(goal, &integrand, variable, rule.end.as_ref());
         let (u, w) = (goal.left.clone(), goal.right.clone());
         match rule.kind {
             RuleKind::Separation => {
@@ -35,10 +37,11 @@ impl Engine<'_> {
                     && !self.depends(right, symbol)
                     && self.follows(&at_0(&gap)?, hypotheses)?)
             }
-            RuleKind::LinearEquation => {
-                Ok(self.runs_freely(goal, variable) && self.starts_and_stays_zero(&gap, symbol, hypotheses, true)?)
+            RuleKind::LinearEquation => Ok(self.runs_freely(goal, variable)
+                && self.starts_and_stays_zero(&gap, symbol, hypotheses, true)?),
+            RuleKind::VanishingSquare => {
+                self.follows(&integral((u - w).pow(2.into()))?, hypotheses)
             }
-            RuleKind::VanishingSquare => self.follows(&integral((u - w).pow(2.into()))?, hypotheses),
             RuleKind::CauchySchwarz => {
                 let mixed = integral(u.clone() * w.clone())?;
                 let defect = self.sub(
@@ -47,13 +50,16 @@ impl Engine<'_> {
                 )?;
                 // Equality makes the two proportional, and a common first value makes them equal.
                 // The normal form of this case may not reach back to 0, so the sides are taken there afresh.
-                let [first, second] = [goal.left, goal.right].map(|side| self.premise_at_0(side, variable));
+                let [first, second] =
+                    [goal.left, goal.right].map(|side| self.premise_at_0(side, variable));
                 let first = first?;
                 Ok(self.follows(&defect, hypotheses)?
                     && self.follows(&self.sub(&first, &second?)?, hypotheses)?
                     && self.knows(&first, Is::Nonzero)?)
             }
-            RuleKind::VanishingProduct => self.differences_vanish(goal, variable, [left, right], hypotheses),
+            RuleKind::VanishingProduct => {
+                self.differences_vanish(goal, variable, [left, right], hypotheses)
+            }
             RuleKind::Assumption => Ok(false),
         }
     }
@@ -62,31 +68,61 @@ impl Engine<'_> {
     fn runs_freely(&self, goal: &Goal, variable: &Var) -> bool {
         let symbol = self.symbol(Atom::Var(variable.clone()));
         let known = self.known.borrow();
-        let mentions = |polynomial: &Polynomial| polynomial.symbols().any(|inner| self.involves(inner, symbol));
-        let assumed = |condition: &Condition| {
-            [&condition.left, &condition.right].iter().any(|side| side.free_variables().contains(variable))
+        let mentions = |polynomial: &Polynomial| {
+            polynomial
+                .symbols()
+                .any(|inner| self.involves(inner, symbol))
         };
-        !known.facts.iter().map(|fact| &fact.0).chain(&known.nonzero).any(mentions)
+        let assumed = |condition: &Condition| {
+            [&condition.left, &condition.right]
+                .iter()
+                .any(|side| side.free_variables().contains(variable))
+        };
+        !known
+            .facts
+            .iter()
+            .map(|fact| &fact.0)
+            .chain(&known.nonzero)
+            .any(mentions)
             && !goal.setting.assumptions.iter().any(assumed)
-            && !self.bindings.borrow().iter().any(|(bound, value)| *bound == symbol || self.depends(value, symbol))
+            && !self
+                .bindings
+                .borrow()
+                .iter()
+                .any(|(bound, value)| *bound == symbol || self.depends(value, symbol))
             && !self.whole.borrow().contains(&symbol)
     }
 
     fn premise_at_0(&self, side: &Expr, variable: &Var) -> Normal {
-        self.with_strictness(true, || self.with_local(variable, Fraction::zero(), || self.normal(side)))
+        self.with_strictness(true, || {
+            self.with_local(variable, Fraction::zero(), || self.normal(side))
+        })
     }
 
     /// The integral over the variable's range, of an integrand that is known to be continuous on all of it.
-    fn premise_integral(&self, goal: &Goal, integrand: &Expr, variable: &Var, end: Option<&Expr>) -> Normal {
+    fn premise_integral(
+        &self,
+        goal: &Goal,
+        integrand: &Expr,
+        variable: &Var,
+        end: Option<&Expr>,
+    ) -> Normal {
         let end = end.map(|end| self.normal(end)).transpose()?;
         if let Some(end) = &end
             && !(self.knows(end, Is::Above0)?
-                && self.knows(&self.sub(end, &self.normal(&variable.into())?)?, Is::AtLeast0)?)
+                && self.knows(
+                    &self.sub(end, &self.normal(&variable.into())?)?,
+                    Is::AtLeast0,
+                )?)
         {
-            return Err(Stop::Unsupported("the variable is not known to lie in a range of positive length"));
+            return Err(Stop::Unsupported(
+                "the variable is not known to lie in a range of positive length",
+            ));
         }
         if !is_continuous(goal, integrand, variable) {
-            return Err(Stop::Unsupported("the integrand is not known to be continuous"));
+            return Err(Stop::Unsupported(
+                "the integrand is not known to be continuous",
+            ));
         }
         self.with_strictness(true, || {
             self.over_range(Calculus::Integral, end.as_ref(), &|time| {
@@ -108,18 +144,26 @@ impl Engine<'_> {
         let x = self.symbol(Atom::Var(variable.clone()));
         let function_of = |symbol: Symbol| match &self.entry(symbol).atom {
             Atom::Apply(apply)
-                if matches!(apply.function, Unknown::Declared(_)) && apply.arguments == [Fraction::symbol(x)] =>
+                if matches!(apply.function, Unknown::Declared(_))
+                    && apply.arguments == [Fraction::symbol(x)] =>
             {
                 Some(apply.function.clone())
             }
             _ => None,
         };
-        let Ok(Some(g)) = left.symbols().filter(|symbol| self.involves(*symbol, x)).map(function_of).all_equal_value()
+        let Ok(Some(g)) = left
+            .symbols()
+            .filter(|symbol| self.involves(*symbol, x))
+            .map(function_of)
+            .all_equal_value()
         else {
             return Ok(false);
         };
-        for other in
-            goal.right.free_variables().iter().filter(|other| *other != variable && other.sort == variable.sort)
+        for other in goal
+            .right
+            .free_variables()
+            .iter()
+            .filter(|other| *other != variable && other.sort == variable.sort)
         {
             let y = self.symbol(Atom::Var(other.clone()));
             if self.runs_freely(goal, variable)
@@ -144,7 +188,14 @@ impl Engine<'_> {
 /// kind. The other is a factor of the difference that has parameters alone in it.
 pub(crate) fn rates_that_close(goal: &Goal) -> Vec<Condition> {
     const MOST_RESTARTS: usize = 40;
-    let engine = Engine::new(goal.setting, Insight { formulas: true, ..Insight::default() }, goal.budget);
+    let engine = Engine::new(
+        goal.setting,
+        Insight {
+            formulas: true,
+            ..Insight::default()
+        },
+        goal.budget,
+    );
     restarting(MOST_RESTARTS, || engine.candidates(goal)).unwrap_or_default()
 }
 
@@ -153,15 +204,20 @@ impl Engine<'_> {
         self.enter(&[])?;
         let gap = self.sub(&self.normal(goal.left)?, &self.normal(goal.right)?)?;
         let is_parameter = |symbol: Symbol| {
-            self.all_symbols(&Fraction::symbol(symbol)).iter().all(|inner| match &self.entry(*inner).atom {
-                Atom::Var(variable) => variable.sort == crate::model::Sort::Real,
-                atom => atom.binder().is_none() && !matches!(atom, Atom::Apply(_)),
-            })
+            self.all_symbols(&Fraction::symbol(symbol))
+                .iter()
+                .all(|inner| match &self.entry(*inner).atom {
+                    Atom::Var(variable) => variable.sort == crate::model::Sort::Real,
+                    atom => atom.binder().is_none() && !matches!(atom, Atom::Apply(_)),
+                })
         };
         let mut zeros = Vec::new();
         for symbol in self.all_symbols(&gap) {
-            let Some(binder) =
-                self.entry(symbol).binder().cloned().filter(|binder| binder.calculus == Calculus::Integral)
+            let Some(binder) = self
+                .entry(symbol)
+                .binder()
+                .cloned()
+                .filter(|binder| binder.calculus == Calculus::Integral)
             else {
                 continue;
             };
@@ -178,10 +234,14 @@ impl Engine<'_> {
             }
         }
         // Each coefficient of the difference, as a polynomial in everything but the parameters, must be zero.
-        let coefficients = gap.numerator().terms().iter().map(|(monomial, coefficient)| {
-            let (parameters, others) = monomial.split(is_parameter);
-            (others, (parameters, coefficient.clone()))
-        });
+        let coefficients = gap
+            .numerator()
+            .terms()
+            .iter()
+            .map(|(monomial, coefficient)| {
+                let (parameters, others) = monomial.split(is_parameter);
+                (others, (parameters, coefficient.clone()))
+            });
         let coefficients = coefficients
             .into_group_map()
             .into_values()
@@ -202,11 +262,20 @@ impl Engine<'_> {
         zeros.extend(
             self.all_symbols(&gap)
                 .into_iter()
-                .filter(|symbol| matches!(self.entry(*symbol).atom, Atom::Ln(_) | Atom::Var(_) | Atom::Delta))
+                .filter(|symbol| {
+                    matches!(
+                        self.entry(*symbol).atom,
+                        Atom::Ln(_) | Atom::Var(_) | Atom::Delta
+                    )
+                })
                 .map(Fraction::symbol),
         );
         let mut conditions = Vec::new();
-        for zero in zeros.into_iter().unique().filter(|zero| zero.symbols().all(is_parameter)) {
+        for zero in zeros
+            .into_iter()
+            .unique()
+            .filter(|zero| zero.symbols().all(is_parameter))
+        {
             if self.signs(&zero)?.zero && zero.as_constant().is_none() {
                 conditions.push(self.relation_of_parameters(&zero)?);
             }

@@ -17,12 +17,28 @@ pub(super) struct Signs {
 }
 
 impl Signs {
-    const ANY: Self = Self { negative: true, zero: true, positive: true };
-    const POSITIVE: Self = Self { negative: false, zero: false, positive: true };
-    const NOT_NEGATIVE: Self = Self { negative: false, zero: true, positive: true };
+    const ANY: Self = Self {
+        negative: true,
+        zero: true,
+        positive: true,
+    };
+    const POSITIVE: Self = Self {
+        negative: false,
+        zero: false,
+        positive: true,
+    };
+    const NOT_NEGATIVE: Self = Self {
+        negative: false,
+        zero: true,
+        positive: true,
+    };
 
     fn of(sign: std::cmp::Ordering) -> Self {
-        Self { negative: sign.is_lt(), zero: sign.is_eq(), positive: sign.is_gt() }
+        Self {
+            negative: sign.is_lt(),
+            zero: sign.is_eq(),
+            positive: sign.is_gt(),
+        }
     }
 
     fn times(self, other: Self) -> Self {
@@ -34,8 +50,15 @@ impl Signs {
     }
 
     fn plus(self, other: Self) -> Self {
-        let (negative, positive) = (self.negative || other.negative, self.positive || other.positive);
-        Self { negative, positive, zero: (negative && positive) || (self.zero && other.zero) }
+        let (negative, positive) = (
+            self.negative || other.negative,
+            self.positive || other.positive,
+        );
+        Self {
+            negative,
+            positive,
+            zero: (negative && positive) || (self.zero && other.zero),
+        }
     }
 
     fn and(self, other: Self) -> Self {
@@ -49,7 +72,11 @@ impl Signs {
     /// A divisor is taken as it is: that it is not zero is for the caller to know.
     fn pow(self, exponent: i32) -> Self {
         if exponent % 2 == 0 {
-            Self { negative: false, zero: self.zero, positive: self.negative || self.positive }
+            Self {
+                negative: false,
+                zero: self.zero,
+                positive: self.negative || self.positive,
+            }
         } else {
             self
         }
@@ -76,9 +103,16 @@ impl Engine<'_> {
     /// Nearly every age is a sum of variables that are not negative.
     fn is_plainly_not_negative(&self, value: &Fraction) -> bool {
         let is_plain = |term: &(Monomial, Rational)| {
-            term.1.is_positive() && term.0.factors().iter().all(|factor| !self.own_signs(factor.0).negative)
+            term.1.is_positive()
+                && term
+                    .0
+                    .factors()
+                    .iter()
+                    .all(|factor| !self.own_signs(factor.0).negative)
         };
-        value.as_polynomial().is_some_and(|sum| sum.terms().iter().all(is_plain))
+        value
+            .as_polynomial()
+            .is_some_and(|sum| sum.terms().iter().all(is_plain))
     }
 
     pub(super) fn knows(&self, value: &Fraction, is: Is) -> Normal<bool> {
@@ -88,8 +122,14 @@ impl Engine<'_> {
     /// Whether `value >= 0`, with a split if it is not known.
     pub(super) fn decide(&self, value: &Fraction) -> Normal<bool> {
         match self.signs(value)? {
-            Signs { negative: false, .. } => Ok(true),
-            Signs { zero: false, positive: false, .. } => Ok(false),
+            Signs {
+                negative: false, ..
+            } => Ok(true),
+            Signs {
+                zero: false,
+                positive: false,
+                ..
+            } => Ok(false),
             _ => Err(Stop::Split(value.clone())),
         }
     }
@@ -98,16 +138,29 @@ impl Engine<'_> {
     pub(super) fn is_smaller(&self, a: &Fraction, b: &Fraction) -> Normal<bool> {
         let gap = self.sub(b, a)?;
         match self.signs(&gap)? {
-            Signs { negative: false, .. } => Ok(true),
-            Signs { positive: false, .. } => Ok(false),
+            Signs {
+                negative: false, ..
+            } => Ok(true),
+            Signs {
+                positive: false, ..
+            } => Ok(false),
             _ => Err(Stop::Split(gap)),
         }
     }
 
     fn signs_within(&self, value: &Fraction, depth: u8) -> Normal<Signs> {
-        value.denominator().try_fold(self.polynomial_signs(value.numerator(), depth)?, |signs, (factor, power)| {
-            Ok(signs.times(Signs { zero: false, ..self.polynomial_signs(factor, depth)? }.pow(power as i32 % 2 + 2)))
-        })
+        value.denominator().try_fold(
+            self.polynomial_signs(value.numerator(), depth)?,
+            |signs, (factor, power)| {
+                Ok(signs.times(
+                    Signs {
+                        zero: false,
+                        ..self.polynomial_signs(factor, depth)?
+                    }
+                    .pow(power as i32 % 2 + 2),
+                ))
+            },
+        )
     }
 
     fn polynomial_signs(&self, value: &Polynomial, depth: u8) -> Normal<Signs> {
@@ -116,13 +169,23 @@ impl Engine<'_> {
         }
         self.budget.spend(value.cost())?;
         let (monomial, content, rest) = value.split_content();
-        let outside = self.monomial_signs(&monomial, depth)?.times(Signs::of(content.sign()));
+        let outside = self
+            .monomial_signs(&monomial, depth)?
+            .times(Signs::of(content.sign()));
         if rest.terms().len() == 1 {
             return Ok(outside);
         }
-        let mut signs = rest.terms().iter().try_fold(Signs::of(0.cmp(&0)), |sum, (monomial, coefficient)| {
-            Ok::<_, Stop>(sum.plus(self.monomial_signs(monomial, depth)?.times(Signs::of(coefficient.sign()))))
-        })?;
+        let mut signs = rest.terms().iter().try_fold(
+            Signs::of(0.cmp(&0)),
+            |sum, (monomial, coefficient)| {
+                Ok::<_, Stop>(
+                    sum.plus(
+                        self.monomial_signs(monomial, depth)?
+                            .times(Signs::of(coefficient.sign())),
+                    ),
+                )
+            },
+        )?;
         if signs.zero && depth > 0 {
             signs = signs.and(self.signs_from_facts(&rest, depth - 1)?);
             if let Some(sign) = self.constant_value(&rest).and_then(|value| value.sign()) {
@@ -150,16 +213,22 @@ impl Engine<'_> {
             Atom::Open(_, Range::From0(_)) | Atom::Index(..) => Signs::NOT_NEGATIVE,
             // A power of a base that may be zero is written with that base's logarithm.
             Atom::Exp { exponent, .. }
-                if exponent.symbols().any(|inner| matches!(self.entry(inner).atom, Atom::Ln(_))) =>
+                if exponent
+                    .symbols()
+                    .any(|inner| matches!(self.entry(inner).atom, Atom::Ln(_))) =>
             {
                 Signs::NOT_NEGATIVE
             }
             Atom::Exp { .. } => Signs::POSITIVE,
-            Atom::Apply(apply) if apply.orders.iter().all(|order| *order == 0) => match &apply.function {
+            Atom::Apply(apply) if apply.orders.iter().all(|order| *order == 0) => match &apply
+                .function
+            {
                 Unknown::Declared(function) if function.positive => Signs::POSITIVE,
                 Unknown::Living(table) if self.endless_tables.contains(table) => Signs::POSITIVE,
                 Unknown::Living(_) | Unknown::Intensity(..) => Signs::NOT_NEGATIVE,
-                Unknown::Flow(model, from, to) if from == to && !model.can_return_to(*from) => Signs::NOT_NEGATIVE,
+                Unknown::Flow(model, from, to) if from == to && !model.can_return_to(*from) => {
+                    Signs::NOT_NEGATIVE
+                }
                 _ => Signs::ANY,
             },
             _ => Signs::ANY,
@@ -183,15 +252,26 @@ impl Engine<'_> {
                         may_vanish |= self.signs_within(base, depth)?.zero;
                     }
                 }
-                Signs { zero: may_vanish, ..own }
+                Signs {
+                    zero: may_vanish,
+                    ..own
+                }
             }
-            Atom::Tail { binder, converges: true } => match self.signs_within(&binder.body, depth)? {
+            Atom::Tail {
+                binder,
+                converges: true,
+            } => match self.signs_within(&binder.body, depth)? {
                 Signs::POSITIVE => Signs::POSITIVE,
-                signs => Signs { zero: true, ..signs },
+                signs => Signs {
+                    zero: true,
+                    ..signs
+                },
             },
             _ => Signs::ANY,
         };
-        let signs = own.and(by_parts).and(self.signs_from_facts(&Polynomial::symbol(symbol), depth - 1)?);
+        let signs = own
+            .and(by_parts)
+            .and(self.signs_from_facts(&Polynomial::symbol(symbol), depth - 1)?);
         if depth == DEPTH {
             self.sign_cache.borrow_mut().insert(symbol, signs);
         }
@@ -203,22 +283,35 @@ impl Engine<'_> {
         let question = (value.clone(), false);
         let mut reached: BTreeSet<Monomial> = unknowns(&question).cloned().collect();
         let (mut system, mut others) = (Vec::new(), self.known.borrow().facts.clone());
-        while let Some(at) = others.iter().position(|fact| unknowns(fact).any(|unknown| reached.contains(unknown))) {
+        while let Some(at) = others
+            .iter()
+            .position(|fact| unknowns(fact).any(|unknown| reached.contains(unknown)))
+        {
             reached.extend(unknowns(&others[at]).cloned());
             system.push(others.swap_remove(at));
         }
         let is_whole = |monomial: &Monomial| self.is_whole_monomial(monomial);
         if (system.is_empty() && !reached.iter().all(is_whole)) || reached.len() > 30 {
-            return Ok(Signs { zero: !is_listed, ..Signs::ANY });
+            return Ok(Signs {
+                zero: !is_listed,
+                ..Signs::ANY
+            });
         }
         for monomial in &reached {
-            let (signs, term) =
-                (self.monomial_signs(monomial, depth)?, Polynomial::term(monomial.clone(), Rational::ONE));
+            let (signs, term) = (
+                self.monomial_signs(monomial, depth)?,
+                Polynomial::term(monomial.clone(), Rational::ONE),
+            );
             system.extend((!signs.positive).then(|| (-&term, !signs.zero)));
             system.extend((!signs.negative).then_some((term, !signs.zero)));
         }
-        let is_possible =
-            |extra: &[Inequality]| Ok::<_, Stop>(!contradict([&system, extra].concat(), &is_whole, &self.budget)?);
+        let is_possible = |extra: &[Inequality]| {
+            Ok::<_, Stop>(!contradict(
+                [&system, extra].concat(),
+                &is_whole,
+                &self.budget,
+            )?)
+        };
         Ok(Signs {
             negative: is_possible(&[(-value, true)])?,
             positive: is_possible(&[(value.clone(), true)])?,
@@ -228,8 +321,12 @@ impl Engine<'_> {
 
     /// For `a - b` with exponentials in it and both positive, `ln(a/b)`, which has the same sign.
     fn log_of_ratio(&self, value: &Polynomial, depth: u8) -> Normal<Option<Fraction>> {
-        let [first, second] = value.terms() else { return Ok(None) };
-        let has_exp = value.symbols().any(|symbol| matches!(self.entry(symbol).atom, Atom::Exp { .. }));
+        let [first, second] = value.terms() else {
+            return Ok(None);
+        };
+        let has_exp = value
+            .symbols()
+            .any(|symbol| matches!(self.entry(symbol).atom, Atom::Exp { .. }));
         for symbol in value.symbols() {
             if self.symbol_signs(symbol, depth)? != Signs::POSITIVE {
                 return Ok(None);
@@ -239,7 +336,11 @@ impl Engine<'_> {
             return Ok(None);
         }
         let logarithm = self.ln_of_term(&first.0.over(&second.0), &(&first.1 / &second.1).abs())?;
-        Ok(Some(if first.1.is_positive() { logarithm } else { logarithm.negated() }))
+        Ok(Some(if first.1.is_positive() {
+            logarithm
+        } else {
+            logarithm.negated()
+        }))
     }
 
     /// An interval around a polynomial in the logarithms of numbers.
@@ -247,9 +348,11 @@ impl Engine<'_> {
         let term = |(monomial, coefficient): &(Monomial, Rational)| match monomial.factors() {
             [] => Some(coefficient.clone().into()),
             [(symbol, 1)] => match &self.entry(*symbol).atom {
-                Atom::Ln(argument) => {
-                    Some(Real::from(argument.as_constant()?).ln(Precision::Machine)?.scaled(coefficient))
-                }
+                Atom::Ln(argument) => Some(
+                    Real::from(argument.as_constant()?)
+                        .ln(Precision::Machine)?
+                        .scaled(coefficient),
+                ),
                 _ => None,
             },
             _ => None,
@@ -261,7 +364,10 @@ impl Engine<'_> {
     pub(super) fn learn(&self, value: &Fraction, is: Is) -> Normal<()> {
         let (monomial, content, rest) = value.numerator().split_content();
         if matches!(is, Is::Nonzero | Is::Above0) {
-            let atoms = monomial.factors().iter().map(|factor| Polynomial::symbol(factor.0));
+            let atoms = monomial
+                .factors()
+                .iter()
+                .map(|factor| Polynomial::symbol(factor.0));
             let mut new = Vec::new();
             for factor in atoms.chain([rest.clone()]) {
                 new.extend(self.polynomial_signs(&factor, 1)?.zero.then_some(factor));
@@ -271,24 +377,37 @@ impl Engine<'_> {
         if is != Is::Nonzero {
             // Factors of known sign are divided out, so that the fact is about the rest.
             let mut fact = rest.scaled(&content);
-            let atoms = monomial.factors().iter().map(|(symbol, power)| (Polynomial::symbol(*symbol), *power));
-            for (factor, power) in
-                atoms.chain(value.denominator().map(|(factor, power)| (factor.clone(), -(power as i32))))
-            {
+            let atoms = monomial
+                .factors()
+                .iter()
+                .map(|(symbol, power)| (Polynomial::symbol(*symbol), *power));
+            for (factor, power) in atoms.chain(
+                value
+                    .denominator()
+                    .map(|(factor, power)| (factor.clone(), -(power as i32))),
+            ) {
                 let signs = self.polynomial_signs(&factor, DEPTH)?.pow(power);
                 fact = match signs {
                     _ if signs.zero && power > 0 && is != Is::Above0 => {
                         fact.times(&factor.pow(power as u32, &self.budget)?, &self.budget)?
                     }
-                    Signs { negative: false, .. } => fact,
-                    Signs { positive: false, .. } => -&fact,
+                    Signs {
+                        negative: false, ..
+                    } => fact,
+                    Signs {
+                        positive: false, ..
+                    } => -&fact,
                     _ => fact.times(&factor, &self.budget)?,
                 };
             }
-            let logarithm = self.log_of_ratio(&fact, DEPTH)?.and_then(|logarithm| logarithm.as_polynomial().cloned());
+            let logarithm = self
+                .log_of_ratio(&fact, DEPTH)?
+                .and_then(|logarithm| logarithm.as_polynomial().cloned());
             for fact in [fact].into_iter().chain(logarithm) {
                 let mut known = self.known.borrow_mut();
-                known.facts.extend((is == Is::Zero).then(|| (-&fact, false)));
+                known
+                    .facts
+                    .extend((is == Is::Zero).then(|| (-&fact, false)));
                 known.facts.push((fact, is == Is::Above0));
             }
         }
@@ -310,7 +429,9 @@ impl Engine<'_> {
             return Ok(());
         }
         if self.strict.get() {
-            return Err(Stop::Unsupported("a cited statement or a premise is not known to be defined here"));
+            return Err(Stop::Unsupported(
+                "a cited statement or a premise is not known to be defined here",
+            ));
         }
         let opposite = match is {
             Is::AtLeast0 => self.knows(&value.negated(), Is::Above0)?,
@@ -328,10 +449,21 @@ impl Engine<'_> {
     /// Whether the facts contradict each other.
     pub(super) fn is_impossible(&self) -> Normal<bool> {
         let mut system = self.known.borrow().facts.clone();
-        for monomial in system.iter().flat_map(unknowns).cloned().collect::<BTreeSet<_>>() {
+        for monomial in system
+            .iter()
+            .flat_map(unknowns)
+            .cloned()
+            .collect::<BTreeSet<_>>()
+        {
             let signs = self.monomial_signs(&monomial, 0)?;
-            system.extend((!signs.negative).then(|| (Polynomial::term(monomial, Rational::ONE), !signs.zero)));
+            system.extend(
+                (!signs.negative).then(|| (Polynomial::term(monomial, Rational::ONE), !signs.zero)),
+            );
         }
-        Ok(contradict(system, &|monomial| self.is_whole_monomial(monomial), &self.budget)?)
+        Ok(contradict(
+            system,
+            &|monomial| self.is_whole_monomial(monomial),
+            &self.budget,
+        )?)
     }
 }

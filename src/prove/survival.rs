@@ -17,19 +17,32 @@ pub(super) struct Aged {
 
 impl Engine<'_> {
     pub(super) fn aged(&self, life: &Life) -> Normal<Aged> {
-        let (age, selected) =
-            (self.normal(&life.age)?, life.selected.as_ref().map(|age| self.normal(age)).transpose()?);
+        let (age, selected) = (
+            self.normal(&life.age)?,
+            life.selected
+                .as_ref()
+                .map(|age| self.normal(age))
+                .transpose()?,
+        );
         self.require(selected.as_ref().unwrap_or(&age), Is::AtLeast0)?;
-        selected.iter().try_for_each(|selected| self.require(&self.sub(&age, selected)?, Is::AtLeast0))?;
+        selected
+            .iter()
+            .try_for_each(|selected| self.require(&self.sub(&age, selected)?, Is::AtLeast0))?;
         if self.interpolates() {
             // Inside a year the broken part of an age is that part of the year.
             let parts = self.known.borrow().within_year.clone();
             if !parts.iter().any(|part| self.broken_part(&age) == *part) {
                 let named = age.numerator().terms().iter().filter(|term| matches!(term.0.factors(), [(symbol, 1)] if matches!(&self.entry(*symbol).atom, Atom::Var(variable) if variable.sort == crate::model::Sort::Life)));
-                named.cloned().try_for_each(|term| self.require_whole(&term.0.into()))?;
+                named
+                    .cloned()
+                    .try_for_each(|term| self.require_whole(&term.0.into()))?;
             }
         }
-        Ok(Aged { table: life.table.clone(), selected, age })
+        Ok(Aged {
+            table: life.table.clone(),
+            selected,
+            age,
+        })
     }
 
     pub(super) fn interpolates(&self) -> bool {
@@ -41,33 +54,45 @@ impl Engine<'_> {
         let age = self.add(&life.age, time)?;
         let at = |age: Fraction| self.living_by_source(life, age);
         let part = self.broken_part(&age);
-        let part = part.as_constant().map_or(part, |constant| (&constant - &constant.floor()).into());
+        let part = part
+            .as_constant()
+            .map_or(part, |constant| (&constant - &constant.floor()).into());
         let in_a_year = || {
             let is_marked = self.known.borrow().within_year.contains(&part);
             Ok::<_, Stop>(
                 is_marked
-                    || self.knows(&part, Is::AtLeast0)? && self.knows(&self.sub(&number(1), &part)?, Is::AtLeast0)?,
+                    || self.knows(&part, Is::AtLeast0)?
+                        && self.knows(&self.sub(&number(1), &part)?, Is::AtLeast0)?,
             )
         };
         if !self.interpolates() || part.is_zero() || !in_a_year()? {
             return at(age);
         }
         let start = self.sub(&age, &part)?;
-        let (before, after, rest) = (at(start.clone())?, at(self.offset(&start, 1)?)?, self.sub(&number(1), &part)?);
+        let (before, after, rest) = (
+            at(start.clone())?,
+            at(self.offset(&start, 1)?)?,
+            self.sub(&number(1), &part)?,
+        );
         match self.setting.fractional {
-            Some(Fractional::Udd) => self.add(&self.mul(&rest, &before)?, &self.mul(&part, &after)?),
-            Some(Fractional::ConstantForce) => {
-                self.exp(&self.add(&self.mul(&rest, &self.ln(&before)?)?, &self.mul(&part, &self.ln(&after)?)?)?)
+            Some(Fractional::Udd) => {
+                self.add(&self.mul(&rest, &before)?, &self.mul(&part, &after)?)
             }
-            _ => {
-                self.div(&self.mul(&before, &after)?, &self.add(&self.mul(&rest, &after)?, &self.mul(&part, &before)?)?)
-            }
+            Some(Fractional::ConstantForce) => self.exp(&self.add(
+                &self.mul(&rest, &self.ln(&before)?)?,
+                &self.mul(&part, &self.ln(&after)?)?,
+            )?),
+            _ => self.div(
+                &self.mul(&before, &after)?,
+                &self.add(&self.mul(&rest, &after)?, &self.mul(&part, &before)?)?,
+            ),
         }
     }
 
     fn living_by_source(&self, life: &Aged, age: Fraction) -> Normal {
         // Under an assumption, a law holds at whole ages only.
-        let is_exact = self.insight.formulas && (self.setting.fractional.is_none() || self.is_whole(&age));
+        let is_exact =
+            self.insight.formulas && (self.setting.fractional.is_none() || self.is_whole(&age));
         match &life.table.kind {
             TableKind::Law(law) if is_exact => return self.by_law(law, &age),
             TableKind::Data(data) if is_exact => {
@@ -87,17 +112,24 @@ impl Engine<'_> {
 
     /// An unknown function at a point, or its number if a listed table has one.
     pub(super) fn reapplied(&self, apply: Apply) -> Normal {
-        if let (Unknown::Living(table), [age], [0], true) =
-            (&apply.function, &apply.arguments[..], &apply.orders[..], self.insight.formulas)
-            && let (Some(table), Some(age)) = (table.kind.listed(), age.as_constant().and_then(|age| age.to_i64()))
-            && let Ok(years) = usize::try_from(age - table.first_age)
+        if let (Unknown::Living(table), [age], [0], true) = (
+            &apply.function,
+            &apply.arguments[..],
+            &apply.orders[..],
+            self.insight.formulas,
+        ) && let (Some(table), Some(age)) = (
+            table.kind.listed(),
+            age.as_constant().and_then(|age| age.to_i64()),
+        ) && let Ok(years) = usize::try_from(age - table.first_age)
         {
             self.budget.spend(years.min(table.q.len()) as u64 * 10)?;
             return Ok(table
                 .q
                 .iter()
                 .take(years)
-                .fold(table.radix.clone(), |alive, q| &alive * &(&Rational::ONE - q))
+                .fold(table.radix.clone(), |alive, q| {
+                    &alive * &(&Rational::ONE - q)
+                })
                 .into());
         }
         Ok(self.atom(Atom::Apply(apply)))
@@ -109,12 +141,21 @@ impl Engine<'_> {
             return Ok(None);
         }
         let monomial = super::antidifference::monomial_of(kernel);
-        let years = self.anchors(kernel, index)?.into_iter().filter_map(|anchor| {
-            let Unknown::Living(table) = &anchor.apply.function else { return None };
-            let is_plain =
-                anchor.apply.orders == [0] && anchor.slope == number(1) && monomial.exponent(anchor.symbol) > 0;
-            Some(table.kind.listed().filter(|_| is_plain)?.last_age() + 1 - anchor.position.as_constant()?.to_i64()?)
-        });
+        let years = self
+            .anchors(kernel, index)?
+            .into_iter()
+            .filter_map(|anchor| {
+                let Unknown::Living(table) = &anchor.apply.function else {
+                    return None;
+                };
+                let is_plain = anchor.apply.orders == [0]
+                    && anchor.slope == number(1)
+                    && monomial.exponent(anchor.symbol) > 0;
+                Some(
+                    table.kind.listed().filter(|_| is_plain)?.last_age() + 1
+                        - anchor.position.as_constant()?.to_i64()?,
+                )
+            });
         Ok(years.min().filter(|_| {
             monomial
                 .factors()
@@ -129,7 +170,9 @@ impl Engine<'_> {
             let ageing = self.div(&self.exp(&self.mul(&log_growth, age)?)?, &log_growth)?;
             self.add(&age.scaled(&law.constant), &ageing.scaled(&law.scale))
         };
-        Ok(self.exp(&self.sub(&hazard(&number(law.radix_age))?, &hazard(age)?)?)?.scaled(&100_000.into()))
+        Ok(self
+            .exp(&self.sub(&hazard(&number(law.radix_age))?, &hazard(age)?)?)?
+            .scaled(&100_000.into()))
     }
 
     /// The law's own formula, with no regard to its last age.
@@ -137,7 +180,9 @@ impl Engine<'_> {
         if !law.gives_force {
             return self.formula_at(&law.formula, age);
         }
-        let hazard = self.over_range(Calculus::Integral, Some(age), &|age| self.formula_at(&law.formula, age))?;
+        let hazard = self.over_range(Calculus::Integral, Some(age), &|age| {
+            self.formula_at(&law.formula, age)
+        })?;
         Ok(self.exp(&hazard.negated())?.scaled(&100_000.into()))
     }
 
@@ -157,13 +202,25 @@ impl Engine<'_> {
     }
 
     pub(super) fn by_law(&self, law: &Law, age: &Fraction) -> Normal {
-        let Some(end) = &law.until else { return self.by_formula(law, age) };
+        let Some(end) = &law.until else {
+            return self.by_formula(law, age);
+        };
         let end = self.normal(end)?;
         if !self.falls_to_zero(law, &end)? {
-            return Err(Stop::Unsupported("the law is not known to fall to zero at its last age"));
+            return Err(Stop::Unsupported(
+                "the law is not known to fall to zero at its last age",
+            ));
         }
-        let is_alive = if law.gives_force { !self.decide(&self.sub(age, &end)?)? } else { self.is_smaller(age, &end)? };
-        if is_alive { self.by_formula(law, age) } else { Ok(Fraction::zero()) }
+        let is_alive = if law.gives_force {
+            !self.decide(&self.sub(age, &end)?)?
+        } else {
+            self.is_smaller(age, &end)?
+        };
+        if is_alive {
+            self.by_formula(law, age)
+        } else {
+            Ok(Fraction::zero())
+        }
     }
 
     /// The number alive now, which a chance is divided by.
@@ -191,11 +248,21 @@ impl Engine<'_> {
         let slope = self.with_open(Range::From0(Calculus::Integral), |step| {
             let small = Fraction::symbol(step);
             // The step is as small as need be: smaller than everything that is known to be positive.
-            let mut strict: Vec<Fraction> =
-                self.known.borrow().facts.iter().map(|fact| fact.0.clone().into()).collect();
+            let mut strict: Vec<Fraction> = self
+                .known
+                .borrow()
+                .facts
+                .iter()
+                .map(|fact| fact.0.clone().into())
+                .collect();
             strict.retain(|fact| self.knows(fact, Is::Above0).unwrap_or(false));
-            self.learn(&self.sub(&Rational::power_of_ten(-6).into(), &small)?, Is::Above0)?;
-            strict.iter().try_for_each(|fact| self.learn(&self.sub(fact, &small)?, Is::Above0))?;
+            self.learn(
+                &self.sub(&Rational::power_of_ten(-6).into(), &small)?,
+                Is::Above0,
+            )?;
+            strict
+                .iter()
+                .try_for_each(|fact| self.learn(&self.sub(fact, &small)?, Is::Above0))?;
             let parts = self
                 .known
                 .borrow()
@@ -203,7 +270,10 @@ impl Engine<'_> {
                 .iter()
                 .map(|part| self.add(part, &small))
                 .collect::<Normal<Vec<_>>>()?;
-            self.known.borrow_mut().within_year.extend(parts.into_iter().chain([small.clone()]));
+            self.known
+                .borrow_mut()
+                .within_year
+                .extend(parts.into_iter().chain([small.clone()]));
             match value(&self.add(time, &small)?) {
                 Err(Stop::Split(form) | Stop::SplitZero(form)) if self.depends(&form, step) => {
                     Err(Stop::Unsupported("it may have a kink"))
@@ -221,17 +291,30 @@ impl Engine<'_> {
     }
 
     /// With a frequency m, the sum of `body/m` at steps of 1/m; without, the integral.
-    pub(super) fn in_steps(&self, frequency: Option<&Fraction>, length: Option<&Fraction>, body: Body) -> Normal {
+    pub(super) fn in_steps(
+        &self,
+        frequency: Option<&Fraction>,
+        length: Option<&Fraction>,
+        body: Body,
+    ) -> Normal {
         let within = |length: Option<&Fraction>, body: Body| {
-            let Some(frequency) = frequency else { return self.over_range(Calculus::Integral, length, body) };
-            let count = length.map(|length| self.mul(length, frequency)).transpose()?;
+            let Some(frequency) = frequency else {
+                return self.over_range(Calculus::Integral, length, body);
+            };
+            let count = length
+                .map(|length| self.mul(length, frequency))
+                .transpose()?;
             self.div(
-                &self.over_range(Calculus::Sum, count.as_ref(), &|step| body(&self.div(step, frequency)?))?,
+                &self.over_range(Calculus::Sum, count.as_ref(), &|step| {
+                    body(&self.div(step, frequency)?)
+                })?,
                 frequency,
             )
         };
-        let is_short =
-            length.map(|length| self.knows(&self.sub(&number(1), length)?, Is::AtLeast0)).transpose()? == Some(true);
+        let is_short = length
+            .map(|length| self.knows(&self.sub(&number(1), length)?, Is::AtLeast0))
+            .transpose()?
+            == Some(true);
         if !self.interpolates()
             || is_short
             || frequency == Some(&number(1))
@@ -241,9 +324,14 @@ impl Engine<'_> {
         }
         self.over_range(Calculus::Sum, length, &|year| {
             within(Some(&number(1)), &|part| {
-                let next = frequency.map(|frequency| self.add(part, &self.inverse(frequency)?)).transpose()?;
+                let next = frequency
+                    .map(|frequency| self.add(part, &self.inverse(frequency)?))
+                    .transpose()?;
                 let marked = self.known.borrow().within_year.len();
-                self.known.borrow_mut().within_year.extend([part.clone()].into_iter().chain(next));
+                self.known
+                    .borrow_mut()
+                    .within_year
+                    .extend([part.clone()].into_iter().chain(next));
                 let term = body(&self.add(year, part)?);
                 self.known.borrow_mut().within_year.truncate(marked);
                 term

@@ -7,23 +7,31 @@ use crate::algebra::{Fraction, Monomial, Symbol};
 
 impl Engine<'_> {
     /// With `may_require`, signs that are not known become conditions of the claim.
-    pub(super) fn vanishes(&self, kernel: &Fraction, index: Symbol, may_require: bool) -> Normal<bool> {
+    pub(super) fn vanishes(
+        &self,
+        kernel: &Fraction,
+        index: Symbol,
+        may_require: bool,
+    ) -> Normal<bool> {
         if self.degree(kernel, index)? > 0 {
             return Ok(true);
         }
         let mut bases = Vec::new();
         for &(symbol, power) in monomial_of(kernel).factors() {
             match &self.entry(symbol).atom {
-                Atom::Power { .. } if self.is_geometric(symbol, index)? => bases.push((symbol, power)),
+                Atom::Power { .. } if self.is_geometric(symbol, index)? => {
+                    bases.push((symbol, power))
+                }
                 Atom::Exp { .. } => {}
                 _ if symbol == index => {}
                 _ => return Ok(false),
             }
         }
-        if kernel
-            .denominator()
-            .any(|(factor, _)| factor.symbols().any(|symbol| symbol != index && self.involves(symbol, index)))
-        {
+        if kernel.denominator().any(|(factor, _)| {
+            factor
+                .symbols()
+                .any(|symbol| symbol != index && self.involves(symbol, index))
+        }) {
             return Ok(false);
         }
         let holds = |value: &Fraction| {
@@ -38,11 +46,13 @@ impl Engine<'_> {
             // Each curved part of the exponent must be `-a·k^j·exp(b·k)`.
             let (rate, inner) = self.exponents(&part, index)?;
             let is_plain = |(symbol, power): &(Symbol, i32)| {
-                (*symbol == index && *power > 0) || matches!(self.entry(*symbol).atom, Atom::Exp { .. })
+                (*symbol == index && *power > 0)
+                    || matches!(self.entry(*symbol).atom, Atom::Exp { .. })
             };
             let rate = self.derivative(&rate, index)?;
-            let grows =
-                inner.is_zero() && part.as_polynomial().is_some() && monomial_of(&part).factors().iter().all(is_plain);
+            let grows = inner.is_zero()
+                && part.as_polynomial().is_some()
+                && monomial_of(&part).factors().iter().all(is_plain);
             if !(grows && (rate.is_zero() || holds(&rate)?) && holds(&coefficient.negated())?) {
                 return Ok(false);
             }
@@ -69,10 +79,13 @@ impl Engine<'_> {
                 .sum::<Normal<i64>>()
         };
         let least = |terms: &[(Monomial, _)]| {
-            terms.iter().try_fold(i64::MAX / 4, |least, term| Ok(least.min(of_monomial(&term.0)?)))
+            terms.iter().try_fold(i64::MAX / 4, |least, term| {
+                Ok(least.min(of_monomial(&term.0)?))
+            })
         };
-        let below =
-            value.denominator().map(|(factor, power)| least(factor.terms()).map(|least: i64| least * i64::from(power)));
+        let below = value.denominator().map(|(factor, power)| {
+            least(factor.terms()).map(|least: i64| least * i64::from(power))
+        });
         Ok(least(value.numerator().terms())? - below.sum::<Normal<i64>>()?)
     }
 
@@ -84,17 +97,21 @@ impl Engine<'_> {
                     Unknown::Living(_) => true,
                     Unknown::Flow(model, ..) => {
                         !self.insight.lingering
-                            && (0..model.states.len()).all(|state| model.final_state(state).is_some())
+                            && (0..model.states.len())
+                                .all(|state| model.final_state(state).is_some())
                     }
                     Unknown::Declared(_) | Unknown::Intensity(..) => false,
                 };
                 let anchors = self.anchors(&Fraction::symbol(symbol), index)?;
-                let rises = anchors.first().map(|anchor| self.knows(&anchor.slope, Is::Above0)).transpose()?;
+                let rises = anchors
+                    .first()
+                    .map(|anchor| self.knows(&anchor.slope, Is::Above0))
+                    .transpose()?;
                 Ok((ends && rises == Some(true)).into())
             }
-            Atom::Tail { binder, converges } => {
-                Ok(self.degree(&binder.body, index)?.min(if *converges { i64::MAX } else { 0 }))
-            }
+            Atom::Tail { binder, converges } => Ok(self
+                .degree(&binder.body, index)?
+                .min(if *converges { i64::MAX } else { 0 })),
             _ => Ok(0),
         }
     }

@@ -11,7 +11,11 @@ pub(super) struct Chain {
 
 impl Chain {
     pub(super) fn new() -> Self {
-        Self { text: String::new(), starts: vec![0], fresh: true }
+        Self {
+            text: String::new(),
+            starts: vec![0],
+            fresh: true,
+        }
     }
 
     /// A chain that starts `left =`.

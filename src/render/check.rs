@@ -16,7 +16,11 @@ impl Report {
     /// Writes the report. As LaTeX it is a [`Sheet`] in its full layout.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
-            Format::Text => Text { out, coloured: false }.report(self),
+            Format::Text => Text {
+                out,
+                coloured: false,
+            }
+            .report(self),
             Format::Json => writeln!(out, "{:#}", json(self)),
             Format::Latex => out.write_all(Sheet::new(self).latex().as_bytes()),
         }
@@ -24,27 +28,39 @@ impl Report {
 
     /// Writes the report as text with the colour codes of a terminal.
     pub fn write_coloured(&self, out: &mut dyn Write) -> io::Result<()> {
-        Text { out, coloured: true }.report(self)
+        Text {
+            out,
+            coloured: true,
+        }
+        .report(self)
     }
 
     /// How many steps have each verdict, in words.
     pub(super) fn summary(&self) -> String {
         let claims = self.files.iter().flat_map(Checked::claims).collect_vec();
-        let steps = claims
-            .iter()
-            .flat_map(|(claim, report)| {
-                report
-                    .steps
-                    .iter()
-                    .zip(&claim.steps)
-                    .map(|(found, step)| (found.verdict, claim.expect_refuted || step.known_slip))
-            })
-            .collect_vec();
+        let steps =
+            claims
+                .iter()
+                .flat_map(|(claim, report)| {
+                    report.steps.iter().zip(&claim.steps).map(|(found, step)| {
+                        (found.verdict, claim.expect_refuted || step.known_slip)
+                    })
+                })
+                .collect_vec();
         let count = |verdict: Verdict, expected: bool| {
-            steps.iter().filter(|step| step.0 == verdict && (verdict != Verdict::Refuted || step.1 == expected)).count()
+            steps
+                .iter()
+                .filter(|step| {
+                    step.0 == verdict && (verdict != Verdict::Refuted || step.1 == expected)
+                })
+                .count()
         };
-        let skipped =
-            self.files.iter().flat_map(Checked::items).filter(|pair| matches!(pair.0, Item::Skipped { .. })).count();
+        let skipped = self
+            .files
+            .iter()
+            .flat_map(Checked::items)
+            .filter(|pair| matches!(pair.0, Item::Skipped { .. }))
+            .count();
         let counts = [
             (count(Verdict::Proved, false), "proved"),
             (count(Verdict::Agrees, false), "in agreement"),
@@ -53,24 +69,38 @@ impl Report {
             (count(Verdict::Undecided, false), "undecided"),
             (skipped, "skipped"),
         ];
-        let counts =
-            counts.iter().filter(|count| count.0 > 0).map(|(count, word)| format!("{count} {word}")).join(", ");
+        let counts = counts
+            .iter()
+            .filter(|count| count.0 > 0)
+            .map(|(count, word)| format!("{count} {word}"))
+            .join(", ");
         let totals = format!(
             "{}, {}",
             counted(claims.len(), "claim", "claims"),
             counted(steps.len() + skipped, "step", "steps")
         );
-        if counts.is_empty() { format!("{totals}.") } else { format!("{totals}: {counts}.") }
+        if counts.is_empty() {
+            format!("{totals}.")
+        } else {
+            format!("{totals}: {counts}.")
+        }
     }
 }
 
 pub(super) fn figures_in_words(figures: &Figures) -> String {
-    let percent = figures.percent.as_ref().map(|percent| format!(" ({percent}%)")).unwrap_or_default();
+    let percent = figures
+        .percent
+        .as_ref()
+        .map(|percent| format!(" ({percent}%)"))
+        .unwrap_or_default();
     let place = match figures.points {
         _ if figures.at.is_empty() => String::new(),
         1 => format!("at {}: ", figures.at),
         points if figures.failures == 0 => format!("worst of {points} points, at {}: ", figures.at),
-        points => format!("{} of {points} points fail; the worst, at {}: ", figures.failures, figures.at),
+        points => format!(
+            "{} of {points} points fail; the worst, at {}: ",
+            figures.failures, figures.at
+        ),
     };
     format!(
         "{place}{} against {}; difference {}{percent}, tolerance {}",
@@ -79,7 +109,11 @@ pub(super) fn figures_in_words(figures: &Figures) -> String {
 }
 
 fn typed_hint(report: &StepReport) -> Option<String> {
-    let mended = report.mended.as_ref().map(|(step, _)| format!(": {step}")).unwrap_or_default();
+    let mended = report
+        .mended
+        .as_ref()
+        .map(|(step, _)| format!(": {step}"))
+        .unwrap_or_default();
     report.hint.as_ref().map(|hint| format!("{hint}{mended}"))
 }
 
@@ -90,11 +124,28 @@ pub(super) fn findings(report: &StepReport, hint: Option<String>) -> Vec<String>
         _ => format!("right in itself, but it carries the error of line {line}"),
     });
     let rules = (!report.rules.is_empty()).then(|| {
-        format!("by the {} {}", if report.rules.len() == 1 { "rule" } else { "rules" }, report.rules.join(", "))
+        format!(
+            "by the {} {}",
+            if report.rules.len() == 1 {
+                "rule"
+            } else {
+                "rules"
+            },
+            report.rules.join(", ")
+        )
     });
     let estimate = (report.is_estimated && report.verdict != Verdict::Proved)
         .then(|| "the error of these numbers is estimated, not bounded".to_owned());
-    let hint = hint.map(|hint| format!("{}: {hint}", if report.figures.is_some() { "likely cause" } else { "hint" }));
+    let hint = hint.map(|hint| {
+        format!(
+            "{}: {hint}",
+            if report.figures.is_some() {
+                "likely cause"
+            } else {
+                "hint"
+            }
+        )
+    });
     report
         .figures
         .iter()
@@ -115,9 +166,14 @@ pub(super) fn verdict_in_words(claim: &Claim, report: &ClaimReport) -> String {
         .filter(|(step, found)| step.known_slip && found.verdict == Verdict::Refuted)
         .count();
     match (report.verdict(), report.outcome(claim)) {
-        (Verdict::Undecided, _) if report.steps.iter().any(|step| step.is_assumed) => "assumed".to_owned(),
+        (Verdict::Undecided, _) if report.steps.iter().any(|step| step.is_assumed) => {
+            "assumed".to_owned()
+        }
         (Verdict::Refuted, Outcome::AsExpected) if slips > 0 && !claim.expect_refuted => {
-            format!("agrees, but for {}", counted(slips, "known slip", "known slips"))
+            format!(
+                "agrees, but for {}",
+                counted(slips, "known slip", "known slips")
+            )
         }
         (Verdict::Refuted, Outcome::AsExpected) => "refuted, as expected".to_owned(),
         (verdict @ (Verdict::Proved | Verdict::Agrees), Outcome::Unexpected) => {
@@ -135,8 +191,16 @@ struct Text<'a> {
 /// Users' text must not drive the terminal, and a formula of ten thousand terms must not fill it.
 fn printable(text: &str) -> String {
     const LONGEST: usize = 2000;
-    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.chars().nth(LONGEST).is_some() { shown + " …" } else { shown }
+    let shown: String = text
+        .chars()
+        .take(LONGEST)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    if text.chars().nth(LONGEST).is_some() {
+        shown + " …"
+    } else {
+        shown
+    }
 }
 
 fn equation(step: &Step) -> String {
@@ -154,21 +218,33 @@ impl Text<'_> {
             Outcome::Undecided => AnsiColor::Yellow,
             Outcome::AsExpected => AnsiColor::Green,
         };
-        let style = if self.coloured { Style::new().fg_color(Some(colour.into())).bold() } else { Style::new() };
+        let style = if self.coloured {
+            Style::new().fg_color(Some(colour.into())).bold()
+        } else {
+            Style::new()
+        };
         writeln!(self.out, "{style}{word}{style:#}{}", printable(rest))
     }
 
     fn report(&mut self, report: &Report) -> io::Result<()> {
         let steps = report.files.iter().flat_map(|file| {
             file.claims().flat_map(move |(claim, found)| {
-                claim.steps.iter().zip(&found.steps).map(move |pair| (file, claim, pair))
+                claim
+                    .steps
+                    .iter()
+                    .zip(&found.steps)
+                    .map(move |pair| (file, claim, pair))
             })
         });
         let first = steps.into_iter().find(|(_, claim, (step, found))| {
             found.verdict == Verdict::Refuted && !claim.expect_refuted && !step.known_slip
         });
         if let Some((file, claim, (step, found))) = first {
-            let name = if claim.name.starts_with("line ") { String::new() } else { format!(", in {}", claim.name) };
+            let name = if claim.name.starts_with("line ") {
+                String::new()
+            } else {
+                format!(", in {}", claim.name)
+            };
             self.headline(
                 Outcome::Unexpected,
                 "First broken step",
@@ -182,63 +258,129 @@ impl Text<'_> {
             if report.files.len() > 1 {
                 self.line(0, &format!("{}:", file.document.source.name))?;
             }
-            file.items().try_for_each(|(item, entry)| self.item(file, item, entry, first.map(|first| first.2.1)))?;
+            file.items().try_for_each(|(item, entry)| {
+                self.item(file, item, entry, first.map(|first| first.2.1))
+            })?;
             writeln!(self.out)?;
         }
         self.line(0, &report.summary())
     }
 
-    fn item(&mut self, file: &Checked, item: &Item, entry: &Entry, shown: Option<&StepReport>) -> io::Result<()> {
+    fn item(
+        &mut self,
+        file: &Checked,
+        item: &Item,
+        entry: &Entry,
+        shown: Option<&StepReport>,
+    ) -> io::Result<()> {
         match (item, entry) {
             (Item::Section(title), _) if !title.is_empty() => self.line(0, &format!("# {title}")),
-            (Item::Skipped { span, reason }, _) => {
-                self.line(0, &format!("skipped   line {}: {reason}", file.document.source.line(*span)))
+            (Item::Skipped { span, reason }, _) => self.line(
+                0,
+                &format!(
+                    "skipped   line {}: {reason}",
+                    file.document.source.line(*span)
+                ),
+            ),
+            (Item::Claim(claim) | Item::Find(claim), Entry::Claim(report)) => {
+                self.claim(claim, report, shown)
             }
-            (Item::Claim(claim) | Item::Find(claim), Entry::Claim(report)) => self.claim(claim, report, shown),
             (Item::Expand { expression, .. }, Entry::Expansion(result)) => {
                 self.line(0, &format!("expanded  {expression} = {result}"))
             }
             (Item::Values(values), Entry::Values(table)) if !values.is_plot => {
-                self.line(0, format!("values    {}", values.caption.as_deref().unwrap_or_default()).trim_end())?;
-                let labels =
-                    values.columns.iter().map(|(formula, label)| label.clone().unwrap_or_else(|| formula.to_string()));
-                let headings =
-                    values.grid.variables().map(|variable| variable.name.clone()).chain(labels).collect_vec();
-                super::numbers::aligned(&headings, &table.rows()).try_for_each(|line| self.line(4, &line))
+                self.line(
+                    0,
+                    format!(
+                        "values    {}",
+                        values.caption.as_deref().unwrap_or_default()
+                    )
+                    .trim_end(),
+                )?;
+                let labels = values
+                    .columns
+                    .iter()
+                    .map(|(formula, label)| label.clone().unwrap_or_else(|| formula.to_string()));
+                let headings = values
+                    .grid
+                    .variables()
+                    .map(|variable| variable.name.clone())
+                    .chain(labels)
+                    .collect_vec();
+                super::numbers::aligned(&headings, &table.rows())
+                    .try_for_each(|line| self.line(4, &line))
             }
             _ => Ok(()),
         }
     }
 
-    fn claim(&mut self, claim: &Claim, report: &ClaimReport, shown: Option<&StepReport>) -> io::Result<()> {
+    fn claim(
+        &mut self,
+        claim: &Claim,
+        report: &ClaimReport,
+        shown: Option<&StepReport>,
+    ) -> io::Result<()> {
         let words = verdict_in_words(claim, report);
-        let (word, qualifier) =
-            words.split_once(", ").map_or((words.as_str(), String::new()), |(word, rest)| (word, format!(" ({rest})")));
-        let conditions = report.steps.iter().flat_map(StepReport::all_conditions).unique().join(", ");
-        let mut rest = format!("{} {}{qualifier}", " ".repeat(9_usize.saturating_sub(word.len())), claim.name);
+        let (word, qualifier) = words
+            .split_once(", ")
+            .map_or((words.as_str(), String::new()), |(word, rest)| {
+                (word, format!(" ({rest})"))
+            });
+        let conditions = report
+            .steps
+            .iter()
+            .flat_map(StepReport::all_conditions)
+            .unique()
+            .join(", ");
+        let mut rest = format!(
+            "{} {}{qualifier}",
+            " ".repeat(9_usize.saturating_sub(word.len())),
+            claim.name
+        );
         rest.extend((!conditions.is_empty()).then(|| format!("  [{conditions}]")));
         if claim.is_audit {
-            let wrong = report.steps.iter().filter(|step| step.verdict == Verdict::Refuted).count();
-            rest += &format!("  {} of {} differ", wrong, counted(claim.steps.len(), "cell", "cells"));
+            let wrong = report
+                .steps
+                .iter()
+                .filter(|step| step.verdict == Verdict::Refuted)
+                .count();
+            rest += &format!(
+                "  {} of {} differ",
+                wrong,
+                counted(claim.steps.len(), "cell", "cells")
+            );
         }
         self.headline(report.outcome(claim), word, &rest)?;
-        report.found.iter().try_for_each(|relation| self.line(4, &format!("it holds if {relation}")))?;
+        report
+            .found
+            .iter()
+            .try_for_each(|relation| self.line(4, &format!("it holds if {relation}")))?;
         for (step, found) in claim.steps.iter().zip(&report.steps) {
-            let is_quiet = found.verdict >= Verdict::Agrees && found.cases.iter().all(|case| case.forms.is_none());
+            let is_quiet = found.verdict >= Verdict::Agrees
+                && found.cases.iter().all(|case| case.forms.is_none());
             let notes = findings(found, typed_hint(found));
             match () {
                 () if shown.is_some_and(|shown| std::ptr::eq(shown, found)) && !claim.is_audit => {
                     self.line(4, &format!("line {}: see above", found.line))?
                 }
-                () if claim.is_audit && is_quiet && step.known_slip => {
-                    self.line(4, &format!("line {}: marked as a slip, but it agrees", found.line))?
-                }
+                () if claim.is_audit && is_quiet && step.known_slip => self.line(
+                    4,
+                    &format!("line {}: marked as a slip, but it agrees", found.line),
+                )?,
                 () if is_quiet && (claim.is_audit || notes.is_empty()) => {}
                 () if is_quiet || claim.is_audit => {
                     self.line(4, &format!("line {}: {}", found.line, notes.join("; ")))?
                 }
                 () => {
-                    self.line(4, &format!("line {}, {}: {}", found.line, found.verdict.name(), equation(step)))?;
+                    self.line(
+                        4,
+                        &format!(
+                            "line {}, {}: {}",
+                            found.line,
+                            found.verdict.name(),
+                            equation(step)
+                        ),
+                    )?;
                     self.details(found, 6)?;
                 }
             }
@@ -249,12 +391,16 @@ impl Text<'_> {
     fn details(&mut self, report: &StepReport, indent: usize) -> io::Result<()> {
         if let (Some(case), None) = (&report.counterexample, &report.figures) {
             self.line(indent, "counterexample:")?;
-            case.setup.iter().try_for_each(|statement| self.line(indent + 2, statement))?;
+            case.setup
+                .iter()
+                .try_for_each(|statement| self.line(indent + 2, statement))?;
             self.line(indent + 2, &format!("left  = {}", case.left))?;
             self.line(indent + 2, &format!("right = {}", case.right))?;
         }
         for case in &report.cases {
-            let Some([left, right, both]) = &case.forms else { continue };
+            let Some([left, right, both]) = &case.forms else {
+                continue;
+            };
             let heading = if case.conditions.is_empty() {
                 String::new()
             } else {
@@ -267,7 +413,9 @@ impl Text<'_> {
                 self.line(indent + 2, &format!("both  = {both}"))?;
             }
         }
-        findings(report, typed_hint(report)).iter().try_for_each(|finding| self.line(indent, finding))
+        findings(report, typed_hint(report))
+            .iter()
+            .try_for_each(|finding| self.line(indent, finding))
     }
 }
 
@@ -292,7 +440,10 @@ fn step_json(step: &Step, report: &StepReport) -> Value {
             json!({"left": left, "right": right, "difference": difference, "tolerance": tolerance, "at": at, "points": points, "failures": failures})
         })),
     ];
-    optional.into_iter().filter_map(|(key, value)| Some((key, value?))).for_each(|(key, value)| object[key] = value);
+    optional
+        .into_iter()
+        .filter_map(|(key, value)| Some((key, value?)))
+        .for_each(|(key, value)| object[key] = value);
     object
 }
 

@@ -15,10 +15,19 @@ use crate::mortality::{Listed, Makeham, Mortality};
 use crate::{Expansion, LifeTable, Numbers};
 
 /// Lines of right-aligned columns.
-pub(super) fn aligned<'a>(headings: &'a [String], rows: &'a [Vec<String>]) -> impl Iterator<Item = String> {
+pub(super) fn aligned<'a>(
+    headings: &'a [String],
+    rows: &'a [Vec<String>],
+) -> impl Iterator<Item = String> {
     let all = move || [headings].into_iter().chain(rows.iter().map(Vec::as_slice));
     let widths = (0..headings.len())
-        .map(|column| all().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0))
+        .map(|column| {
+            all()
+                .filter_map(|row| row.get(column))
+                .map(|cell| cell.width())
+                .max()
+                .unwrap_or(0)
+        })
         .collect_vec();
     all().map(move |row| {
         row.iter()
@@ -38,7 +47,13 @@ fn latex_table(headings: &[String], rows: &[Vec<String>], out: &mut dyn Write) -
         headings.iter().map(|heading| escape(heading)).join(" & ")
     )?;
     rows.iter().try_for_each(|row| {
-        writeln!(out, "{} \\\\", row.iter().map(|cell| format!("${cell}$").replace("$$", "")).join(" & "))
+        writeln!(
+            out,
+            "{} \\\\",
+            row.iter()
+                .map(|cell| format!("${cell}$").replace("$$", ""))
+                .join(" & ")
+        )
     })?;
     writeln!(out, "\\end{{tabular}}")
 }
@@ -53,7 +68,11 @@ impl Numbers {
                 let mut csv = csv::Writer::from_writer(Vec::new());
                 // A spreadsheet would run a heading that starts like a formula.
                 let inert = |heading: &String| {
-                    if heading.starts_with(['=', '+', '-', '@']) { format!("({heading})") } else { heading.clone() }
+                    if heading.starts_with(['=', '+', '-', '@']) {
+                        format!("({heading})")
+                    } else {
+                        heading.clone()
+                    }
                 };
                 csv.write_record(self.headings.iter().map(inert))?;
                 out.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)?;
@@ -101,15 +120,27 @@ impl Expansion {
 }
 
 fn listed_rows(table: &Listed) -> Vec<Vec<String>> {
-    let short =
-        |q: &Rational| if q.decimal_places().is_some_and(|places| places <= 17) { q.plain() } else { q.to_decimal(10) };
+    let short = |q: &Rational| {
+        if q.decimal_places().is_some_and(|places| places <= 17) {
+            q.plain()
+        } else {
+            q.to_decimal(10)
+        }
+    };
     let mut alive = table.radix.clone();
-    let first_age = table.select.keys().next().map_or(table.first_age, |age| table.first_age.min(*age));
+    let first_age = table
+        .select
+        .keys()
+        .next()
+        .map_or(table.first_age, |age| table.first_age.min(*age));
     let row = |age: i64| {
-        let ultimate = usize::try_from(age - table.first_age).ok().and_then(|row| table.q.get(row)).map(|q| {
-            let later = &alive * &(&Rational::ONE - q);
-            [short(q), std::mem::replace(&mut alive, later).to_decimal(4)]
-        });
+        let ultimate = usize::try_from(age - table.first_age)
+            .ok()
+            .and_then(|row| table.q.get(row))
+            .map(|q| {
+                let later = &alive * &(&Rational::ONE - q);
+                [short(q), std::mem::replace(&mut alive, later).to_decimal(4)]
+            });
         [age.to_string()]
             .into_iter()
             .chain(ultimate.unwrap_or_default())
@@ -122,14 +153,17 @@ fn listed_rows(table: &Listed) -> Vec<Vec<String>> {
 fn law_rows(law: &Makeham) -> Vec<Vec<String>> {
     let precision = Precision::Bits(128);
     let survival = |age: i64, years: i64| {
-        law.hazard(&age.into(), &years.into(), precision).map(|hazard| (-&hazard).exp(precision))
+        law.hazard(&age.into(), &years.into(), precision)
+            .map(|hazard| (-&hazard).exp(precision))
     };
     let row = |age: i64| {
         let q = (&Real::ONE - &survival(age, 1)?).settled(10)?;
         Some(vec![
             age.to_string(),
             q,
-            survival(law.radix_age, age - law.radix_age)?.scaled(&100_000.into()).settled(4)?,
+            survival(law.radix_age, age - law.radix_age)?
+                .scaled(&100_000.into())
+                .settled(4)?,
         ])
     };
     (0..=130).filter_map(row).collect()
@@ -143,9 +177,18 @@ impl LifeTable {
             Mortality::Makeham(law) => law_rows(law),
         };
         let period = rows.iter().map(Vec::len).max().unwrap_or(3) - 3;
-        let select =
-            (0..period).map(|year| if year == 0 { "select q[x]".to_owned() } else { format!("select q[x]+{year}") });
-        let headings = ["age", "q", "l"].map(str::to_owned).into_iter().chain(select).collect_vec();
+        let select = (0..period).map(|year| {
+            if year == 0 {
+                "select q[x]".to_owned()
+            } else {
+                format!("select q[x]+{year}")
+            }
+        });
+        let headings = ["age", "q", "l"]
+            .map(str::to_owned)
+            .into_iter()
+            .chain(select)
+            .collect_vec();
         match format {
             Format::Text => {
                 writeln!(out, "{}", self.name.replace(char::is_control, " "))?;
@@ -155,7 +198,11 @@ impl LifeTable {
                 let rows = rows.iter().map(
                     |row| json!({"age": row[0].parse::<i64>().ok(), "q": row[1], "l": row[2], "select": row[3..]}),
                 );
-                writeln!(out, "{:#}", json!({"name": self.name, "notes": self.notes, "rows": rows.collect_vec()}))
+                writeln!(
+                    out,
+                    "{:#}",
+                    json!({"name": self.name, "notes": self.notes, "rows": rows.collect_vec()})
+                )
             }
             Format::Latex => latex_table(&headings, &rows, out),
         }

@@ -45,7 +45,11 @@ fn width(text: &str) -> usize {
 
 impl<'a> TextPage<'a> {
     pub(super) fn new(out: &'a mut dyn Write) -> Self {
-        Self { out, started: false, in_equations: false }
+        Self {
+            out,
+            started: false,
+            in_equations: false,
+        }
     }
 
     fn start_block(&mut self, equations: bool) -> io::Result<()> {
@@ -57,7 +61,12 @@ impl<'a> TextPage<'a> {
     }
 
     /// Fills lines greedily as it writes. A layout library would have to hold millions of terms first.
-    fn fill<'p>(&mut self, pieces: impl Iterator<Item = &'p str>, indent: &str, hanging: &str) -> io::Result<()> {
+    fn fill<'p>(
+        &mut self,
+        pieces: impl Iterator<Item = &'p str>,
+        indent: &str,
+        hanging: &str,
+    ) -> io::Result<()> {
         let (mut line, mut used) = (indent.to_owned(), 0);
         for piece in pieces {
             let needed = width(piece);
@@ -101,19 +110,36 @@ impl Page for TextPage<'_> {
 
     fn determinant(&mut self, left: &str, rows: &[Vec<String>], right: &str) -> io::Result<()> {
         self.start_block(false)?;
-        let widths: Vec<_> =
-            (0..rows.len()).map(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0)).collect();
+        let widths: Vec<_> = (0..rows.len())
+            .map(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0))
+            .collect();
         for (index, row) in rows.iter().enumerate() {
             let middle = index == rows.len() / 2;
-            let name = if left.is_empty() { String::new() } else { format!("{left} = ") };
-            write!(self.out, "  {}│", if middle { name } else { " ".repeat(name.width()) })?;
+            let name = if left.is_empty() {
+                String::new()
+            } else {
+                format!("{left} = ")
+            };
+            write!(
+                self.out,
+                "  {}│",
+                if middle {
+                    name
+                } else {
+                    " ".repeat(name.width())
+                }
+            )?;
             for (cell, width) in row.iter().zip(&widths) {
                 write!(self.out, " {}{cell}", " ".repeat(width - cell.width()))?;
             }
             writeln!(
                 self.out,
                 " │{}",
-                if middle && !right.is_empty() { format!(" = {right}") } else { String::new() }
+                if middle && !right.is_empty() {
+                    format!(" = {right}")
+                } else {
+                    String::new()
+                }
             )?;
         }
         Ok(())

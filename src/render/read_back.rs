@@ -30,7 +30,10 @@ const TIMES: &str = "n; t; r; 1; 10; n - t; n + 1; 2*n; m*n; n/m; min(n, m); y -
 
 /// Fills the placeholders of one of some shapes.
 fn random(random_source: &mut fastrand::Rng, shapes: &str, depth: u32) -> String {
-    let shape = random_source.choice(shapes.split(';').collect_vec()).unwrap().trim();
+    let shape = random_source
+        .choice(shapes.split(';').collect_vec())
+        .unwrap()
+        .trim();
     let letters = shape.chars().zip(shape.chars().skip(1).chain([' ']));
     let filled = letters.map(|(letter, next)| match letter {
         '#' if depth > 0 => random(random_source, EXPRESSIONS, depth - 1),
@@ -50,7 +53,10 @@ fn document(input: Input) -> Result<Document, crate::Error> {
 }
 
 fn read(settings: &str, text: &str) -> Result<Expr, crate::Error> {
-    let Some(Item::Claim(claim)) = document(Input::new("test.via", format!("{settings}\n{text} = 0")))?.items.pop()
+    let Some(Item::Claim(claim)) =
+        document(Input::new("test.via", format!("{settings}\n{text} = 0")))?
+            .items
+            .pop()
     else {
         panic!("{text}")
     };
@@ -61,10 +67,15 @@ fn read(settings: &str, text: &str) -> Result<Expr, crate::Error> {
 fn flattened(expression: &Expr) -> String {
     let flat = expression.rewritten(&mut |part| match &*part {
         Node::Product(factors) => {
-            let factors = factors.iter().flat_map(|(divides, factor)| match &**factor {
-                Node::Product(inner) => inner.iter().map(|(again, part)| (divides != again, part.clone())).collect(),
-                _ => vec![(*divides, factor.clone())],
-            });
+            let factors = factors
+                .iter()
+                .flat_map(|(divides, factor)| match &**factor {
+                    Node::Product(inner) => inner
+                        .iter()
+                        .map(|(again, part)| (divides != again, part.clone()))
+                        .collect(),
+                    _ => vec![(*divides, factor.clone())],
+                });
             Node::Product(factors.collect()).into()
         }
         _ => part,
@@ -74,29 +85,63 @@ fn flattened(expression: &Expr) -> String {
 
 /// The ways of printing an expression that do not give it back.
 fn failures(settings: &str, expression: &Expr) -> Vec<String> {
-    let [package, plain] =
-        [Dialect::Package, Dialect::Plain].map(|dialect| format!("${}$", dialect.formula(expression)));
+    let [package, plain] = [Dialect::Package, Dialect::Plain]
+        .map(|dialect| format!("${}$", dialect.formula(expression)));
     let failure = |text: String| match read(settings, &text) {
         Ok(again) if flattened(&again) == flattened(expression) => None,
-        Ok(again) => Some(format!("{expression} is printed {text} and read as {again}")),
-        Err(error) => Some(format!("{expression} is printed {text}: {}", error.to_string().lines().next().unwrap())),
+        Ok(again) => Some(format!(
+            "{expression} is printed {text} and read as {again}"
+        )),
+        Err(error) => Some(format!(
+            "{expression} is printed {text}: {}",
+            error.to_string().lines().next().unwrap()
+        )),
     };
-    [expression.to_string(), package, plain].into_iter().filter_map(failure).collect()
+    [expression.to_string(), package, plain]
+        .into_iter()
+        .filter_map(failure)
+        .collect()
 }
 
 #[track_caller]
 fn assert_none(failures: &[String]) {
-    let shortest = failures.iter().unique().sorted_by_key(|failure| failure.len()).take(40);
-    assert!(failures.is_empty(), "{} failures, such as\n{}", failures.len(), shortest.format("\n"));
+    let shortest = failures
+        .iter()
+        .unique()
+        .sorted_by_key(|failure| failure.len())
+        .take(40);
+    assert!(
+        failures.is_empty(),
+        "{} failures, such as\n{}",
+        failures.len(),
+        shortest.format("\n")
+    );
 }
 
 #[test]
 fn random_expressions_of_every_kind() {
     let mut source = fastrand::Rng::with_seed(4);
-    let texts = (0..3000).map(|round| random(&mut source, ["#", EXPRESSIONS][round % 2], u32::from(round % 6 == 1)));
-    let expressions = texts.filter_map(|text| read(NAMES, &text).ok()).collect_vec();
-    assert!(expressions.len() > 2700, "only {} were well formed", expressions.len());
-    assert_none(&expressions.iter().flat_map(|expression| failures(NAMES, expression)).collect_vec());
+    let texts = (0..3000).map(|round| {
+        random(
+            &mut source,
+            ["#", EXPRESSIONS][round % 2],
+            u32::from(round % 6 == 1),
+        )
+    });
+    let expressions = texts
+        .filter_map(|text| read(NAMES, &text).ok())
+        .collect_vec();
+    assert!(
+        expressions.len() > 2700,
+        "only {} were well formed",
+        expressions.len()
+    );
+    assert_none(
+        &expressions
+            .iter()
+            .flat_map(|expression| failures(NAMES, expression))
+            .collect_vec(),
+    );
 }
 
 #[test]
@@ -105,12 +150,29 @@ fn every_side_in_the_proofs_of_the_papers() {
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/proofs")).unwrap() {
         let document = document(Input::open(entry.unwrap().path()).unwrap()).unwrap();
         for (place, item) in document.items.iter().enumerate() {
-            let (Item::Claim(claim) | Item::Find(claim)) = item else { continue };
-            let settings = document.settings.iter().take_while(|setting| setting.0 <= place);
-            let grid = claim.steps.iter().flat_map(|step| step.grid.variables()).unique();
+            let (Item::Claim(claim) | Item::Find(claim)) = item else {
+                continue;
+            };
+            let settings = document
+                .settings
+                .iter()
+                .take_while(|setting| setting.0 <= place);
+            let grid = claim
+                .steps
+                .iter()
+                .flat_map(|step| step.grid.variables())
+                .unique();
             let declared = grid.map(|variable| format!("given {} = 1", variable.name));
-            let settings = settings.map(|setting| setting.1.clone()).chain(declared).join("\n");
-            for side in claim.steps.iter().flat_map(|step| [&step.left, &step.right]).unique() {
+            let settings = settings
+                .map(|setting| setting.1.clone())
+                .chain(declared)
+                .join("\n");
+            for side in claim
+                .steps
+                .iter()
+                .flat_map(|step| [&step.left, &step.right])
+                .unique()
+            {
                 found.extend(failures(&settings, side));
                 count += 1;
             }

@@ -47,8 +47,18 @@ pub(super) struct Algebra {
 
 impl Algebra {
     pub(super) fn new(style: Style, symbols: &[String], decimal: bool) -> Self {
-        let spell = |name: &String| if style == Style::Latex { latex::identifier(name) } else { name.clone() };
-        Self { style, symbols: symbols.iter().map(spell).collect(), decimal }
+        let spell = |name: &String| {
+            if style == Style::Latex {
+                latex::identifier(name)
+            } else {
+                name.clone()
+            }
+        };
+        Self {
+            style,
+            symbols: symbols.iter().map(spell).collect(),
+            decimal,
+        }
     }
 
     /// The size of a number, without its sign.
@@ -68,10 +78,18 @@ impl Algebra {
                 out.extend([digits.format(top), "/"]);
                 out.write_str(digits.format(bottom))
             }
-            _ => match (self.decimal || size.is_integer()).then(|| size.decimal_places()).flatten() {
+            _ => match (self.decimal || size.is_integer())
+                .then(|| size.decimal_places())
+                .flatten()
+            {
                 Some(places) => write!(out, "{}", size.to_decimal(places)),
                 None if self.style == Style::Latex => {
-                    write!(out, "\\tfrac{{{}}}{{{}}}", size.numerator(), size.denominator())
+                    write!(
+                        out,
+                        "\\tfrac{{{}}}{{{}}}",
+                        size.numerator(),
+                        size.denominator()
+                    )
                 }
                 None => write!(out, "{size}"),
             },
@@ -80,7 +98,11 @@ impl Algebra {
 
     fn exponent(&self, power: i64, out: &mut String) {
         if power != 1 {
-            out.push_str(&self.style.pick(format!("^{power}"), format!("^{{{power}}}")));
+            out.push_str(
+                &self
+                    .style
+                    .pick(format!("^{power}"), format!("^{{{power}}}")),
+            );
         }
     }
 
@@ -101,7 +123,14 @@ impl Algebra {
     }
 
     /// Adds the term `number·monomial·thing`, leaving out a factor of 1.
-    fn term(&self, chain: &mut Chain, negative: bool, number: &Rational, monomial: &Monomial, thing: &str) {
+    fn term(
+        &self,
+        chain: &mut Chain,
+        negative: bool,
+        number: &Rational,
+        monomial: &Monomial,
+        thing: &str,
+    ) {
         chain.term(negative != number.is_negative(), self.style.minus());
         let is_unit = matches!(number.to_i64(), Some(1 | -1));
         let shows_number = !is_unit || (monomial.is_one() && thing.is_empty());
@@ -111,13 +140,20 @@ impl Algebra {
         self.monomial(monomial, shows_number, &mut chain.text);
         if !thing.is_empty() {
             let divides = monomial.factors().iter().any(|factor| factor.1 < 0);
-            chain.word(if shows_number || !monomial.is_one() { self.style.times(divides) } else { "" });
+            chain.word(if shows_number || !monomial.is_one() {
+                self.style.times(divides)
+            } else {
+                ""
+            });
             chain.word(thing);
         }
     }
 
     fn polynomial(&self, chain: &mut Chain, polynomial: &Polynomial) {
-        polynomial.terms().iter().for_each(|(monomial, number)| self.term(chain, false, number, monomial, ""));
+        polynomial
+            .terms()
+            .iter()
+            .for_each(|(monomial, number)| self.term(chain, false, number, monomial, ""));
     }
 
     fn bracketed(&self, chain: &mut Chain, polynomial: &Polynomial) {
@@ -139,21 +175,33 @@ impl Algebra {
     }
 
     /// Adds or subtracts `coefficient·thing` as one term. `thing` may be empty.
-    pub(super) fn multiple(&self, chain: &mut Chain, negative: bool, coefficient: &Coefficient, thing: &str) {
+    pub(super) fn multiple(
+        &self,
+        chain: &mut Chain,
+        negative: bool,
+        coefficient: &Coefficient,
+        thing: &str,
+    ) {
         let (numerator, fraction) = match coefficient {
-            Coefficient::Number(number) => return self.term(chain, negative, number, &Monomial::one(), thing),
+            Coefficient::Number(number) => {
+                return self.term(chain, negative, number, &Monomial::one(), thing);
+            }
             Coefficient::Polynomial(polynomial) => (&**polynomial, None),
             Coefficient::Fraction(fraction) => (fraction.numerator(), Some(fraction)),
         };
         match (numerator.terms(), fraction) {
-            ([(monomial, number)], None) => return self.term(chain, negative, number, monomial, thing),
+            ([(monomial, number)], None) => {
+                return self.term(chain, negative, number, monomial, thing);
+            }
             ([(monomial, number)], _) => self.term(chain, negative, number, monomial, ""),
             _ => {
                 chain.term(negative, self.style.minus());
                 self.bracketed(chain, numerator);
             }
         }
-        fraction.into_iter().for_each(|fraction| self.divisors(chain, fraction));
+        fraction
+            .into_iter()
+            .for_each(|fraction| self.divisors(chain, fraction));
         if !thing.is_empty() {
             chain.word(self.style.times(fraction.is_some()));
             chain.word(thing);

@@ -89,7 +89,9 @@ impl Coefficient<'_> {
     }
 
     fn from_polynomial(polynomial: Cow<'_, Polynomial>) -> Coefficient<'_> {
-        polynomial.as_constant().map_or(Coefficient::Polynomial(polynomial), Coefficient::Number)
+        polynomial
+            .as_constant()
+            .map_or(Coefficient::Polynomial(polynomial), Coefficient::Number)
     }
 }
 
@@ -114,7 +116,10 @@ impl Amounts {
                 }
             }
         }
-        if !fits(numbers.iter().map(Rational::bits).max().unwrap_or(0), numbers.len()) {
+        if !fits(
+            numbers.iter().map(Rational::bits).max().unwrap_or(0),
+            numbers.len(),
+        ) {
             return Err(too_large());
         }
         for number in &mut numbers {
@@ -123,26 +128,43 @@ impl Amounts {
                 _ => &*number * &denominator,
             };
         }
-        Ok(Self { numerators: Numerators::Numbers(numbers), unit: Unit::Number(&Rational::ONE / &denominator) })
+        Ok(Self {
+            numerators: Numerators::Numbers(numbers),
+            unit: Unit::Number(&Rational::ONE / &denominator),
+        })
     }
 
     pub(super) fn from_polynomials(polynomials: Vec<Polynomial>) -> Self {
-        Self { numerators: Numerators::Formulas(polynomials), unit: Unit::Number(Rational::ONE) }
+        Self {
+            numerators: Numerators::Formulas(polynomials),
+            unit: Unit::Number(Rational::ONE),
+        }
     }
 
     pub(super) fn from_fractions(fractions: &[&Fraction]) -> Result<Self, Error> {
-        if let Some(numbers) = fractions.iter().map(|fraction| fraction.as_constant()).collect() {
+        if let Some(numbers) = fractions
+            .iter()
+            .map(|fraction| fraction.as_constant())
+            .collect()
+        {
             return Self::from_numbers(numbers);
         }
         let (numerators, unit) =
-            Fraction::on_common_denominator(fractions, &Budget::new(20_000_000)).map_err(|OverBudget| too_large())?;
+            Fraction::on_common_denominator(fractions, &Budget::new(20_000_000))
+                .map_err(|OverBudget| too_large())?;
         let unit = unit.as_constant().map_or(Unit::Formula(unit), Unit::Number);
-        Ok(Self { numerators: Numerators::Formulas(numerators), unit })
+        Ok(Self {
+            numerators: Numerators::Formulas(numerators),
+            unit,
+        })
     }
 
     /// Other numerators over the same denominator.
     pub(super) fn with(&self, numerators: Numerators) -> Self {
-        Self { numerators, unit: self.unit.clone() }
+        Self {
+            numerators,
+            unit: self.unit.clone(),
+        }
     }
 
     pub(super) fn polynomials(&self) -> Cow<'_, [Polynomial]> {
@@ -161,7 +183,12 @@ impl Amounts {
 
     /// The inverse of [`Self::polynomials`].
     pub(super) fn with_polynomials(&self, polynomials: Vec<Polynomial>) -> Self {
-        let numbers = || polynomials.iter().map(Polynomial::as_constant).collect::<Option<_>>();
+        let numbers = || {
+            polynomials
+                .iter()
+                .map(Polynomial::as_constant)
+                .collect::<Option<_>>()
+        };
         match (!self.has_symbols()).then(numbers).flatten() {
             Some(numbers) => self.with(Numerators::Numbers(numbers)),
             None => self.with(Numerators::Formulas(polynomials)),
@@ -169,7 +196,9 @@ impl Amounts {
     }
 
     pub(crate) fn select(&self, indices: impl Iterator<Item = usize>) -> Self {
-        map_numerators!(self, |values| indices.map(|index| values[index].clone()).collect())
+        map_numerators!(self, |values| indices
+            .map(|index| values[index].clone())
+            .collect())
     }
 
     pub(super) fn are_equal(&self, first: usize, second: usize) -> bool {
@@ -197,7 +226,13 @@ impl Amounts {
         match (&self.numerators, &self.unit) {
             (Numerators::Numbers(_), Unit::Number(unit)) => is_decimal(unit) && has_fifths(unit),
             (Numerators::Formulas(formulas), Unit::Number(_)) => {
-                let broken = || formulas.iter().flat_map(Polynomial::terms).map(|t| &t.1).filter(|n| !n.is_integer());
+                let broken = || {
+                    formulas
+                        .iter()
+                        .flat_map(Polynomial::terms)
+                        .map(|t| &t.1)
+                        .filter(|n| !n.is_integer())
+                };
                 broken().all(is_decimal) && broken().any(has_fifths)
             }
             _ => false,
@@ -206,15 +241,20 @@ impl Amounts {
 
     pub(crate) fn get(&self, index: usize) -> Coefficient<'_> {
         match (&self.numerators, &self.unit) {
-            (Numerators::Numbers(numbers), Unit::Number(unit)) => Coefficient::Number(&numbers[index] * unit),
+            (Numerators::Numbers(numbers), Unit::Number(unit)) => {
+                Coefficient::Number(&numbers[index] * unit)
+            }
             (Numerators::Formulas(formulas), Unit::Number(_)) => {
                 Coefficient::from_polynomial(Cow::Borrowed(&formulas[index]))
             }
             (_, Unit::Formula(unit)) => {
-                let fraction = unit.with_numerator(self.polynomials()[index].clone(), &Budget::new(u64::MAX));
+                let fraction =
+                    unit.with_numerator(self.polynomials()[index].clone(), &Budget::new(u64::MAX));
                 let fraction = fraction.expect("an unlimited budget is never used up");
                 match fraction.as_polynomial() {
-                    Some(polynomial) => Coefficient::from_polynomial(Cow::Owned(polynomial.clone())),
+                    Some(polynomial) => {
+                        Coefficient::from_polynomial(Cow::Owned(polynomial.clone()))
+                    }
                     None => Coefficient::Fraction(Box::new(fraction)),
                 }
             }
@@ -223,25 +263,37 @@ impl Amounts {
 
     /// Scattered numbers are fetched in one tight loop first, so that their cache misses overlap.
     pub(super) fn get_many(&self, indices: impl Iterator<Item = usize>) -> Vec<Coefficient<'_>> {
-        let (Numerators::Numbers(numbers), Unit::Number(unit)) = (&self.numerators, &self.unit) else {
+        let (Numerators::Numbers(numbers), Unit::Number(unit)) = (&self.numerators, &self.unit)
+        else {
             return indices.map(|index| self.get(index)).collect();
         };
         let fetched: Vec<Rational> = indices.map(|index| numbers[index].clone()).collect();
-        fetched.iter().map(|number| Coefficient::Number(number * unit)).collect()
+        fetched
+            .iter()
+            .map(|number| Coefficient::Number(number * unit))
+            .collect()
     }
 
     /// Every amount as multiples of monomials, with its index. They stand over [`Self::divisor`].
     pub(crate) fn multiples(&self) -> Box<dyn Iterator<Item = (usize, Monomial, Rational)> + '_> {
         match (&self.numerators, &self.unit) {
-            (Numerators::Numbers(numbers), Unit::Number(unit)) => {
-                Box::new(numbers.iter().enumerate().map(move |(index, number)| (index, Monomial::one(), number * unit)))
-            }
+            (Numerators::Numbers(numbers), Unit::Number(unit)) => Box::new(
+                numbers
+                    .iter()
+                    .enumerate()
+                    .map(move |(index, number)| (index, Monomial::one(), number * unit)),
+            ),
             (Numerators::Formulas(formulas), _) => {
                 Box::new(formulas.iter().enumerate().flat_map(|(index, formula)| {
-                    formula.terms().iter().map(move |term| (index, term.0.clone(), term.1.clone()))
+                    formula
+                        .terms()
+                        .iter()
+                        .map(move |term| (index, term.0.clone(), term.1.clone()))
                 }))
             }
-            (Numerators::Numbers(_), Unit::Formula(_)) => unreachable!("numbers have a numeric denominator"),
+            (Numerators::Numbers(_), Unit::Formula(_)) => {
+                unreachable!("numbers have a numeric denominator")
+            }
         }
     }
 

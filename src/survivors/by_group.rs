@@ -35,13 +35,18 @@ pub(super) fn by_substitution<A: Amount>(benefits: &[A], progress: &dyn Progress
         progress.report("solving", block, benefits.len() / block_size);
         let mut own_subtotals = rows.to_vec();
         for earlier in smaller_parts(block) {
-            for (rest, known) in own_subtotals.iter_mut().zip(&subtotals[earlier * block_size..]) {
+            for (rest, known) in own_subtotals
+                .iter_mut()
+                .zip(&subtotals[earlier * block_size..])
+            {
                 *rest = rest.minus(known);
             }
         }
         let start = factors.len();
         for (row, subtotal) in own_subtotals.iter().enumerate() {
-            factors.push(smaller_parts(row).fold(subtotal.clone(), |rest, part| rest.minus(&factors[start + part])));
+            factors.push(smaller_parts(row).fold(subtotal.clone(), |rest, part| {
+                rest.minus(&factors[start + part])
+            }));
         }
         subtotals.append(&mut own_subtotals);
     }
@@ -49,14 +54,19 @@ pub(super) fn by_substitution<A: Amount>(benefits: &[A], progress: &dyn Progress
 }
 
 fn smaller_parts(index: usize) -> impl Iterator<Item = usize> {
-    Group(index as u32).parts().map(Group::index).filter(move |part| *part != index)
+    Group(index as u32)
+        .parts()
+        .map(Group::index)
+        .filter(move |part| *part != index)
 }
 
 /// The left side of the system. Row and column `index - 1` belong to the group with that index.
 pub(super) fn system_matrix(lives: usize) -> SparseMatrix {
     let everyone = Group::everyone(lives).0;
     SparseMatrix::from_columns((1..=everyone).map(|factor| {
-        let groups_with_it = Group(everyone & !factor).parts().map(move |others| others.0 | factor);
+        let groups_with_it = Group(everyone & !factor)
+            .parts()
+            .map(move |others| others.0 | factor);
         groups_with_it.map(|group| (group as usize - 1, Polynomial::one()))
     }))
 }
@@ -68,13 +78,18 @@ pub(super) fn substituted<A: Amount>(factors: &[A], progress: &dyn Progress) -> 
             let (without_last, with_last) = values.split_at_mut(values.len() / 2);
             sums_over_parts(without_last, done, report);
             sums_over_parts(with_last, done + without_last.len(), report);
-            with_last.iter_mut().zip(without_last).for_each(|(with, without)| *with = with.plus(without));
+            with_last
+                .iter_mut()
+                .zip(without_last)
+                .for_each(|(with, without)| *with = with.plus(without));
         } else if done.is_multiple_of(256) {
             report(done);
         }
     }
     let mut sums = factors.to_vec();
-    sums_over_parts(&mut sums, 0, &|done| progress.report("substituting back", done, factors.len()));
+    sums_over_parts(&mut sums, 0, &|done| {
+        progress.report("substituting back", done, factors.len())
+    });
     sums
 }
 
@@ -88,7 +103,10 @@ mod tests {
         // Distinct powers of two show exactly which factors were added.
         let factors: Vec<Rational> = (0..32).map(|index| Rational::from(1 << index)).collect();
         for (group, sum) in substituted(&factors, &()).iter().enumerate() {
-            let expected: i64 = (0..32).filter(|part| part & !group == 0).map(|part| 1 << part).sum();
+            let expected: i64 = (0..32)
+                .filter(|part| part & !group == 0)
+                .map(|part| 1 << part)
+                .sum();
             assert_eq!(*sum, expected.into());
         }
     }

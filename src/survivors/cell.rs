@@ -8,16 +8,24 @@ use crate::syntax::{Kind, Node, parse_expression};
 
 const MONTHS: &str = "jan feb mar apr may jun jul aug sep sept oct nov dec mär mrz mai okt dez \
                       janv févr mars avr juin juil août déc";
-const NOT_AVAILABLE: [&str; 10] = ["n/a", "na", "nan", "null", "none", "nil", "inf", "tbd", "true", "false"];
+const NOT_AVAILABLE: [&str; 10] = [
+    "n/a", "na", "nan", "null", "none", "nil", "inf", "tbd", "true", "false",
+];
 
 /// Parses a benefit, and refuses what would parse but is surely something else.
 pub(super) fn parse(text: &str) -> Result<Node, String> {
     let lower = text.to_lowercase();
-    let parts: Vec<&str> = lower.split(['-', '/', '.', ' ']).filter(|part| !part.is_empty()).collect();
+    let parts: Vec<&str> = lower
+        .split(['-', '/', '.', ' '])
+        .filter(|part| !part.is_empty())
+        .collect();
     let is_number = |part: &&str| part.bytes().all(|byte| byte.is_ascii_digit());
     let is_month = |part: &&str| MONTHS.split_whitespace().any(|month| month == *part);
     let named_date = parts.len() > 1 && parts.iter().any(is_month) && parts.iter().any(is_number);
-    let numeric_date = parts.len() == 3 && parts.iter().all(is_number) && !lower.contains(' ') && !lower.contains('.');
+    let numeric_date = parts.len() == 3
+        && parts.iter().all(is_number)
+        && !lower.contains(' ')
+        && !lower.contains('.');
     let cause = if text.is_empty() {
         return Err("the benefit is empty; write 0 if nothing is paid".to_owned());
     } else if named_date || numeric_date {
@@ -35,8 +43,13 @@ pub(super) fn parse(text: &str) -> Result<Node, String> {
     } else if text.contains('#') {
         "has a `#` in it"
     } else {
-        return parse_expression(text)
-            .map_err(|error| format!("cannot read the benefit {}: {}", quoted(text), error.in_one_line()));
+        return parse_expression(text).map_err(|error| {
+            format!(
+                "cannot read the benefit {}: {}",
+                quoted(text),
+                error.in_one_line()
+            )
+        });
     };
     Err(format!("the benefit {} {cause}", quoted(text)))
 }
@@ -45,7 +58,9 @@ pub(super) fn collect_symbols<'a>(node: &'a Node, symbols: &mut BTreeSet<&'a str
     if let Kind::Name(name) = &node.kind {
         symbols.insert(name);
     }
-    node.children().into_iter().for_each(|child| collect_symbols(child, symbols));
+    node.children()
+        .into_iter()
+        .for_each(|child| collect_symbols(child, symbols));
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -65,23 +80,44 @@ pub(super) fn value(node: &Node, symbols: &[String], budget: &Budget) -> Result<
     let inverse = |value: Fraction| value.inverse([], budget)?.ok_or(Fault::DivisionByZero);
     match &node.kind {
         Kind::Number(literal) => Ok(literal.value.clone().into()),
-        Kind::Name(name) => Ok(Fraction::symbol(symbols.partition_point(|other| other < name) as Symbol)),
+        Kind::Name(name) => Ok(Fraction::symbol(
+            symbols.partition_point(|other| other < name) as Symbol,
+        )),
         Kind::Sum(terms) => {
             let signed = terms.iter().map(|(negated, term)| {
-                value(term, symbols, budget).map(|term| if *negated { term.negated() } else { term })
+                value(term, symbols, budget)
+                    .map(|term| if *negated { term.negated() } else { term })
             });
-            Ok(Fraction::sum(&signed.collect::<Result<Vec<_>, _>>()?, budget)?)
+            Ok(Fraction::sum(
+                &signed.collect::<Result<Vec<_>, _>>()?,
+                budget,
+            )?)
         }
-        Kind::Product(factors) => factors.iter().try_fold(Fraction::one(), |product, (divides, factor)| {
-            let factor = value(factor, symbols, budget)?;
-            Ok(product.times(&if *divides { inverse(factor)? } else { factor }, budget)?)
-        }),
+        Kind::Product(factors) => {
+            factors
+                .iter()
+                .try_fold(Fraction::one(), |product, (divides, factor)| {
+                    let factor = value(factor, symbols, budget)?;
+                    Ok(product.times(&if *divides { inverse(factor)? } else { factor }, budget)?)
+                })
+        }
         Kind::Power(base, exponent) => {
             let exponent = value(exponent, symbols, budget)?.as_constant();
-            let exponent = exponent.filter(Rational::is_integer).ok_or(Fault::Exponent)?;
-            let size = exponent.abs().to_i64().and_then(|size| u32::try_from(size).ok()).ok_or(OverBudget)?;
+            let exponent = exponent
+                .filter(Rational::is_integer)
+                .ok_or(Fault::Exponent)?;
+            let size = exponent
+                .abs()
+                .to_i64()
+                .and_then(|size| u32::try_from(size).ok())
+                .ok_or(OverBudget)?;
             let base = value(base, symbols, budget)?;
-            Ok(if exponent.is_negative() { inverse(base)? } else { base }.pow(size, budget)?)
+            Ok(if exponent.is_negative() {
+                inverse(base)?
+            } else {
+                base
+            }
+            .pow(size, budget)?)
         }
         _ => Err(Fault::NotArithmetic),
     }

@@ -59,7 +59,12 @@ impl Benefits {
     }
 
     /// Finds the factor of one joint-life annuity, such as that on `1:2`.
-    pub fn derive_factor(self, group: &str, method: Method, progress: &dyn Progress) -> Result<Derivation, Error> {
+    pub fn derive_factor(
+        self,
+        group: &str,
+        method: Method,
+        progress: &dyn Progress,
+    ) -> Result<Derivation, Error> {
         if self.orders.is_some() {
             return Err(Error::Request("where the order of deaths matters, a factor has no meaning without the corrections; leave out --factor".into()));
         }
@@ -67,21 +72,44 @@ impl Benefits {
         self.solve(method, Some(members), progress)
     }
 
-    fn solve(self, method: Method, only: Option<Vec<usize>>, progress: &dyn Progress) -> Result<Derivation, Error> {
+    fn solve(
+        self,
+        method: Method,
+        only: Option<Vec<usize>>,
+        progress: &dyn Progress,
+    ) -> Result<Derivation, Error> {
         let symmetric = self.symmetric_column().filter(|_| self.orders.is_none());
         let class = match &symmetric {
             None if self.orders.is_some() => Class::ByOrder,
             None => Class::ByComposition,
-            Some(column) if (1..column.len()).all(|size| column.are_equal(1, size)) => Class::Constant,
+            Some(column) if (1..column.len()).all(|size| column.are_equal(1, size)) => {
+                Class::Constant
+            }
             Some(_) => Class::ByCount,
         };
         // A factor depends only on the benefits of the parts of its group.
         let lives = only.as_ref().map_or(self.lives.len(), Vec::len);
-        let solver = Solver { method, lives, last_only: only.is_some(), progress };
-        let by_group = (!self.by_count).then(|| solver.groups(&self.restricted(only.as_deref()))).transpose()?;
+        let solver = Solver {
+            method,
+            lives,
+            last_only: only.is_some(),
+            progress,
+        };
+        let by_group = (!self.by_count)
+            .then(|| solver.groups(&self.restricted(only.as_deref())))
+            .transpose()?;
         let by_count = symmetric.map(|column| column.select(0..=lives));
-        let by_count = by_count.map(|column| solver.counts(&column).map(|factors| (column, factors))).transpose()?;
-        Ok(Derivation { benefits: self, method, class, by_group, by_count, only })
+        let by_count = by_count
+            .map(|column| solver.counts(&column).map(|factors| (column, factors)))
+            .transpose()?;
+        Ok(Derivation {
+            benefits: self,
+            method,
+            class,
+            by_group,
+            by_count,
+            only,
+        })
     }
 
     /// The column of benefits for the groups within some of the lives, or within all.
@@ -89,9 +117,10 @@ impl Benefits {
         match members {
             None => Cow::Borrowed(&self.amounts),
             Some(members) if self.by_count => Cow::Owned(self.amounts.select(0..=members.len())),
-            Some(members) => {
-                Cow::Owned(self.amounts.select(Group::of(members.iter().copied()).parts().map(Group::index)))
-            }
+            Some(members) => Cow::Owned(
+                self.amounts
+                    .select(Group::of(members.iter().copied()).parts().map(Group::index)),
+            ),
         }
     }
 
@@ -101,8 +130,14 @@ impl Benefits {
         }
         let first_of_size = |size| Group::everyone(size).index();
         let mut groups = 0..self.amounts.len();
-        let symmetric = groups.all(|index| self.amounts.are_equal(index, first_of_size(index.count_ones() as usize)));
-        symmetric.then(|| self.amounts.select((0..=self.lives.len()).map(first_of_size)))
+        let symmetric = groups.all(|index| {
+            self.amounts
+                .are_equal(index, first_of_size(index.count_ones() as usize))
+        });
+        symmetric.then(|| {
+            self.amounts
+                .select((0..=self.lives.len()).map(first_of_size))
+        })
     }
 }
 
@@ -115,56 +150,95 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn groups(&self, benefits: &Amounts) -> Result<Amounts, Error> {
-        let inverted = || map_numerators!(benefits, |values| by_group::by_inversion(values, self.progress));
+        let inverted = || {
+            map_numerators!(benefits, |values| by_group::by_inversion(
+                values,
+                self.progress
+            ))
+        };
         let factors = match self.method {
             Method::Inversion => inverted(),
             Method::Substitution => {
-                map_numerators!(benefits, |values| by_group::by_substitution(values, self.progress))
+                map_numerators!(benefits, |values| by_group::by_substitution(
+                    values,
+                    self.progress
+                ))
             }
             Method::Determinant => {
                 self.within_limit(MOST_BY_DETERMINANT)?;
                 self.by_cramers_rule(&by_group::system_matrix(self.lives), benefits, inverted)
             }
         };
-        confirm(&map_numerators!(factors, |values| by_group::substituted(values, self.progress)), benefits)?;
+        confirm(
+            &map_numerators!(factors, |values| by_group::substituted(
+                values,
+                self.progress
+            )),
+            benefits,
+        )?;
         Ok(factors)
     }
 
     fn counts(&self, benefits: &Amounts) -> Result<Amounts, Error> {
-        let inverted = || map_numerators!(benefits, |values| by_count::by_inversion(values, self.progress));
+        let inverted = || {
+            map_numerators!(benefits, |values| by_count::by_inversion(
+                values,
+                self.progress
+            ))
+        };
         let factors = match self.method {
             Method::Inversion => inverted(),
             Method::Substitution => {
-                map_numerators!(benefits, |values| by_count::by_substitution(values, self.progress))
+                map_numerators!(benefits, |values| by_count::by_substitution(
+                    values,
+                    self.progress
+                ))
             }
             Method::Determinant => {
                 self.within_limit(200)?;
                 self.by_cramers_rule(&by_count::system_matrix(self.lives), benefits, inverted)
             }
         };
-        confirm(&map_numerators!(factors, |values| by_count::substituted(values)), benefits)?;
+        confirm(
+            &map_numerators!(factors, |values| by_count::substituted(values)),
+            benefits,
+        )?;
         Ok(factors)
     }
 
     fn within_limit(&self, most: usize) -> Result<(), Error> {
-        let refusal = format!("the determinant method has a limit of {most} lives; use --method inversion");
-        if self.lives > most { Err(Error::Limit(refusal)) } else { Ok(()) }
+        let refusal =
+            format!("the determinant method has a limit of {most} lives; use --method inversion");
+        if self.lives > most {
+            Err(Error::Limit(refusal))
+        } else {
+            Ok(())
+        }
     }
 
     /// The matrix is unit triangular, so the determinant under the fraction line is 1. When one
     /// factor is wanted, `others` supplies the rest of its equation for the check.
-    fn by_cramers_rule(&self, matrix: &SparseMatrix, benefits: &Amounts, others: impl Fn() -> Amounts) -> Amounts {
+    fn by_cramers_rule(
+        &self,
+        matrix: &SparseMatrix,
+        benefits: &Amounts,
+        others: impl Fn() -> Amounts,
+    ) -> Amounts {
         let column = &benefits.polynomials()[1..];
         if self.last_only {
             let mut factors = others().into_polynomials();
             factors[column.len()] = matrix.determinant_with_column(column.len() - 1, column);
             return benefits.with_polynomials(factors);
         }
-        let (next, workers) = (AtomicUsize::new(0), std::thread::available_parallelism().map_or(1, NonZeroUsize::get));
+        let (next, workers) = (
+            AtomicUsize::new(0),
+            std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
+        );
         let work = || {
             let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             let solved = claimed.take_while(|at| *at < column.len()).map(|at| {
-                self.progress.report("expanding determinants", at, column.len());
+                self.progress
+                    .report("expanding determinants", at, column.len());
                 (at, matrix.determinant_with_column(at, column))
             });
             solved.collect::<Vec<_>>()
@@ -172,8 +246,12 @@ impl Solver<'_> {
         let mut factors = vec![Polynomial::zero(); column.len() + 1];
         std::thread::scope(|scope| {
             for worker in (0..workers).map(|_| scope.spawn(work)).collect::<Vec<_>>() {
-                let solved = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-                solved.into_iter().for_each(|(at, factor)| factors[at + 1] = factor);
+                let solved = worker
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                solved
+                    .into_iter()
+                    .for_each(|(at, factor)| factors[at + 1] = factor);
             }
         });
         benefits.with_polynomials(factors)
@@ -181,7 +259,13 @@ impl Solver<'_> {
 }
 
 fn confirm(substituted: &Amounts, benefits: &Amounts) -> Result<(), Error> {
-    if substituted == benefits { Ok(()) } else { Err(Error::Internal("the factors do not solve the system".into())) }
+    if substituted == benefits {
+        Ok(())
+    } else {
+        Err(Error::Internal(
+            "the factors do not solve the system".into(),
+        ))
+    }
 }
 
 impl Derivation {
@@ -197,11 +281,17 @@ impl Derivation {
 
     /// The places of the lives that the columns of factors cover.
     pub(crate) fn solved_places(&self) -> impl Iterator<Item = usize> {
-        (0..self.lives().len()).filter(|life| self.only.as_ref().is_none_or(|members| members.contains(life)))
+        (0..self.lives().len()).filter(|life| {
+            self.only
+                .as_ref()
+                .is_none_or(|members| members.contains(life))
+        })
     }
 
     pub(crate) fn solved_lives(&self) -> Vec<&str> {
-        self.solved_places().map(|life| self.lives()[life].as_str()).collect()
+        self.solved_places()
+            .map(|life| self.lives()[life].as_str())
+            .collect()
     }
 
     /// The benefits that belong to [`Self::factors`].
@@ -214,7 +304,9 @@ impl Derivation {
         let mut groups = Group::all(self.lives().len());
         let batches = std::iter::from_fn(move || {
             let batch: Vec<Group> = groups.by_ref().take(256).collect();
-            let factors = self.factors().get_many(batch.iter().map(|group| self.benefits.index_of(*group)));
+            let factors = self
+                .factors()
+                .get_many(batch.iter().map(|group| self.benefits.index_of(*group)));
             (!batch.is_empty()).then(|| batch.into_iter().zip(factors))
         });
         batches.flatten().filter(|(_, factor)| !factor.is_zero())
@@ -223,6 +315,9 @@ impl Derivation {
     /// The factors in the form that the benefits were given in.
     pub(crate) fn factors(&self) -> &Amounts {
         let by_count = self.by_count.as_ref().map(|(_, factors)| factors);
-        self.by_group.as_ref().or(by_count).expect("benefits given by count are symmetric")
+        self.by_group
+            .as_ref()
+            .or(by_count)
+            .expect("benefits given by count are symmetric")
     }
 }

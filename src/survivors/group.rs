@@ -29,12 +29,17 @@ impl Group {
 
     pub(crate) fn members(self) -> impl Iterator<Item = usize> {
         let rests = successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests.take_while(|rest| *rest != 0).map(|rest| rest.trailing_zeros() as usize)
+        rests
+            .take_while(|rest| *rest != 0)
+            .map(|rest| rest.trailing_zeros() as usize)
     }
 
     /// Every part of the group, from the empty one to the whole, by rising index.
     pub(crate) fn parts(self) -> impl Iterator<Item = Self> {
-        successors(Some(0_u32), move |part| (*part != self.0).then(|| part.wrapping_sub(self.0) & self.0)).map(Self)
+        successors(Some(0_u32), move |part| {
+            (*part != self.0).then(|| part.wrapping_sub(self.0) & self.0)
+        })
+        .map(Self)
     }
 
     /// The groups of one size in dictionary order: 12, 13, 23.
@@ -44,7 +49,9 @@ impl Group {
             let packed = (group.0 << (32 - lives)).leading_ones() as usize;
             let others = group.0 & Self::everyone(lives - packed).0;
             let moved = others.checked_ilog2()?;
-            Some(Self(others ^ 1 << moved | Self::everyone(packed + 1).0 << (moved + 1)))
+            Some(Self(
+                others ^ 1 << moved | Self::everyone(packed + 1).0 << (moved + 1),
+            ))
         })
     }
 
@@ -55,7 +62,9 @@ impl Group {
 
     /// Every group that is not empty, the largest first, as the paper writes its sums.
     pub(crate) fn all_from_largest(lives: usize) -> impl Iterator<Item = Self> {
-        (1..=lives).rev().flat_map(move |size| Self::all_of_size(lives, size))
+        (1..=lives)
+            .rev()
+            .flat_map(move |size| Self::all_of_size(lives, size))
     }
 }
 

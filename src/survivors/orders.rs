@@ -31,7 +31,9 @@ pub(crate) struct Orders {
 
 /// Every order of deaths that leaves someone alive, the shorter first.
 pub(crate) fn sequences(lives: usize) -> Vec<Vec<usize>> {
-    (0..lives).flat_map(|count| (0..lives).permutations(count)).collect()
+    (0..lives)
+        .flat_map(|count| (0..lives).permutations(count))
+        .collect()
 }
 
 pub(crate) fn survivors(sequence: &[usize], lives: usize) -> Group {
@@ -41,42 +43,79 @@ pub(crate) fn survivors(sequence: &[usize], lives: usize) -> Group {
 impl Reversion {
     fn is_paid(&self, sequence: &[usize]) -> bool {
         Group::of(sequence.iter().copied()).0 & self.alive.0 == 0
-            && sequence.iter().filter(|life| self.died.contains(life)).eq(&self.died)
+            && sequence
+                .iter()
+                .filter(|life| self.died.contains(life))
+                .eq(&self.died)
     }
 }
 
 /// The most frequent amount; of several such, the first.
 fn commonest<'a>(states: &[usize], amounts: &'a [Polynomial]) -> &'a Polynomial {
     let counts = states.iter().map(|state| &amounts[*state]).counts();
-    states.iter().map(|state| &amounts[*state]).rev().max_by_key(|amount| counts[amount]).unwrap_or(&amounts[0])
+    states
+        .iter()
+        .map(|state| &amounts[*state])
+        .rev()
+        .max_by_key(|amount| counts[amount])
+        .unwrap_or(&amounts[0])
 }
 
 /// The benefit of each group without the order, and the correction if one is needed.
-pub(super) fn separate(benefits: Amounts, lives: usize) -> Result<(Amounts, Option<Orders>), Error> {
+pub(super) fn separate(
+    benefits: Amounts,
+    lives: usize,
+) -> Result<(Amounts, Option<Orders>), Error> {
     let sequences = sequences(lives);
-    let by_group = (0..sequences.len()).into_group_map_by(|state| survivors(&sequences[*state], lives));
+    let by_group =
+        (0..sequences.len()).into_group_map_by(|state| survivors(&sequences[*state], lives));
     let deviating = |states: &[usize], amounts: &[Polynomial]| {
         let usual = commonest(states, amounts);
-        states.iter().copied().filter(|state| amounts[*state] != *usual).collect_vec()
+        states
+            .iter()
+            .copied()
+            .filter(|state| amounts[*state] != *usual)
+            .collect_vec()
     };
-    let count =
-        |amounts: &[Polynomial]| by_group.values().map(|states| deviating(states, amounts).len()).sum::<usize>();
+    let count = |amounts: &[Polynomial]| {
+        by_group
+            .values()
+            .map(|states| deviating(states, amounts).len())
+            .sum::<usize>()
+    };
     let (mut rest, mut terms) = (benefits.polynomials().into_owned(), Vec::new());
-    let general = sequences.iter().filter(|died| died.len() >= 2 && lives <= MOST_MERGED).flat_map(|died| {
-        let others = survivors(died, lives);
-        others
-            .parts()
-            .filter(move |alive| alive.size() > 0 && *alive != others)
-            .map(|alive| Reversion { died: died.clone(), alive })
-    });
+    let general = sequences
+        .iter()
+        .filter(|died| died.len() >= 2 && lives <= MOST_MERGED)
+        .flat_map(|died| {
+            let others = survivors(died, lives);
+            others
+                .parts()
+                .filter(move |alive| alive.size() > 0 && *alive != others)
+                .map(|alive| Reversion {
+                    died: died.clone(),
+                    alive,
+                })
+        });
     for reversion in general {
         // In the first group that it pays, the reversion is one order among a few.
-        let first = sequences.iter().position(|sequence| *sequence == reversion.died).unwrap_or_default();
-        let others = by_group[&survivors(&reversion.died, lives)].iter().map(|state| &rest[first] - &rest[*state]);
+        let first = sequences
+            .iter()
+            .position(|sequence| *sequence == reversion.died)
+            .unwrap_or_default();
+        let others = by_group[&survivors(&reversion.died, lives)]
+            .iter()
+            .map(|state| &rest[first] - &rest[*state]);
         let without = |factor: &Polynomial| {
             rest.iter()
                 .zip(&sequences)
-                .map(|(amount, sequence)| if reversion.is_paid(sequence) { amount - factor } else { amount.clone() })
+                .map(|(amount, sequence)| {
+                    if reversion.is_paid(sequence) {
+                        amount - factor
+                    } else {
+                        amount.clone()
+                    }
+                })
                 .collect_vec()
         };
         let best = others
@@ -94,23 +133,43 @@ pub(super) fn separate(benefits: Amounts, lives: usize) -> Result<(Amounts, Opti
     for group in Group::all(lives) {
         usual[group.index()] = commonest(&by_group[&group], &rest).clone();
         let corrected = |state: usize| {
-            (Reversion { died: sequences[state].clone(), alive: group }, &rest[state] - &usual[group.index()])
+            (
+                Reversion {
+                    died: sequences[state].clone(),
+                    alive: group,
+                },
+                &rest[state] - &usual[group.index()],
+            )
         };
-        terms.extend(deviating(&by_group[&group], &rest).into_iter().map(corrected));
+        terms.extend(
+            deviating(&by_group[&group], &rest)
+                .into_iter()
+                .map(corrected),
+        );
     }
     let paid = |sequence: &Vec<usize>| {
-        terms
-            .iter()
-            .filter(|term| term.0.is_paid(sequence))
-            .fold(usual[survivors(sequence, lives).index()].clone(), |sum, term| &sum + &term.1)
+        terms.iter().filter(|term| term.0.is_paid(sequence)).fold(
+            usual[survivors(sequence, lives).index()].clone(),
+            |sum, term| &sum + &term.1,
+        )
     };
-    if !sequences.iter().map(paid).eq(benefits.polynomials().iter().cloned()) {
-        return Err(Error::Internal("the corrections do not give back the benefits".into()));
+    if !sequences
+        .iter()
+        .map(paid)
+        .eq(benefits.polynomials().iter().cloned())
+    {
+        return Err(Error::Internal(
+            "the corrections do not give back the benefits".into(),
+        ));
     }
     let (reversions, factors): (Vec<_>, Vec<_>) = terms.into_iter().unzip();
     let usual = benefits.with_polynomials(usual);
     Ok((
         usual,
-        (!reversions.is_empty()).then(|| Orders { factors: benefits.with_polynomials(factors), benefits, reversions }),
+        (!reversions.is_empty()).then(|| Orders {
+            factors: benefits.with_polynomials(factors),
+            benefits,
+            reversions,
+        }),
     ))
 }

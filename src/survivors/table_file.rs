@@ -33,9 +33,27 @@ const SURVIVORS: &[&str] = &[
     "survivants",
     "groupe",
 ];
-const DEATHS: &[&str] =
-    &["died", "order", "order of deaths", "deaths", "dead", "after", "reihenfolge", "verstorben", "ordre"];
-const REMARKS: &[&str] = &["note", "notes", "comment", "comments", "remark", "remarks", "bemerkung", "remarque"];
+const DEATHS: &[&str] = &[
+    "died",
+    "order",
+    "order of deaths",
+    "deaths",
+    "dead",
+    "after",
+    "reihenfolge",
+    "verstorben",
+    "ordre",
+];
+const REMARKS: &[&str] = &[
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "bemerkung",
+    "remarque",
+];
 
 enum Layout {
     /// The column that names the survivors.
@@ -57,19 +75,39 @@ struct Header {
 impl Header {
     fn from_row(row: &Row) -> Option<Self> {
         // The earlier words of each list win, so a life may be called `Pay`.
-        let find = |words: &[&str]| words.iter().find_map(|word| row.cells().position(|cell| heading(cell) == *word));
+        let find = |words: &[&str]| {
+            words
+                .iter()
+                .find_map(|word| row.cells().position(|cell| heading(cell) == *word))
+        };
         let width = row.filled().last()?.0 + 1;
         let died = find(DEATHS);
         let Some(benefit) = find(BENEFIT) else {
             let bare = width == 2 && !row.cell(0).is_empty() && Numbers::is_number(row.cell(1));
-            return bare.then_some(Self { row: None, layout: Layout::Names(0), benefit: 1, died: None, width });
+            return bare.then_some(Self {
+                row: None,
+                layout: Layout::Names(0),
+                benefit: 1,
+                died: None,
+                width,
+            });
         };
         let lives = row.filled().filter(|(column, cell)| {
-            *column != benefit && Some(*column) != died && !REMARKS.contains(&heading(cell).as_str())
+            *column != benefit
+                && Some(*column) != died
+                && !REMARKS.contains(&heading(cell).as_str())
         });
         let lives: Vec<usize> = lives.map(|(column, _)| column).collect();
-        let layout = find(SURVIVORS).map(Layout::Names).or((!lives.is_empty()).then_some(Layout::Marks(lives)))?;
-        Some(Self { row: Some(row.clone()), layout, benefit, died, width })
+        let layout = find(SURVIVORS)
+            .map(Layout::Names)
+            .or((!lives.is_empty()).then_some(Layout::Marks(lives)))?;
+        Some(Self {
+            row: Some(row.clone()),
+            layout,
+            benefit,
+            died,
+            width,
+        })
     }
 
     /// A header wins over a title that happens to look like a first group.
@@ -83,7 +121,11 @@ impl Header {
                 Some(header) if seen == 1 => bare = Some(header),
                 _ => {}
             }
-            if seen < MOST_TITLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(None) }
+            if seen < MOST_TITLE_ROWS {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(None)
+            }
         });
         found.flatten().or(bare).ok_or_else(|| match seen {
             0 => Error::in_file(&sheet.file, "the file is empty"),
@@ -95,7 +137,8 @@ impl Header {
         let is_comment = row.cell(0).starts_with('#') && row.filled().count() == 1;
         let is_header = |header: &Row| {
             row.number <= header.number
-                || row.cell(self.benefit) == header.cell(self.benefit) && row.cells().eq(header.cells())
+                || row.cell(self.benefit) == header.cell(self.benefit)
+                    && row.cells().eq(header.cells())
         };
         !is_comment && !self.row.as_ref().is_some_and(is_header)
     }
@@ -115,8 +158,15 @@ pub(super) fn read(
     match (&header.layout, &header.row) {
         (Layout::Marks(columns), Some(names)) => {
             for (expected, name) in columns.iter().map(|column| names.cell(*column)).enumerate() {
-                if listing.life(name).map_err(|cause| sheet.error(names.number, cause))? != expected {
-                    return Err(sheet.error(names.number, format!("two columns are called {}", quoted(name))));
+                if listing
+                    .life(name)
+                    .map_err(|cause| sheet.error(names.number, cause))?
+                    != expected
+                {
+                    return Err(sheet.error(
+                        names.number,
+                        format!("two columns are called {}", quoted(name)),
+                    ));
                 }
                 spelling.observe(name);
             }
@@ -125,21 +175,45 @@ pub(super) fn read(
         (Layout::Names(column), _) => {
             sheet.visit(|row| {
                 if header.holds_a_group(row) {
-                    [*column].into_iter().chain(header.died).for_each(|column| spelling.observe(row.cell(column)));
+                    [*column]
+                        .into_iter()
+                        .chain(header.died)
+                        .for_each(|column| spelling.observe(row.cell(column)));
                 }
-                if spelling.uses_separators { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                if spelling.uses_separators {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
             });
         }
     }
     let numbers = Numbers::of(&sheet);
-    let mut reader = Reader { header: &header, spelling: &spelling, numbers: &numbers, listing };
+    let mut reader = Reader {
+        header: &header,
+        spelling: &spelling,
+        numbers: &numbers,
+        listing,
+    };
     sheet.try_each(|row| {
         if row.number.is_multiple_of(4096) {
             progress.report("reading", row.position, sheet.size());
         }
-        if header.holds_a_group(row) { reader.add(row).map_err(|cause| sheet.error(row.number, cause)) } else { Ok(()) }
+        if header.holds_a_group(row) {
+            reader
+                .add(row)
+                .map_err(|cause| sheet.error(row.number, cause))
+        } else {
+            Ok(())
+        }
     })?;
-    reader.listing.finish(default, "row", &|row, cause| Error::File { file: sheet.file.clone(), row, cause })
+    reader
+        .listing
+        .finish(default, "row", &|row, cause| Error::File {
+            file: sheet.file.clone(),
+            row,
+            cause,
+        })
 }
 
 struct Reader<'a> {
@@ -151,8 +225,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn add(&mut self, row: &Row) -> Result<(), String> {
-        if let Some(extra) =
-            (self.header.width..row.width()).map(|column| row.cell(column)).find(|cell| !cell.is_empty())
+        if let Some(extra) = (self.header.width..row.width())
+            .map(|column| row.cell(column))
+            .find(|cell| !cell.is_empty())
         {
             return Err(format!(
                 "{} stands beyond the last column; a decimal comma needs quotes around the number, \
@@ -166,7 +241,10 @@ impl Reader<'_> {
         }
         let benefit = match self.numbers.read(text)? {
             Some(number) => Benefit::Number(number),
-            None => self.listing.formulas.read(&self.numbers.with_decimal_points(text), Some(row.number))?,
+            None => self
+                .listing
+                .formulas
+                .read(&self.numbers.with_decimal_points(text), Some(row.number))?,
         };
         let group = match &self.header.layout {
             Layout::Names(column) => self.listing.group(row.cell(*column), self.spelling)?,
@@ -193,8 +271,11 @@ fn is_alive(mark: &str) -> Result<bool, String> {
     match mark.as_bytes() {
         [digit @ (b'0' | b'1')] => Ok(*digit == b'1'),
         _ => match mark.to_lowercase().trim_end_matches('0') {
-            "1." | "1," | "x" | "y" | "yes" | "true" | "alive" | "ja" | "wahr" | "oui" | "vrai" => Ok(true),
-            "" | "0." | "0," | "-" | "n" | "no" | "false" | "dead" | "nein" | "falsch" | "non" | "faux" => Ok(false),
+            "1." | "1," | "x" | "y" | "yes" | "true" | "alive" | "ja" | "wahr" | "oui" | "vrai" => {
+                Ok(true)
+            }
+            "" | "0." | "0," | "-" | "n" | "no" | "false" | "dead" | "nein" | "falsch" | "non"
+            | "faux" => Ok(false),
             _ => Err(format!(
                 "{} stands in the column of a life, which holds 1 for alive or 0 for dead; \
                  a column that names the lives is headed `survivors`",

@@ -26,8 +26,15 @@ pub(crate) enum Relation {
 }
 
 impl Relation {
-    const ALL: [Self; 7] =
-        [Self::Equal, Self::Near, Self::Unequal, Self::Less, Self::AtMost, Self::Greater, Self::AtLeast];
+    const ALL: [Self; 7] = [
+        Self::Equal,
+        Self::Near,
+        Self::Unequal,
+        Self::Less,
+        Self::AtMost,
+        Self::Greater,
+        Self::AtLeast,
+    ];
 
     /// Whether it holds between sides that compare in this way.
     pub(crate) fn admits(self, order: std::cmp::Ordering) -> bool {
@@ -127,11 +134,17 @@ pub(crate) enum AuditSource {
 
 impl Parser<'_> {
     pub(super) fn claim(&mut self, name: Option<Word>) -> Parsed<ClaimSyntax> {
-        Ok(ClaimSyntax { header: self.header(name)?, chain: self.chain_of_steps()? })
+        Ok(ClaimSyntax {
+            header: self.header(name)?,
+            chain: self.chain_of_steps()?,
+        })
     }
 
     pub(super) fn header(&mut self, name: Option<Word>) -> Parsed<Header> {
-        let mut header = Header { name, ..Header::default() };
+        let mut header = Header {
+            name,
+            ..Header::default()
+        };
         while !self.eat(":") {
             if matches!(self.ahead(0), Token::Text(_)) {
                 header.caption = Some(self.text()?);
@@ -142,22 +155,35 @@ impl Parser<'_> {
                 header.citations.extend(self.list(Self::citation)?);
             } else if self.eat_word("by") {
                 let rule = self.hyphenated("the name of a rule")?;
-                let variable = self.eat_word("in").then(|| self.word("a variable")).transpose()?;
-                let end = self.eat_word("up").then(|| self.expect_word("to").and_then(|()| self.sum())).transpose()?;
+                let variable = self
+                    .eat_word("in")
+                    .then(|| self.word("a variable"))
+                    .transpose()?;
+                let end = self
+                    .eat_word("up")
+                    .then(|| self.expect_word("to").and_then(|()| self.sum()))
+                    .transpose()?;
                 header.rule = Some((rule, variable, end));
             } else if self.eat_word("if") {
                 header.conditions.extend(self.list(Self::relations)?);
             } else {
-                return Err(self.expected("`:`").help("a statement starts like `claim NAME \"caption\":`"));
+                return Err(self
+                    .expected("`:`")
+                    .help("a statement starts like `claim NAME \"caption\":`"));
             }
         }
         Ok(header)
     }
 
     fn citation(&mut self) -> Parsed<Citation> {
-        let differentiated = *self.ahead(1) == Token::Sign("(") && self.eat_word("diff") && self.eat("(");
+        let differentiated =
+            *self.ahead(1) == Token::Sign("(") && self.eat_word("diff") && self.eat("(");
         let name = self.hyphenated("the name of a claim")?;
-        let mut citation = Citation { name, derivatives: Vec::new(), at: Vec::new() };
+        let mut citation = Citation {
+            name,
+            derivatives: Vec::new(),
+            at: Vec::new(),
+        };
         if differentiated {
             self.expect(",")?;
             citation.derivatives = self.list(|parser| parser.word("a variable"))?;
@@ -171,7 +197,9 @@ impl Parser<'_> {
     }
 
     fn relation(&mut self) -> Option<Relation> {
-        Relation::ALL.into_iter().find(|relation| self.eat(relation.sign()))
+        Relation::ALL
+            .into_iter()
+            .find(|relation| self.eat(relation.sign()))
     }
 
     /// Hypotheses. They hold no bare status, so that a `:` can end them.
@@ -191,18 +219,34 @@ impl Parser<'_> {
         side: fn(&mut Self) -> Parsed<Node>,
         after: fn(&mut Self) -> Parsed<Comparison>,
     ) -> Parsed<Chain> {
-        let mut chain = Chain { first: side(self)?, links: Vec::new() };
+        let mut chain = Chain {
+            first: side(self)?,
+            links: Vec::new(),
+        };
         while let Some(relation) = self.relation() {
             let span = self.last_span();
-            chain.links.push(Link { relation, span, right: side(self)?, comparison: after(self)? });
+            chain.links.push(Link {
+                relation,
+                span,
+                right: side(self)?,
+                comparison: after(self)?,
+            });
         }
         match (&chain.first.kind, chain.links.is_empty()) {
             (_, false) => Ok(chain),
             // The relations are inside the LaTeX, which is read later.
             (Kind::Latex, true) => {
                 let (span, right) = (chain.first.span, chain.first.clone());
-                let link = Link { relation: Relation::Equal, span, right, comparison: after(self)? };
-                Ok(Chain { links: vec![link], ..chain })
+                let link = Link {
+                    relation: Relation::Equal,
+                    span,
+                    right,
+                    comparison: after(self)?,
+                };
+                Ok(Chain {
+                    links: vec![link],
+                    ..chain
+                })
             }
             (_, true) => Err(self.unexpected("`=` or another relation")),
         }
@@ -226,27 +270,53 @@ impl Parser<'_> {
         self.expect_word("in")?;
         let from = self.sum()?;
         self.expect("..")?;
-        Ok(Range { variable, from, to: self.sum()?, by: self.eat_word("by").then(|| self.sum()).transpose()? })
+        Ok(Range {
+            variable,
+            from,
+            to: self.sum()?,
+            by: self.eat_word("by").then(|| self.sum()).transpose()?,
+        })
     }
 }
 
 /// Typed rows follow a line that starts with `rows` and names the columns.
 pub(super) fn audit(source: &str, name: Option<Word>, part: Span) -> Parsed<Audit> {
     let all: Vec<Span> = lines(source, part).collect();
-    let marker = all.iter().position(|line| source[line.range()].split_whitespace().next() == Some("rows"));
-    let mut parser = Parser::new(source, Span::new(part.start, marker.map_or(part.end, |at| all[at].start)))?;
+    let marker = all
+        .iter()
+        .position(|line| source[line.range()].split_whitespace().next() == Some("rows"));
+    let mut parser = Parser::new(
+        source,
+        Span::new(part.start, marker.map_or(part.end, |at| all[at].start)),
+    )?;
     let (header, formula) = (parser.header(name)?, parser.expression()?);
-    let mut within = parser.eat_word("within").then(|| parser.sum()).transpose()?;
+    let mut within = parser
+        .eat_word("within")
+        .then(|| parser.sum())
+        .transpose()?;
     let source = match marker {
         Some(at) => {
             let headings = Span::new(all[at].start + "rows".len(), all[at].end);
-            AuditSource::Rows([headings].into_iter().chain(all[at + 1..].iter().copied()).collect())
+            AuditSource::Rows(
+                [headings]
+                    .into_iter()
+                    .chain(all[at + 1..].iter().copied())
+                    .collect(),
+            )
         }
         None if parser.eat_word("from") => AuditSource::File(parser.file()?),
-        None => return Err(parser.expected("`from \"file\"`, or a line `rows x, printed` and the rows under it")),
+        None => {
+            return Err(parser
+                .expected("`from \"file\"`, or a line `rows x, printed` and the rows under it"));
+        }
     };
     if parser.eat_word("within") {
         within = Some(parser.sum()?);
     }
-    parser.finish().map(|()| Audit { header, formula, within, source })
+    parser.finish().map(|()| Audit {
+        header,
+        formula,
+        within,
+        source,
+    })
 }

@@ -16,7 +16,10 @@ impl Span {
 
     /// From the start of this span to the end of the other.
     pub(crate) fn to(self, other: Self) -> Self {
-        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Self {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
     }
 
     pub(crate) fn range(self) -> Range<usize> {
@@ -24,7 +27,11 @@ impl Span {
     }
 
     pub(crate) fn error(self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { span: self, message: message.into(), help: None }
+        Diagnostic {
+            span: self,
+            message: message.into(),
+            help: None,
+        }
     }
 }
 
@@ -38,11 +45,17 @@ pub(crate) struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// The message and the help in one sentence, where there is no room to show the source.
     pub(crate) fn in_one_line(&self) -> String {
-        self.help.as_ref().map_or_else(|| self.message.clone(), |help| format!("{}; {help}", self.message))
+        self.help.as_ref().map_or_else(
+            || self.message.clone(),
+            |help| format!("{}; {help}", self.message),
+        )
     }
 }

@@ -45,7 +45,12 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub(super) fn new(source: &'a str, part: Span) -> Parsed<Self> {
-        Ok(Self { source, tokens: tokens(source, part)?, at: 0, depth: 0 })
+        Ok(Self {
+            source,
+            tokens: tokens(source, part)?,
+            at: 0,
+            depth: 0,
+        })
     }
 
     pub(super) fn ahead(&self, steps: usize) -> &Token {
@@ -73,22 +78,38 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn expect(&mut self, sign: &'static str) -> Parsed<()> {
-        if self.eat(sign) { Ok(()) } else { Err(self.unexpected(&format!("`{sign}`"))) }
+        if self.eat(sign) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{sign}`")))
+        }
     }
 
     pub(super) fn finish(&self) -> Parsed<()> {
-        if *self.ahead(0) == Token::End { Ok(()) } else { Err(self.unexpected("nothing more")) }
+        if *self.ahead(0) == Token::End {
+            Ok(())
+        } else {
+            Err(self.unexpected("nothing more"))
+        }
     }
 
     pub(super) fn word(&mut self, what: &str) -> Parsed<Word> {
-        let Token::Name(text) = self.ahead(0) else { return Err(self.expected(what)) };
-        let word = Word { span: self.span(), text: text.clone() };
+        let Token::Name(text) = self.ahead(0) else {
+            return Err(self.expected(what));
+        };
+        let word = Word {
+            span: self.span(),
+            text: text.clone(),
+        };
         self.advance();
         Ok(word)
     }
 
     /// Items with commas between them.
-    pub(super) fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub(super) fn list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(",") {
             items.push(item(self)?);
@@ -98,8 +119,13 @@ impl<'a> Parser<'a> {
 
     pub(super) fn expected(&self, what: &str) -> Diagnostic {
         match self.ahead(0) {
-            Token::End => self.span().error(format!("it ends where {what} was expected")),
-            _ => self.span().error(format!("expected {what}, found {}", quoted(&self.source[self.span().range()]))),
+            Token::End => self
+                .span()
+                .error(format!("it ends where {what} was expected")),
+            _ => self.span().error(format!(
+                "expected {what}, found {}",
+                quoted(&self.source[self.span().range()])
+            )),
         }
     }
 
@@ -107,15 +133,25 @@ impl<'a> Parser<'a> {
     pub(super) fn unexpected(&self, what: &str) -> Diagnostic {
         let after_operand = matches!(
             self.tokens[self.at.saturating_sub(1)].0,
-            Token::Number(_) | Token::Name(_) | Token::Raised(_) | Token::Latex(_) | Token::Sign(")" | "%")
+            Token::Number(_)
+                | Token::Name(_)
+                | Token::Raised(_)
+                | Token::Latex(_)
+                | Token::Sign(")" | "%")
         );
         match self.ahead(0) {
-            Token::Sign(",") if is_decimal_comma(self.source, self.span().start) => decimal_comma(self.span()),
-            Token::Sign("[") if after_operand => {
-                self.expected(what).help("group with `(` and `)`, and multiply with `*`")
+            Token::Sign(",") if is_decimal_comma(self.source, self.span().start) => {
+                decimal_comma(self.span())
             }
-            Token::Number(_) | Token::Name(_) | Token::Latex(_) | Token::Sign("(") if after_operand && self.at > 0 => {
-                self.span().error("a `*` is missing before this").help("write a product as `2*x`, not `2x` or `2 x`")
+            Token::Sign("[") if after_operand => self
+                .expected(what)
+                .help("group with `(` and `)`, and multiply with `*`"),
+            Token::Number(_) | Token::Name(_) | Token::Latex(_) | Token::Sign("(")
+                if after_operand && self.at > 0 =>
+            {
+                self.span()
+                    .error("a `*` is missing before this")
+                    .help("write a product as `2*x`, not `2x` or `2 x`")
             }
             _ => self.expected(what),
         }
@@ -123,7 +159,8 @@ impl<'a> Parser<'a> {
 
     /// Whether the comma just passed stood between two digits.
     pub(super) fn at_decimal_comma(&self) -> bool {
-        is_decimal_comma(self.source, self.last_span().start) && self.span().start == self.last_span().end
+        is_decimal_comma(self.source, self.last_span().start)
+            && self.span().start == self.last_span().end
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -136,13 +173,18 @@ impl<'a> Parser<'a> {
     fn deepen(&mut self) -> Parsed<()> {
         self.depth += 1;
         if self.depth > DEEPEST_NESTING {
-            return Err(self.span().error(format!("this is nested deeper than the limit of {DEEPEST_NESTING}")));
+            return Err(self.span().error(format!(
+                "this is nested deeper than the limit of {DEEPEST_NESTING}"
+            )));
         }
         Ok(())
     }
 
     fn node(&self, start: Span, kind: Kind) -> Node {
-        Node { span: start.to(self.last_span()), kind }
+        Node {
+            span: start.to(self.last_span()),
+            kind,
+        }
     }
 
     pub(super) fn expression(&mut self) -> Parsed<Node> {
@@ -151,7 +193,11 @@ impl<'a> Parser<'a> {
         while self.eat(":") {
             elements.push(self.element()?);
         }
-        let joint = if elements.len() == 1 { elements.remove(0) } else { self.node(start, Kind::Joint(elements)) };
+        let joint = if elements.len() == 1 {
+            elements.remove(0)
+        } else {
+            self.node(start, Kind::Joint(elements))
+        };
         if !self.eat("|") {
             return Ok(joint);
         }
@@ -186,7 +232,11 @@ impl<'a> Parser<'a> {
         loop {
             let inverted = self.eat(inverse);
             if !inverted && !self.eat(direct) {
-                return Ok(if parts.len() == 1 { parts.remove(0).1 } else { self.node(start, kind(parts)) });
+                return Ok(if parts.len() == 1 {
+                    parts.remove(0).1
+                } else {
+                    self.node(start, kind(parts))
+                });
             }
             parts.push((inverted, part(self)?));
         }
@@ -199,18 +249,27 @@ impl<'a> Parser<'a> {
             return self.power();
         }
         let operand = self.nested(Self::signed)?;
-        Ok(if negated { self.node(start, Kind::Sum(vec![(true, operand)])) } else { operand })
+        Ok(if negated {
+            self.node(start, Kind::Sum(vec![(true, operand)]))
+        } else {
+            operand
+        })
     }
 
     fn power(&mut self) -> Parsed<Node> {
         let (start, depth) = (self.span(), self.depth);
         let mut base = self.primary()?;
-        while let token @ (Token::Sign("%" | "‰" | "@") | Token::Raised(_)) = self.ahead(0).clone() {
+        while let token @ (Token::Sign("%" | "‰" | "@") | Token::Raised(_)) = self.ahead(0).clone()
+        {
             self.deepen()?;
             self.advance();
             let kind = match token {
-                Token::Raised(exponent) => Kind::Power(Box::new(base), Box::new(whole(exponent, self.last_span()))),
-                Token::Sign("@") => Kind::OnTable(Box::new(base), self.word("the name of a table")?),
+                Token::Raised(exponent) => {
+                    Kind::Power(Box::new(base), Box::new(whole(exponent, self.last_span())))
+                }
+                Token::Sign("@") => {
+                    Kind::OnTable(Box::new(base), self.word("the name of a table")?)
+                }
                 _ => per(if token == Token::Sign("%") { 2 } else { 3 }, base),
             };
             base = self.node(start, kind);
@@ -229,7 +288,8 @@ impl<'a> Parser<'a> {
             Token::Number(literal) => {
                 // No one writes `f(0,05)` for the two arguments 0 and 5.
                 let text = &self.source[start.range()];
-                let padded = text.len() > 1 && text.starts_with('0') && !text.contains(['.', 'e', 'E']);
+                let padded =
+                    text.len() > 1 && text.starts_with('0') && !text.contains(['.', 'e', 'E']);
                 if padded && start.start > 0 && is_decimal_comma(self.source, start.start - 1) {
                     return Err(decimal_comma(Span::new(start.start - 1, start.start)));
                 }
@@ -245,13 +305,20 @@ impl<'a> Parser<'a> {
             }
             Token::Latex(span) => {
                 self.advance();
-                Ok(Node { span, kind: Kind::Latex })
+                Ok(Node {
+                    span,
+                    kind: Kind::Latex,
+                })
             }
             Token::Sign("(") => {
                 self.advance();
                 let inner = self.nested(Self::expression)?;
                 self.close(start)?;
-                Ok(if matches!(inner.kind, Kind::Latex) { inner } else { self.node(start, inner.kind) })
+                Ok(if matches!(inner.kind, Kind::Latex) {
+                    inner
+                } else {
+                    self.node(start, inner.kind)
+                })
             }
             Token::Sign("[") => {
                 self.advance();
@@ -265,7 +332,9 @@ impl<'a> Parser<'a> {
 
     fn close(&mut self, open: Span) -> Parsed<()> {
         match self.ahead(0) {
-            Token::End | Token::Sign("=" | "~") => Err(open.error("this `(` is never closed").help("add a `)`")),
+            Token::End | Token::Sign("=" | "~") => {
+                Err(open.error("this `(` is never closed").help("add a `)`"))
+            }
             _ => self.expect(")"),
         }
     }
@@ -275,7 +344,10 @@ impl<'a> Parser<'a> {
         let mut state = self.word("the name of a state")?;
         while self.eat("&") {
             let next = self.word("the name of a state")?;
-            state = Word { span: state.span.to(next.span), text: format!("{}&{}", state.text, next.text) };
+            state = Word {
+                span: state.span.to(next.span),
+                text: format!("{}&{}", state.text, next.text),
+            };
         }
         Ok(state)
     }
@@ -289,17 +361,31 @@ impl<'a> Parser<'a> {
         }
         let open = self.span();
         self.expect("(")?;
-        let binds = matches!((self.ahead(0), self.ahead(1)), (Token::Name(_), Token::Sign("=")));
-        let kind = if binds && states.is_empty() && matches!(name.text.as_str(), "sum" | "integral") {
+        let binds = matches!(
+            (self.ahead(0), self.ahead(1)),
+            (Token::Name(_), Token::Sign("="))
+        );
+        let kind = if binds && states.is_empty() && matches!(name.text.as_str(), "sum" | "integral")
+        {
             let variable = self.word("a variable")?;
             self.advance();
             let from = Box::new(self.sum()?);
             self.expect("..")?;
             let to = Box::new(self.sum()?);
             self.expect(",")?;
-            Kind::Binder { name, variable, from, to, body: Box::new(self.expression()?) }
+            Kind::Binder {
+                name,
+                variable,
+                from,
+                to,
+                body: Box::new(self.expression()?),
+            }
         } else {
-            Kind::Call { name, states, arguments: self.list(Self::expression)? }
+            Kind::Call {
+                name,
+                states,
+                arguments: self.list(Self::expression)?,
+            }
         };
         self.close(open)?;
         Ok(self.node(start, kind))
@@ -307,7 +393,14 @@ impl<'a> Parser<'a> {
 }
 
 pub(super) fn whole(value: i64, span: Span) -> Node {
-    Node { span, kind: Kind::Number(Literal { value: value.into(), decimals: 0, percent: false }) }
+    Node {
+        span,
+        kind: Kind::Number(Literal {
+            value: value.into(),
+            decimals: 0,
+            percent: false,
+        }),
+    }
 }
 
 /// Per cent, or per mille, of an expression.
@@ -327,7 +420,9 @@ pub(super) fn per(places: i32, base: Node) -> Kind {
 
 /// Whether the byte at `at` is a comma with a digit on either side.
 pub(crate) fn is_decimal_comma(source: &str, at: usize) -> bool {
-    let around = at.checked_sub(1).and_then(|before| source.as_bytes().get(before..at + 2));
+    let around = at
+        .checked_sub(1)
+        .and_then(|before| source.as_bytes().get(before..at + 2));
     matches!(around, Some([b'0'..=b'9', b',', b'0'..=b'9']))
 }
 

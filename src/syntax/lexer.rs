@@ -34,7 +34,11 @@ const SIGNS: &[(&str, &str)] = &[
 const RAISED_DIGITS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 pub(super) fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{2060}' | '\u{ad}' | '\u{200e}' | '\u{200f}')
+    c.is_whitespace()
+        || matches!(
+            c,
+            '\u{200b}' | '\u{feff}' | '\u{2060}' | '\u{ad}' | '\u{200e}' | '\u{200f}'
+        )
 }
 
 fn continues_name(c: char) -> bool {
@@ -52,14 +56,20 @@ pub(super) fn tokens(source: &str, part: Span) -> Result<Vec<(Token, Span)>, Dia
     while let Some(first) = source[at..part.end].chars().next() {
         let rest = &source[at..part.end];
         if is_blank(first) || first == '#' {
-            at += if first == '#' { length_while(rest, |c| c != '\n') } else { first.len_utf8() };
+            at += if first == '#' {
+                length_while(rest, |c| c != '\n')
+            } else {
+                first.len_utf8()
+            };
             continue;
         }
         let (token, length) = token(rest, first, at)?;
         tokens.push((token, Span::new(at, at + length)));
         at += length;
     }
-    let end = tokens.last().map_or(part.start, |(_, span): &(Token, Span)| span.end);
+    let end = tokens
+        .last()
+        .map_or(part.start, |(_, span): &(Token, Span)| span.end);
     tokens.push((Token::End, Span::new(end, end)));
     Ok(tokens)
 }
@@ -70,19 +80,28 @@ fn token(rest: &str, first: char, at: usize) -> Result<(Token, usize), Diagnosti
     match first {
         '0'..='9' => number(rest, at),
         '.' if digit_follows => number(rest, at),
-        '"' | '“' | '”' | '„' | '«' | '‘' | '\'' => text(rest, first)
-            .ok_or_else(|| here.error("this text has no closing quote").help("end it with `\"` on the same line")),
+        '"' | '“' | '”' | '„' | '«' | '‘' | '\'' => text(rest, first).ok_or_else(|| {
+            here.error("this text has no closing quote")
+                .help("end it with `\"` on the same line")
+        }),
         '$' => {
             let fence = if rest.starts_with("$$") { "$$" } else { "$" };
-            let length = rest[fence.len()..].find(fence).ok_or_else(|| here.error("this `$` is never closed"))?;
+            let length = rest[fence.len()..]
+                .find(fence)
+                .ok_or_else(|| here.error("this `$` is never closed"))?;
             let start = at + fence.len();
-            Ok((Token::Latex(Span::new(start, start + length)), length + 2 * fence.len()))
+            Ok((
+                Token::Latex(Span::new(start, start + length)),
+                length + 2 * fence.len(),
+            ))
         }
         '∞' => Ok((Token::Name("inf".to_owned()), first.len_utf8())),
         _ if first == '⁻' || RAISED_DIGITS.contains(first) => {
             let length = length_while(rest, |c| c == '⁻' || RAISED_DIGITS.contains(c));
             let digits = rest[..length].nfkc().collect::<String>().replace('−', "-");
-            let exponent = digits.parse().map_err(|_| here.error("this is not an exponent"))?;
+            let exponent = digits
+                .parse()
+                .map_err(|_| here.error("this is not an exponent"))?;
             Ok((Token::Raised(exponent), length))
         }
         _ if first.is_alphabetic() || first == '_' => {
@@ -97,11 +116,19 @@ fn token(rest: &str, first: char, at: usize) -> Result<(Token, usize), Diagnosti
 }
 
 fn stray(sign: char, span: Span) -> Diagnostic {
-    let error = span.error(format!("{} (U+{:04X}) has no meaning here", quoted(&sign.to_string()), sign as u32));
+    let error = span.error(format!(
+        "{} (U+{:04X}) has no meaning here",
+        quoted(&sign.to_string()),
+        sign as u32
+    ));
     match sign {
-        '\\' | '{' | '}' => error.help("LaTeX goes between `$` signs; elsewhere, group with `(` and `)`"),
+        '\\' | '{' | '}' => {
+            error.help("LaTeX goes between `$` signs; elsewhere, group with `(` and `)`")
+        }
         ';' => error.help("separate arguments with `,`"),
-        '\u{fffd}' | '?' => error.help("a character may have been lost in saving; save the file as UTF-8"),
+        '\u{fffd}' | '?' => {
+            error.help("a character may have been lost in saving; save the file as UTF-8")
+        }
         _ => error,
     }
 }
@@ -123,9 +150,17 @@ fn number(rest: &str, at: usize) -> Result<(Token, usize), Diagnostic> {
         }
     }
     let value = Rational::parse_decimal(&rest[..length]).ok_or_else(|| {
-        Span::new(at, at + length).error("this number is past the limit of 50,000 digits and an exponent of 20,000")
+        Span::new(at, at + length)
+            .error("this number is past the limit of 50,000 digits and an exponent of 20,000")
     })?;
-    Ok((Token::Number(Literal { value, decimals: decimals as i32 - exponent, percent: false }), length))
+    Ok((
+        Token::Number(Literal {
+            value,
+            decimals: decimals as i32 - exponent,
+            percent: false,
+        }),
+        length,
+    ))
 }
 
 /// `\"` and `\\` are the only escapes, so that paths and LaTeX commands can be typed as they are.
@@ -142,8 +177,14 @@ fn text(rest: &str, open: char) -> Option<(Token, usize)> {
     while let Some((at, c)) = chars.next() {
         match c {
             '\n' => return None,
-            '\\' => content.push(chars.next_if(|next| matches!(next.1, '"' | '\\')).map_or(c, |next| next.1)),
-            _ if closers.contains(&c) => return Some((Token::Text(content.nfc().collect()), at + c.len_utf8())),
+            '\\' => content.push(
+                chars
+                    .next_if(|next| matches!(next.1, '"' | '\\'))
+                    .map_or(c, |next| next.1),
+            ),
+            _ if closers.contains(&c) => {
+                return Some((Token::Text(content.nfc().collect()), at + c.len_utf8()));
+            }
             _ => content.push(c),
         }
     }

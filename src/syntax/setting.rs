@@ -68,7 +68,8 @@ impl Parser<'_> {
         let source = if matches!(self.ahead(0), Token::Text(_)) {
             TableSource::File(self.file()?)
         } else {
-            let word = self.word("`sult`, `makeham(A, B, c)`, a file in quotes, or `l from 0: …`")?;
+            let word =
+                self.word("`sult`, `makeham(A, B, c)`, a file in quotes, or `l from 0: …`")?;
             if word.text == "makeham" {
                 self.expect("(")?;
                 let parameters = self.list(Self::sum)?;
@@ -77,19 +78,30 @@ impl Parser<'_> {
             } else if self.eat_word("from") {
                 let first_age = self.sum()?;
                 self.expect(":")?;
-                TableSource::Typed { measure: word, first_age, values: self.values_of_table()? }
+                TableSource::Typed {
+                    measure: word,
+                    first_age,
+                    values: self.values_of_table()?,
+                }
             } else {
                 TableSource::Named(word)
             }
         };
-        Ok(Statement::Table { name, source, times: self.eat_word("times").then(|| self.sum()).transpose()? })
+        Ok(Statement::Table {
+            name,
+            source,
+            times: self.eat_word("times").then(|| self.sum()).transpose()?,
+        })
     }
 
     /// `0,1, 0,2` would otherwise be four values.
     fn values_of_table(&mut self) -> Parsed<Vec<Node>> {
         let values = self.list(Self::sum)?;
-        let commas = values[..values.len() - 1].iter().map(|value| value.span.end);
-        let (tight, spaced): (Vec<_>, Vec<_>) = commas.partition(|at| is_decimal_comma(self.source, *at));
+        let commas = values[..values.len() - 1]
+            .iter()
+            .map(|value| value.span.end);
+        let (tight, spaced): (Vec<_>, Vec<_>) =
+            commas.partition(|at| is_decimal_comma(self.source, *at));
         match (tight.first(), spaced.first()) {
             (Some(at), Some(_)) => Err(decimal_comma(Span::new(*at, at + 1))),
             _ => Ok(values),
@@ -97,8 +109,16 @@ impl Parser<'_> {
     }
 
     pub(super) fn file(&mut self) -> Parsed<FileSyntax> {
-        let path = Word { span: self.span(), text: self.text()? };
-        let mut file = FileSyntax { path, column: None, year: None, sheet: None };
+        let path = Word {
+            span: self.span(),
+            text: self.text()?,
+        };
+        let mut file = FileSyntax {
+            path,
+            column: None,
+            year: None,
+            sheet: None,
+        };
         loop {
             let selector = match () {
                 () if self.eat_word("column") => &mut file.column,
@@ -111,7 +131,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn law(&mut self) -> Parsed<LawSyntax> {
-        Ok(LawSyntax { definition: self.definition()?, until: self.eat_word("until").then(|| self.sum()).transpose()? })
+        Ok(LawSyntax {
+            definition: self.definition()?,
+            until: self.eat_word("until").then(|| self.sum()).transpose()?,
+        })
     }
 
     fn arrow(&mut self) -> Parsed<ArrowSyntax> {
@@ -131,18 +154,29 @@ impl Parser<'_> {
 }
 
 /// Each arrow starts a line or follows a `;`, and may run on over lines that have no arrow.
-pub(super) fn model(source: &str, name: Option<Word>, keyword: Span, part: Span) -> Parsed<ModelSyntax> {
+pub(super) fn model(
+    source: &str,
+    name: Option<Word>,
+    keyword: Span,
+    part: Span,
+) -> Parsed<ModelSyntax> {
     let form = "write `model NAME:` and then indented lines such as `active -> invalid, dead`";
     let name = name.ok_or_else(|| keyword.error("the model has no name").help(form))?;
-    let colon = source[part.range()].find(':').ok_or_else(|| name.span.error("a `:` is missing").help(form))?;
+    let colon = source[part.range()]
+        .find(':')
+        .ok_or_else(|| name.span.error("a `:` is missing").help(form))?;
     let mut head = Parser::new(source, Span::new(part.start, part.start + colon))?;
     let kind = head.word("").ok();
     head.finish()?;
     let mut spans: Vec<Span> = Vec::new();
     let cut = |line: Span| {
         let text = source[line.range()].split('#').next().unwrap_or_default();
-        text.split(';')
-            .scan(line.start, |at, part| Some(Span::new(std::mem::replace(at, *at + part.len() + 1), *at - 1)))
+        text.split(';').scan(line.start, |at, part| {
+            Some(Span::new(
+                std::mem::replace(at, *at + part.len() + 1),
+                *at - 1,
+            ))
+        })
     };
     for line in lines(source, Span::new(part.start + colon + 1, part.end)).flat_map(cut) {
         match spans.last_mut() {
@@ -153,6 +187,9 @@ pub(super) fn model(source: &str, name: Option<Word>, keyword: Span, part: Span)
     if spans.is_empty() {
         return Err(name.span.error("the model has no arrows").help(form));
     }
-    let arrows = spans.into_iter().map(|span| Parser::new(source, span)?.arrow()).collect::<Parsed<_>>()?;
+    let arrows = spans
+        .into_iter()
+        .map(|span| Parser::new(source, span)?.arrow())
+        .collect::<Parsed<_>>()?;
     Ok(ModelSyntax { name, kind, arrows })
 }

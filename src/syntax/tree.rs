@@ -56,7 +56,10 @@ pub(crate) struct Word {
 impl Word {
     /// The name in Unicode's composed form, so that both ways of typing `ü` are one name.
     pub(super) fn composed(span: Span, text: &str) -> Self {
-        Self { span, text: unicode_normalization::UnicodeNormalization::nfc(text).collect() }
+        Self {
+            span,
+            text: unicode_normalization::UnicodeNormalization::nfc(text).collect(),
+        }
     }
 }
 
@@ -74,7 +77,10 @@ impl Node {
     pub(crate) fn children(&self) -> Vec<&Node> {
         match &self.kind {
             Kind::Number(_) | Kind::Name(_) | Kind::Latex => Vec::new(),
-            Kind::Call { arguments: nodes, .. } | Kind::Joint(nodes) => nodes.iter().collect(),
+            Kind::Call {
+                arguments: nodes, ..
+            }
+            | Kind::Joint(nodes) => nodes.iter().collect(),
             Kind::Binder { from, to, body, .. } => vec![from, to, body],
             Kind::Sum(parts) | Kind::Product(parts) => parts.iter().map(|part| &part.1).collect(),
             Kind::Power(left, right) | Kind::Reversion(left, right) => vec![left, right],

@@ -7,7 +7,9 @@ use crate::support::text_of;
 
 fn code_in(path: &Path) -> String {
     match std::fs::read_dir(path) {
-        Ok(entries) => entries.map(|entry| code_in(&entry.unwrap().path())).collect(),
+        Ok(entries) => entries
+            .map(|entry| code_in(&entry.unwrap().path()))
+            .collect(),
         Err(_) => std::fs::read_to_string(path).unwrap(),
     }
 }
@@ -15,15 +17,26 @@ fn code_in(path: &Path) -> String {
 #[test]
 fn each_module_uses_what_the_manual_says() {
     let page = text_of("docs/architecture.md");
-    let rows = page.lines().filter(|line| line.starts_with("| `")).map(|line| line.split('|').collect::<Vec<_>>());
-    let documented: BTreeMap<&str, BTreeSet<&str>> =
-        rows.map(|cells| (cells[1].trim_matches([' ', '`']), cells[3].split_whitespace().collect())).collect();
+    let rows = page
+        .lines()
+        .filter(|line| line.starts_with("| `"))
+        .map(|line| line.split('|').collect::<Vec<_>>());
+    let documented: BTreeMap<&str, BTreeSet<&str>> = rows
+        .map(|cells| {
+            (
+                cells[1].trim_matches([' ', '`']),
+                cells[3].split_whitespace().collect(),
+            )
+        })
+        .collect();
     for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).unwrap() {
         let path = entry.unwrap().path();
         let (name, code) = (path.file_stem().unwrap().to_str().unwrap(), code_in(&path));
         if !["lib", "main", "error", "progress"].contains(&name) {
             let others = documented.keys().copied().filter(|other| *other != name);
-            let used = others.filter(|other| code.contains(&format!("crate::{other}::"))).collect();
+            let used = others
+                .filter(|other| code.contains(&format!("crate::{other}::")))
+                .collect();
             assert_eq!(documented.get(name), Some(&used), "{name}");
         }
     }

@@ -23,10 +23,18 @@ fn each_kind_of_slip_is_named() {
 
 #[test]
 fn the_planted_slip_is_told_from_the_lines_that_carry_it() {
-    let steps = steps_of(&viager(&["check", "--format", "json", "examples/hand-calculation.via"]).json());
-    assert!(steps[0]["hint"].as_str().unwrap().contains("17.6706 is `adue(46)`"));
+    let steps =
+        steps_of(&viager(&["check", "--format", "json", "examples/hand-calculation.via"]).json());
+    assert!(
+        steps[0]["hint"]
+            .as_str()
+            .unwrap()
+            .contains("17.6706 is `adue(46)`")
+    );
     assert!(steps[0].get("carries").is_none());
-    steps[1..].iter().for_each(|step| assert_eq!(step["carries"], steps[0]["line"], "{step}"));
+    steps[1..]
+        .iter()
+        .for_each(|step| assert_eq!(step["carries"], steps[0]["line"], "{step}"));
 }
 
 #[test]
@@ -47,16 +55,27 @@ fn a_rounded_number_stands_for_its_range() {
 #[test]
 fn a_grid_reports_its_worst_point() {
     let step = &steps("n^2 ~ n within 5 for n in 0..4")[0];
-    assert_eq!((&step["numbers"]["at"], &step["numbers"]["failures"]), (&"n = 4".into(), &2.into()));
+    assert_eq!(
+        (&step["numbers"]["at"], &step["numbers"]["failures"]),
+        (&"n = 4".into(), &2.into())
+    );
 }
 
 #[test]
 fn a_printed_table_is_audited_inline_and_from_a_file() {
     let scratch = Scratch::new();
     scratch.file("printed.csv", "x,printed\n45,17.8162\n65,13.5489\n");
-    for rows in ["rows x, printed\n  45, 17.8162\n  65, 13.5489", "from \"printed.csv\" column \"printed\""] {
-        let run =
-            viager(&["check", &scratch.file("audit.via", format!("{BASIS}audit annuities: adue(x)\n  {rows}\n"))]);
+    for rows in [
+        "rows x, printed\n  45, 17.8162\n  65, 13.5489",
+        "from \"printed.csv\" column \"printed\"",
+    ] {
+        let run = viager(&[
+            "check",
+            &scratch.file(
+                "audit.via",
+                format!("{BASIS}audit annuities: adue(x)\n  {rows}\n"),
+            ),
+        ]);
         assert_eq!(run.code, 1, "{}", run.err);
         run.shows("x = 65").shows("1 in agreement, 1 refuted");
     }
@@ -65,13 +84,24 @@ fn a_printed_table_is_audited_inline_and_from_a_file() {
 #[test]
 fn each_fractional_assumption_gives_its_own_value() {
     // With q = 3/4: 1 - q/2; the root of 1/4; and (1 - q)/(1 - q/2).
-    for (assumption, survival) in [("udd", "5/8"), ("constant-force", "1/2"), ("balducci", "2/5")] {
-        let source =
-            format!("table q from 0: 3/4, 1\nfractional {assumption}\np(0, 1/2) ~ {survival} within 0.0000000001");
+    for (assumption, survival) in [
+        ("udd", "5/8"),
+        ("constant-force", "1/2"),
+        ("balducci", "2/5"),
+    ] {
+        let source = format!(
+            "table q from 0: 3/4, 1\nfractional {assumption}\np(0, 1/2) ~ {survival} within 0.0000000001"
+        );
         check(&source).succeeded();
     }
-    check("table q from 0: 3/4, 1\ninterest 0\nfractional woolhouse\nadue(0, 2) = 5/4 - 1/4").succeeded();
-    check("table q from 0: 3/4, 1\np(0, 1/2) ~ 0.6").refused(&["udd", "constant-force", "balducci", "woolhouse"]);
+    check("table q from 0: 3/4, 1\ninterest 0\nfractional woolhouse\nadue(0, 2) = 5/4 - 1/4")
+        .succeeded();
+    check("table q from 0: 3/4, 1\np(0, 1/2) ~ 0.6").refused(&[
+        "udd",
+        "constant-force",
+        "balducci",
+        "woolhouse",
+    ]);
 }
 
 #[test]

@@ -9,7 +9,11 @@ fn each_bad_example_has_its_message() {
     for file in files("tests/bad", ".via") {
         let run = viager(&["check", &file]);
         run.refused(&[&file]);
-        insta::assert_snapshot!(file.trim_start_matches("tests/bad/").trim_end_matches(".via"), run.err);
+        insta::assert_snapshot!(
+            file.trim_start_matches("tests/bad/")
+                .trim_end_matches(".via"),
+            run.err
+        );
     }
 }
 
@@ -19,7 +23,9 @@ fn nested(open: &str, depth: usize) -> String {
 
 #[test]
 fn what_is_too_large_is_refused_or_left_undecided() {
-    let doubling = (1..60).map(|n| format!("let f{n}(x) = f{0}(x) + f{0}(x + 1)\n", n - 1)).join("");
+    let doubling = (1..60)
+        .map(|n| format!("let f{n}(x) = f{0}(x) + f{0}(x + 1)\n", n - 1))
+        .join("");
     for source in [
         "9^9^9 = 9^9^9 + 1".to_owned(),
         nested("(", 100_000),
@@ -38,14 +44,25 @@ fn what_is_too_large_is_refused_or_left_undecided() {
 #[test]
 fn the_stated_sizes_work() {
     assert_eq!(verdict(&nested("(", 100)), "proved");
-    assert_eq!(verdict(&format!("{} = 10000*v", ["v"; 10_000].join(" + "))), "proved");
-    assert_eq!(verdict(&format!("{} + 1 = 10^10000", "9".repeat(10_000))), "proved");
-    let claims = (0..10_000).map(|n| format!("claim c{n}: {n}*v = {n} - {n}*d\n")).join("");
+    assert_eq!(
+        verdict(&format!("{} = 10000*v", ["v"; 10_000].join(" + "))),
+        "proved"
+    );
+    assert_eq!(
+        verdict(&format!("{} + 1 = 10^10000", "9".repeat(10_000))),
+        "proved"
+    );
+    let claims = (0..10_000)
+        .map(|n| format!("claim c{n}: {n}*v = {n} - {n}*d\n"))
+        .join("");
     check(&claims).shows("10000 proved");
 }
 
 #[test]
 fn an_assumption_that_is_costly_at_every_sample_does_not_hang() {
     // It fails only at c = 0 and r > 9000, where each term of the sum holds a huge power.
-    assert_ne!(verdict("real c, r\nassume r > 0, sum(k = 0..inf, c*r^k) = 0\nmax(r, 9000) = 9000"), "proved");
+    assert_ne!(
+        verdict("real c, r\nassume r > 0, sum(k = 0..inf, c*r^k) = 0\nmax(r, 9000) = 9000"),
+        "proved"
+    );
 }

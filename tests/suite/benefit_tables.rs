@@ -20,16 +20,33 @@ fn every_way_of_saving_gives_the_same_terms() {
         "sep=\t\nZoë\tBen\tbenefit\n1\t1\t1'200\n1\t0\t60%\n0\t1\tB/2\n0\t0\t0\n",
         "benefit,survivors,note\n\"1,200.0\",Zoe\u{308}:Ben,both\n3/5, \"Zoë\",\nB/2,Ben\n1200,Zoë & Ben,again\n",
     ];
-    for table in ways_of_saving(CLEAN).into_iter().chain(retyped.map(Vec::from)) {
-        assert_eq!(derive(table.clone()).json()["terms"], expected, "{}", String::from_utf8_lossy(&table));
+    for table in ways_of_saving(CLEAN)
+        .into_iter()
+        .chain(retyped.map(Vec::from))
+    {
+        assert_eq!(
+            derive(table.clone()).json()["terms"],
+            expected,
+            "{}",
+            String::from_utf8_lossy(&table)
+        );
     }
 }
 
 #[test]
 fn letters_and_digits_without_separators_are_several_lives() {
-    assert_eq!(derive("survivors,benefit\n21,1\n2,1\n1,1\n").json()["lives"], json!(["1", "2"]));
-    assert_eq!(derive("survivors,benefit\nyx,1\nx,1\ny,1\n").json()["lives"], json!(["y", "x"]));
-    assert_eq!(derive("survivors,benefit\n12,1\n2,1\n12 2,1\n").json()["lives"], json!(["2", "12"]));
+    assert_eq!(
+        derive("survivors,benefit\n21,1\n2,1\n1,1\n").json()["lives"],
+        json!(["1", "2"])
+    );
+    assert_eq!(
+        derive("survivors,benefit\nyx,1\nx,1\ny,1\n").json()["lives"],
+        json!(["y", "x"])
+    );
+    assert_eq!(
+        derive("survivors,benefit\n12,1\n2,1\n12 2,1\n").json()["lives"],
+        json!(["2", "12"])
+    );
 }
 
 #[test]
@@ -56,16 +73,25 @@ fn a_bad_table_gets_its_row_and_cause() {
 #[test]
 fn names_stay_text() {
     let table = "A_1 & Co%,\"\\input{\"\"x}\",benefit\n1,0,1\n0,1,2\n1,1,4\n";
-    assert_eq!(derive(table).json()["terms"][2]["lives"], json!(["A_1 & Co%", "\\input{\"x}"]));
+    assert_eq!(
+        derive(table).json()["terms"][2]["lives"],
+        json!(["A_1 & Co%", "\\input{\"x}"])
+    );
     let latex = viager_reading(&["derive", "-", "--format", "latex"], table);
-    assert!(!latex.shows(r"1 is A\_1 \& Co\%;").succeeded().contains("\\input"));
+    assert!(
+        !latex
+            .shows(r"1 is A\_1 \& Co\%;")
+            .succeeded()
+            .contains("\\input")
+    );
 }
 
 #[test]
 fn a_group_that_was_saved_as_a_number_is_named() {
     for group in ["12.0", "1.2E+01"] {
         let table = format!("survivors,benefit\n1,1\n2,1\n{group},1\n");
-        viager_reading(&["derive", "-", "--default", "0"], table).refused(&["row 4", "format the column as text"]);
+        viager_reading(&["derive", "-", "--default", "0"], table)
+            .refused(&["row 4", "format the column as text"]);
     }
 }
 

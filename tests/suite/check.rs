@@ -9,16 +9,26 @@ fn a_counterexample_can_be_redone_from_its_own_lines() {
     let step = &steps("A(x) = 1 - i*adue(x)")[0];
     let case = &step["counterexample"];
     // With l = 2, 1 and v = 4/5: A = v/2 + v²/2 = 0.72, and 1 - (1 + v/2)/4 = 0.65.
-    assert_eq!(case["setup"], json!(["given x = 0", "interest 25%", "table l from 0: 2, 1"]));
-    assert_eq!((&case["left"], &case["right"]), (&json!("0.72"), &json!("0.65")));
-    check("given x = 0\ninterest 25%\ntable l from 0: 2, 1\nA(x) = 0.72\n1 - i*adue(x) = 0.65").succeeded();
+    assert_eq!(
+        case["setup"],
+        json!(["given x = 0", "interest 25%", "table l from 0: 2, 1"])
+    );
+    assert_eq!(
+        (&case["left"], &case["right"]),
+        (&json!("0.72"), &json!("0.65"))
+    );
+    check("given x = 0\ninterest 25%\ntable l from 0: 2, 1\nA(x) = 0.72\n1 - i*adue(x) = 0.65")
+        .succeeded();
 }
 
 #[test]
 fn each_usual_slip_gets_its_mended_step() {
     for (slip, mended) in [
         ("A(x) = 1 - i*adue(x)", "A(x) = 1 - d*adue(x)"),
-        ("a(x) = 1 + v*p(x)*adue(x + 1)", "adue(x) = 1 + v*p(x)*adue(x + 1)"),
+        (
+            "a(x) = 1 + v*p(x)*adue(x + 1)",
+            "adue(x) = 1 + v*p(x)*adue(x + 1)",
+        ),
         ("adue(x:n) = 1 + a(x:n)", "adue(x:n) = 1 + a(x:n - 1)"),
         ("adue(x:2) = 1 + v*p(x)", "adue(x:2|) = 1"),
         ("A(x) = 1 + d*adue(x)", "A(x) = 1 - d*adue(x)"),
@@ -34,9 +44,15 @@ fn each_usual_slip_gets_its_mended_step() {
 
 #[test]
 fn the_conditions_for_being_defined_are_reported() {
-    assert_eq!(steps("adue(x:n) = 1 + a(x:n - 1)")[0]["conditions"], json!(["n >= 1"]));
+    assert_eq!(
+        steps("adue(x:n) = 1 + a(x:n - 1)")[0]["conditions"],
+        json!(["n >= 1"])
+    );
     let reserve = steps("V(x:n, t) = 1 - adue(x + t:n - t)/adue(x:n)")[0]["conditions"].clone();
-    assert!(reserve.as_array().unwrap().contains(&json!("t <= n")), "{reserve}");
+    assert!(
+        reserve.as_array().unwrap().contains(&json!("t <= n")),
+        "{reserve}"
+    );
 }
 
 #[test]
@@ -57,19 +73,35 @@ fn exit_codes_follow_the_verdicts_and_the_expectations() {
 
 #[test]
 fn the_report_leads_with_the_first_broken_step() {
-    let run = check("claim c:\n  A(x) = 1 - d*adue(x)\n       = 1 - d*a(x)\n       = 1 - d*(adue(x) - 1)");
-    assert!(run.out.lines().next().unwrap().contains("line 3"), "{}", run.out);
+    let run = check(
+        "claim c:\n  A(x) = 1 - d*adue(x)\n       = 1 - d*a(x)\n       = 1 - d*(adue(x) - 1)",
+    );
+    assert!(
+        run.out.lines().next().unwrap().contains("line 3"),
+        "{}",
+        run.out
+    );
 }
 
 #[test]
 fn a_definition_does_not_capture_a_bound_variable() {
-    assert_eq!(verdict("let f(n) = sum(t = 1..3, t*n)\nsum(t = 1..2, f(t)) = 18"), "proved");
+    assert_eq!(
+        verdict("let f(n) = sum(t = 1..3, t*n)\nsum(t = 1..2, f(t)) = 18"),
+        "proved"
+    );
 }
 
 #[test]
 fn an_explanation_has_both_sides_in_commutation_functions_and_the_cases() {
-    viager(&["check", "--explain", "-e", "adue(x:n) = 1 + a(x:n - 1)"]).shows("(N(x) - N(x + n))/D(x)");
-    viager(&["check", "--explain", "-e", "adue(x:n:m) = adue(x:min(n, m))"]).shows("case");
+    viager(&["check", "--explain", "-e", "adue(x:n) = 1 + a(x:n - 1)"])
+        .shows("(N(x) - N(x + n))/D(x)");
+    viager(&[
+        "check",
+        "--explain",
+        "-e",
+        "adue(x:n:m) = adue(x:min(n, m))",
+    ])
+    .shows("case");
 }
 
 #[test]
@@ -81,16 +113,24 @@ fn what_people_type_is_accepted() {
 fn a_derivation_gives_the_same_report_however_it_was_saved() {
     let source = "title \"Prämie\"\nclaim c \"für x\":\n  ä(x) = 1 + a(x)\n";
     for saved in ways_of_saving(source) {
-        assert_eq!(viager_reading(&["check", "-"], saved).succeeded(), check(source).out);
+        assert_eq!(
+            viager_reading(&["check", "-"], saved).succeeded(),
+            check(source).out
+        );
     }
 }
 
 #[test]
 fn a_condition_is_found_for_each_number_of_lives() {
     let law = "real s, b, c\nassume 0 < s < 1, 0 < b < 1, c > 1\nlaw l(x) = s^x*b^(c^x)\n";
-    check(&format!("{law}find two: 2/abar(x:y) = 1/abar(x:x) + 1/abar(y:y)")).shows("c*exp(delta) = s^2");
-    check(&format!("{law}find three: 3/abar(x:y:z) = 1/abar(x:x:x) + 1/abar(y:y:y) + 1/abar(z:z:z)"))
-        .shows("c*exp(delta) = s^3");
+    check(&format!(
+        "{law}find two: 2/abar(x:y) = 1/abar(x:x) + 1/abar(y:y)"
+    ))
+    .shows("c*exp(delta) = s^2");
+    check(&format!(
+        "{law}find three: 3/abar(x:y:z) = 1/abar(x:x:x) + 1/abar(y:y:y) + 1/abar(z:z:z)"
+    ))
+    .shows("c*exp(delta) = s^3");
 }
 
 #[test]
@@ -100,8 +140,12 @@ fn watching_checks_again_when_the_file_changes() {
     let scratch = crate::support::Scratch::new();
     let file = scratch.file("watched.via", "v = 1 - d\n");
     let mut command = Command::new(env!("CARGO_BIN_EXE_viager"));
-    let mut child =
-        command.args(["check", "--watch", &file]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = command
+        .args(["check", "--watch", &file])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     let mut summaries = BufReader::new(child.stdout.take().unwrap())
         .lines()
         .map(Result::unwrap)
@@ -110,27 +154,42 @@ fn watching_checks_again_when_the_file_changes() {
     std::fs::rename(scratch.file("next.via", "v = 1 - i - i\n"), &file).unwrap();
     let second = summaries.next();
     child.kill().and_then(|()| child.wait()).unwrap();
-    assert_eq!([first.unwrap(), second.unwrap()], ["1 claim, 1 step: 1 proved.", "1 claim, 1 step: 1 refuted."]);
+    assert_eq!(
+        [first.unwrap(), second.unwrap()],
+        ["1 claim, 1 step: 1 proved.", "1 claim, 1 step: 1 refuted."]
+    );
 }
 
 #[test]
 fn a_product_below_the_line_gives_a_condition_for_each_factor() {
-    assert_eq!(steps("i*d/(d*i^2) = 1/i")[0]["conditions"], json!(["i != 0"]));
+    assert_eq!(
+        steps("i*d/(d*i^2) = 1/i")[0]["conditions"],
+        json!(["i != 0"])
+    );
 }
 
 #[test]
 fn an_empty_case_adds_no_condition() {
-    assert_eq!(steps("sum(t = 0..inf, v^t*p(x:n, t)) = adue(x:n)")[0]["conditions"], json!([]));
+    assert_eq!(
+        steps("sum(t = 0..inf, v^t*p(x:n, t)) = adue(x:n)")[0]["conditions"],
+        json!([])
+    );
 }
 
 #[test]
 fn woolhouse_leaves_a_guarantee_exact() {
-    assert_eq!(verdict("fractional woolhouse\nadue(last(x, n), m) = adue(n, m) + adue(n|x, m)"), "proved");
+    assert_eq!(
+        verdict("fractional woolhouse\nadue(last(x, n), m) = adue(n, m) + adue(n|x, m)"),
+        "proved"
+    );
 }
 
 #[test]
 fn a_counterexample_makes_no_move_without_an_arrow() {
-    assert_ne!(verdict("model chain yearly:\n  u -> w\n  w -> dead\np[u, dead](x) = 0"), "refuted");
+    assert_ne!(
+        verdict("model chain yearly:\n  u -> w\n  w -> dead\np[u, dead](x) = 0"),
+        "refuted"
+    );
 }
 
 #[test]
@@ -139,7 +198,10 @@ fn de_moivres_law_may_be_given_by_its_force() {
     assert_eq!(verdict(&format!("{law}ebar(x) = (100 - x)/2")), "proved");
     assert_eq!(verdict(&format!("{law}ebar(x) = (100 - x)/3")), "refuted");
     // This force has no pole, so some are left at 100.
-    assert_ne!(verdict("law mu(x) = 1/2 until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1"), "proved");
+    assert_ne!(
+        verdict("law mu(x) = 1/2 until 100\nintegral(t = 0..inf, p(x, t)*mu(x + t)) = 1"),
+        "proved"
+    );
 }
 
 #[test]

@@ -7,7 +7,20 @@ const ANNUITY: &str = "2.912500\n";
 
 fn eval(expression: &str, name: &str, content: impl AsRef<[u8]>, choice: &[&str]) -> Run {
     let scratch = Scratch::new();
-    viager(&[&["eval", expression, "--interest", "0", "--table", &scratch.file(name, content)], choice].concat())
+    viager(
+        &[
+            &[
+                "eval",
+                expression,
+                "--interest",
+                "0",
+                "--table",
+                &scratch.file(name, content),
+            ],
+            choice,
+        ]
+        .concat(),
+    )
 }
 
 fn annuity(name: &str, content: impl AsRef<[u8]>, choice: &[&str]) -> Run {
@@ -33,7 +46,11 @@ fn tables_in_three_languages_and_several_units_are_the_same() {
         "x,1000 qx\n60,100\n61,250\n62,500\n",
         "age,lx,qx\n60,7,0.1\n61,6,0.25\n62,5,0.5\n",
     ] {
-        assert_eq!(annuity("table.csv", table, &[]).succeeded(), ANNUITY, "{table}");
+        assert_eq!(
+            annuity("table.csv", table, &[]).succeeded(),
+            ANNUITY,
+            "{table}"
+        );
     }
 }
 
@@ -48,8 +65,12 @@ fn a_table_is_the_same_however_it_was_saved() {
 
 #[test]
 fn the_societys_formats_are_read() {
-    assert_eq!(annuity("table.xml", xtbml("Population Mortality", ULTIMATE), &[]).succeeded(), ANNUITY);
-    annuity("table.xml", xtbml("Projection Scale", ULTIMATE), &[]).refused(&["not a mortality table"]);
+    assert_eq!(
+        annuity("table.xml", xtbml("Population Mortality", ULTIMATE), &[]).succeeded(),
+        ANNUITY
+    );
+    annuity("table.xml", xtbml("Projection Scale", ULTIMATE), &[])
+        .refused(&["not a mortality table"]);
     let export = "Table Name:,Small\nContent Type:,Population Mortality\n\nTable # ,1\nScaling Factor:,0\n\nRow\\Column,1\n60,0.1\n61,0.25\n62,0.5\n";
     assert_eq!(annuity("table.csv", export, &[]).succeeded(), ANNUITY);
 }
@@ -60,7 +81,11 @@ fn a_select_life_takes_the_select_rates_and_then_the_ultimate_ones() {
 <Values><Axis t="60"><Axis><Y t="1">0.05</Y><Y t="2">0.2</Y></Axis></Axis></Values></Table>"#;
     let table = xtbml("Insured Lives Mortality", &format!("{select}{ULTIMATE}"));
     // 1 + 0.95 + 0.76 + 0.38, and 1 + 0.8 + 0.4.
-    for (life, value) in [("adue([60])", "3.090000\n"), ("adue([60] + 1)", "2.200000\n"), ("adue(60)", ANNUITY)] {
+    for (life, value) in [
+        ("adue([60])", "3.090000\n"),
+        ("adue([60] + 1)", "2.200000\n"),
+        ("adue(60)", ANNUITY),
+    ] {
         assert_eq!(eval(life, "table.xml", &table, &[]).succeeded(), value);
     }
 }
@@ -69,7 +94,10 @@ fn a_select_life_takes_the_select_rates_and_then_the_ultimate_ones() {
 fn stacked_years_need_a_choice() {
     let table = "Nowhere, Life tables (period 1x1), Males\n\n  Year   Age   mx   qx   ax   lx\n  1990   60   0.2   0.3   0.5   100\n  1990   61+   0.9   1.0   0.5   70\n  2020   60   0.1   0.1   0.5   100\n  2020   61   0.3   0.25   0.5   90\n  2020   62   0.6   0.5   0.5   68\n  2020   63+   2.0   1.0   0.5   34\n";
     annuity("table.txt", table, &[]).refused(&["--year", "1990", "2020"]);
-    assert_eq!(annuity("table.txt", table, &["--year", "2020"]).succeeded(), ANNUITY);
+    assert_eq!(
+        annuity("table.txt", table, &["--year", "2020"]).succeeded(),
+        ANNUITY
+    );
 }
 
 #[test]
@@ -84,22 +112,42 @@ fn a_workbook_with_both_sexes_on_two_sheets_needs_two_choices() {
             .unwrap();
         for (row, q) in (2..).zip([0.1, 0.25, 0.5]) {
             let age = f64::from(row + 58);
-            sheet.write_row(row, 0, [age, q * scale]).unwrap().write_row(row, 3, [age, q / 2.0]).unwrap();
+            sheet
+                .write_row(row, 0, [age, q * scale])
+                .unwrap()
+                .write_row(row, 3, [age, q / 2.0])
+                .unwrap();
         }
     }
     let book = book.save_to_buffer().unwrap();
     annuity("table.xlsx", &book, &[]).refused(&["--sheet", "old", "--column", "Females qx"]);
-    assert_eq!(annuity("table.xlsx", &book, &["--sheet", "new", "--column", "Males qx"]).succeeded(), ANNUITY);
+    assert_eq!(
+        annuity(
+            "table.xlsx",
+            &book,
+            &["--sheet", "new", "--column", "Males qx"]
+        )
+        .succeeded(),
+        ANNUITY
+    );
 }
 
 #[test]
 fn a_benefit_table_may_be_a_workbook() {
     let mut book = rust_xlsxwriter::Workbook::new();
-    let rows = [["survivors", "benefit"], ["x y", "1"], ["x", "2/3"], ["y", "2/3"]];
+    let rows = [
+        ["survivors", "benefit"],
+        ["x y", "1"],
+        ["x", "2/3"],
+        ["y", "2/3"],
+    ];
     book.add_worksheet().write_row_matrix(0, 0, rows).unwrap();
     let scratch = Scratch::new();
-    viager(&["derive", &scratch.file("benefits.xlsx", book.save_to_buffer().unwrap())])
-        .shows("2/3 ä_x + 2/3 ä_y − 1/3 ä_xy");
+    viager(&[
+        "derive",
+        &scratch.file("benefits.xlsx", book.save_to_buffer().unwrap()),
+    ])
+    .shows("2/3 ä_x + 2/3 ä_y − 1/3 ä_xy");
 }
 
 #[test]

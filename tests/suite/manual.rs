@@ -6,10 +6,16 @@
 use crate::support::{check, files, text_of, viager};
 
 fn blocks(language: &str) -> Vec<String> {
-    let pages = files("docs", ".md").into_iter().chain(["README.md".to_owned()]).map(|page| text_of(&page));
+    let pages = files("docs", ".md")
+        .into_iter()
+        .chain(["README.md".to_owned()])
+        .map(|page| text_of(&page));
     let fence = format!("```{language}\n");
     let of_page = |page: String| {
-        page.split(&fence).skip(1).map(|rest| rest.split("```").next().unwrap().to_owned()).collect::<Vec<_>>()
+        page.split(&fence)
+            .skip(1)
+            .map(|rest| rest.split("```").next().unwrap().to_owned())
+            .collect::<Vec<_>>()
     };
     let blocks: Vec<_> = pages.flat_map(of_page).collect();
     assert!(!blocks.is_empty());
@@ -31,9 +37,17 @@ fn each_command_prints_what_is_shown() {
             let (command, shown) = example.split_once('\n').unwrap();
             let arguments = shlex::split(command).unwrap();
             let run = viager(&arguments.iter().map(String::as_str).collect::<Vec<_>>());
-            let printed = if run.out.is_empty() { &run.err } else { &run.out };
-            let [shown, lines] = [shown, printed].map(|text| text.trim_end().lines().collect::<Vec<_>>());
-            assert!(matches(&shown, &lines), "viager {command} prints\n{printed}");
+            let printed = if run.out.is_empty() {
+                &run.err
+            } else {
+                &run.out
+            };
+            let [shown, lines] =
+                [shown, printed].map(|text| text.trim_end().lines().collect::<Vec<_>>());
+            assert!(
+                matches(&shown, &lines),
+                "viager {command} prints\n{printed}"
+            );
         }
     }
 }

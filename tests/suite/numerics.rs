@@ -27,7 +27,9 @@ fn a_kink_or_a_hump_in_a_law_is_not_stepped_over() {
     assert_close("law mu(x) = 0.01 + max(0, x - 60)/10\np(20, 40.3) ~ exp(-403/1000 - 9/2000)");
     assert_close("law mu(x) = 0.01 + 0.1*max(0, 1 - (x - 20)^2)\np(0, 80) ~ exp(-0.8 - 0.4/3)");
     // The two integrals are those of Gauss: the roots of π/10 and π/2.
-    assert_close("law mu(x) = 0.01 + 0.1*exp(-10*(x - 20)^2)\np(0, 80) ~ exp(-0.8 - 0.0560499121640)");
+    assert_close(
+        "law mu(x) = 0.01 + 0.1*exp(-10*(x - 20)^2)\np(0, 80) ~ exp(-0.8 - 0.0560499121640)",
+    );
     assert_close("law mu(x) = max(0, x - 60)\nebar(0) ~ 61.2533141373");
 }
 
@@ -43,14 +45,19 @@ fn a_feature_near_an_end_or_far_out_is_not_missed() {
 #[test]
 fn an_intensity_may_jump_anywhere_in_a_step() {
     assert_close("model m:\n  a -> b: 0.01 + 0.1*floor(x/60)\np[a, a](40.05, 20) ~ exp(-41/200)");
-    assert_close("model m:\n  a -> b: 0.01 + max(0, x - 60.97)\np[a, a](40, 21) ~ exp(-21/100 - 9/20000)");
+    assert_close(
+        "model m:\n  a -> b: 0.01 + max(0, x - 60.97)\np[a, a](40, 21) ~ exp(-21/100 - 9/20000)",
+    );
 }
 
 #[test]
 fn deaths_at_one_instant_are_counted_once_or_refused() {
     assert_close("table l from 0: 2, 1\nfractional balducci\ninterest 0%\nAbar1(0:0) ~ 1/2");
     assert_close("law l(x) = exp(-x/20) until 100\ninterest 0%\nA1(99:99) ~ 1/2");
-    assert_ne!(check("law l(x) = 100 - floor(x) until 100\ninterest 0%\nAbar(50) ~ 1").code, 1);
+    assert_ne!(
+        check("law l(x) = 100 - floor(x) until 100\ninterest 0%\nAbar(50) ~ 1").code,
+        1
+    );
 }
 
 #[test]

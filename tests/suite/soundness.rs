@@ -8,7 +8,10 @@ use crate::support::{check, steps, verdict};
 #[track_caller]
 fn assert_unproved(source: &str) {
     let step = steps(source).pop().unwrap();
-    assert!(step["verdict"] != "proved" && !step["reason"].to_string().contains("disagree"), "{source}: {step}");
+    assert!(
+        step["verdict"] != "proved" && !step["reason"].to_string().contains("disagree"),
+        "{source}: {step}"
+    );
 }
 
 #[test]
@@ -55,21 +58,29 @@ fn a_jump_or_an_endless_life_is_not_overlooked() {
         "fractional balducci\nAbar(x) = integral(t = 0..inf, v^t*p(x, t)*mu(x + t))",
     ] {
         let run = check(source);
-        assert!(run.code != 0 && !run.out.contains("disagree"), "{source}: {}", run.out);
+        assert!(
+            run.code != 0 && !run.out.contains("disagree"),
+            "{source}: {}",
+            run.out
+        );
     }
 }
 
 #[test]
 fn what_a_proof_takes_for_granted_is_printed() {
     check("(-1)^(n + 2) = (-1)^n").shows("n is whole");
-    check("function g\nintegral(t = 0..inf, diff(v^t*p(x, t)*g(t), t)) = -g(0)").shows("unknown functions");
-    let conditions = steps("law l(x) = (100 - x)^2 until 100\nebar(x) = (100 - x)/3")[0]["conditions"].to_string();
+    check("function g\nintegral(t = 0..inf, diff(v^t*p(x, t)*g(t), t)) = -g(0)")
+        .shows("unknown functions");
+    let conditions =
+        steps("law l(x) = (100 - x)^2 until 100\nebar(x) = (100 - x)/3")[0]["conditions"]
+            .to_string();
     assert!(!conditions.contains(">= 100"), "{conditions}");
 }
 
 #[test]
 fn a_late_change_is_not_overlooked() {
-    let of_intensity = "\nintegral(t = 0..n, diff(mu[h, s](x + t), t)) = mu[h, s](x + n) - mu[h, s](x)";
+    let of_intensity =
+        "\nintegral(t = 0..n, diff(mu[h, s](x + t), t)) = mu[h, s](x + n) - mu[h, s](x)";
     let no_deaths = ["0"; 30].join(", ");
     for source in [
         format!("model steps:\n  h -> s: floor(x/50) + 1{of_intensity}"),
@@ -82,12 +93,17 @@ fn a_late_change_is_not_overlooked() {
     ] {
         assert_ne!(verdict(&source), "proved", "{source}");
     }
-    assert_eq!(verdict("table l from 0: 2, 1\nsum(t = 0..inf, p(0, t)) = 3/2"), "proved");
+    assert_eq!(
+        verdict("table l from 0: 2, 1\nsum(t = 0..inf, p(0, t)) = 3/2"),
+        "proved"
+    );
 }
 
 #[test]
 fn a_multiple_of_q_that_may_be_zero_is_a_condition() {
-    let step = &steps("real c\nassume 0 <= c, c <= 1\ntable light = sult times c\nat(0, A(x@light)) = 1")[0];
+    let step =
+        &steps("real c\nassume 0 <= c, c <= 1\ntable light = sult times c\nat(0, A(x@light)) = 1")
+            [0];
     assert_eq!(step["conditions"], json!(["c > 0"]));
 }
 
@@ -104,9 +120,17 @@ fn a_term_is_whole_only_where_it_counts_years() {
         "sum(k = 0..inf, max(n - k, 0)) = n*(n + 1)/2",
     ] {
         assert_eq!(verdict(source), "refuted", "{source}");
-        assert_eq!(verdict(&format!("assume n = floor(n)\n{source}")), "proved", "{source}");
+        assert_eq!(
+            verdict(&format!("assume n = floor(n)\n{source}")),
+            "proved",
+            "{source}"
+        );
     }
-    assert!(!check("fractional udd\nAbar1(x:n) = i/delta*A1(x:n)").succeeded().contains("n is whole"));
+    assert!(
+        !check("fractional udd\nAbar1(x:n) = i/delta*A1(x:n)")
+            .succeeded()
+            .contains("n is whole")
+    );
     assert_unproved("fractional udd\nreal r > 0\nabar(x:term(r)) = abar(x:term(floor(r)))");
 }
 
@@ -123,27 +147,39 @@ fn a_closed_form_is_not_used_where_it_divides_by_zero() {
     ] {
         assert_unproved(&source);
     }
-    assert_eq!(verdict("assume i >= 0\nadue(n + 1) = 1 + v*adue(n)"), "proved");
+    assert_eq!(
+        verdict("assume i >= 0\nadue(n + 1) = 1 + v*adue(n)"),
+        "proved"
+    );
 }
 
 #[test]
 fn a_parameter_of_a_law_is_not_varied() {
     let law = "assume n > 0\nlaw mu(x) = n\nclaim a: mu(x) = n\n";
-    assert_unproved(&format!("{law}claim b from a[n = 2]: mu(x)*floor(n/900) = 2*floor(n/900)"));
+    assert_unproved(&format!(
+        "{law}claim b from a[n = 2]: mu(x)*floor(n/900) = 2*floor(n/900)"
+    ));
     assert_unproved(&format!("{law}claim b from diff(a, n): floor(n/900) = 0"));
     check("assume i > 0\nlaw mu(x) = delta\ndiff(p(x, t), i) = 0").refused(&["parameter of a law"]);
 }
 
 #[test]
 fn a_jump_is_seen_however_it_is_written() {
-    let of_intensity = "\nintegral(t = 0..n, diff(mu[a, b](x + t), t)) = mu[a, b](x + n) - mu[a, b](x)";
-    for rate in ["q(60|, x)/10", "0^max(0, x - 60)", "diff(max(x, 60), x)", "diff(integral(t = 0..x, floor(t/60)), x)"]
-    {
+    let of_intensity =
+        "\nintegral(t = 0..n, diff(mu[a, b](x + t), t)) = mu[a, b](x + n) - mu[a, b](x)";
+    for rate in [
+        "q(60|, x)/10",
+        "0^max(0, x - 60)",
+        "diff(max(x, 60), x)",
+        "diff(integral(t = 0..x, floor(t/60)), x)",
+    ] {
         assert_unproved(&format!("model m:\n  a -> b: 1/100 + {rate}{of_intensity}"));
     }
     for factor in ["0^max(0, x - 60)", "floor(60/(x + 1))"] {
         let law = format!("law l(x) = (100 - x)*(1 + {factor}) until 100");
-        assert_unproved(&format!("{law}\nintegral(t = 0..n, p(x, t)*mu(x + t)) = q(x, n)"));
+        assert_unproved(&format!(
+            "{law}\nintegral(t = 0..n, p(x, t)*mu(x + t)) = q(x, n)"
+        ));
     }
     assert_unproved("claim b by vanishing-square in x: 0^max(x - 77, 77 - x) = 0");
 }
@@ -151,23 +187,34 @@ fn a_jump_is_seen_however_it_is_written() {
 #[test]
 fn a_supposition_changes_no_table_but_its_own() {
     let ageless = "real s\nassume 0 < s < 1\nsuppose g: mu(x) = mu(y)\nwitness l(x) = s^x\n";
-    check(&format!("table sult\n{ageless}claim b from g[x = 20, y = 80]: mu(20) = mu(80)")).refused(&["witness"]);
+    check(&format!(
+        "table sult\n{ageless}claim b from g[x = 20, y = 80]: mu(20) = mu(80)"
+    ))
+    .refused(&["witness"]);
     check(&format!("{ageless}0^l(x) = 0")).shows("no last age");
-    assert_unproved("table l from 0: 100, 90\nfunction f\nsuppose s: f(x) = f(y)\nwitness f(x) = 1\n0^l(x) = 0");
+    assert_unproved(
+        "table l from 0: 100, 90\nfunction f\nsuppose s: f(x) = f(y)\nwitness f(x) = 1\n0^l(x) = 0",
+    );
 }
 
 /// The last step is not proved, or only under a condition that has this in it.
 #[track_caller]
 fn assert_narrowed(source: &str, part: &str) {
     let step = steps(source).pop().unwrap();
-    assert!(step["verdict"] != "proved" || step["conditions"].to_string().contains(part), "{source}: {step}");
+    assert!(
+        step["verdict"] != "proved" || step["conditions"].to_string().contains(part),
+        "{source}: {step}"
+    );
 }
 
 #[test]
 fn a_sign_that_a_proof_needs_is_printed() {
     assert_narrowed("sum(k = 0..inf, q(x)*p(x)^k) = 1", "l(x + 1)");
     assert_narrowed("integral(t = 0..inf, mu(x)*exp(-mu(x)*t)) = 1", "l′(x)");
-    assert_eq!(verdict("table l from 0: 2, 2, 1\nsum(k = 0..inf, q(0)*p(0)^k) = 1"), "refuted");
+    assert_eq!(
+        verdict("table l from 0: 2, 2, 1\nsum(k = 0..inf, q(0)*p(0)^k) = 1"),
+        "refuted"
+    );
     assert_narrowed("law mu(x) = ceil(n)\nat(0, Abar(x)) = 1", "ceil(n)");
     assert_narrowed("real c, r\nassume c^r = 4\nmin(c, -900) = -900", "c > 0");
     assert_narrowed(
@@ -175,7 +222,10 @@ fn a_sign_that_a_proof_needs_is_printed() {
         "converge",
     );
     assert_narrowed("real c\ndiff(max(t, 0), t, c + 900) = 1", "900");
-    assert_narrowed("law l(x) = 1000 - x until 1000\np(x, n)*p(x + n) + 0^l(x + n) = p(x, n + 1)", "n");
+    assert_narrowed(
+        "law l(x) = 1000 - x until 1000\np(x, n)*p(x + n) + 0^l(x + n) = p(x, n + 1)",
+        "n",
+    );
     assert_unproved("sum(k = 0..n, integral(t = 0..inf, (k - 900)^2*exp(-(k - 900)^2*t))) = n + 1");
     assert_unproved("sum(k = 0..n, (9000 - k^2)^(k*(k + 1)/2)*min(9000 - k^2, 0)) = 0");
 }
@@ -201,7 +251,9 @@ fn a_sign_written_as_a_quotient_is_a_jump() {
     let [at_t, at_n, at_x] = ["t", "n", "x"].map(sign);
     for source in [
         format!("abar(x)*exp({at_t}) = abar(x)*exp(-1)"),
-        format!("integral(t = 0..n, p(x, t)*mu(x + t)*exp({at_t})) = exp(-1) - p(x, n)*exp({at_n})"),
+        format!(
+            "integral(t = 0..n, p(x, t)*mu(x + t)*exp({at_t})) = exp(-1) - p(x, n)*exp({at_n})"
+        ),
         format!("model m:\n  h -> s: 1 - {at_x}\nat(0, Abar[h, s](x)) = 1"),
         format!(
             "model m:\n  h -> s: 2 + {at_x}\nclaim a: diff(mu[h, s](x), x) = 0\n\
@@ -233,12 +285,20 @@ fn a_citation_gives_no_more_than_was_shown() {
 #[test]
 fn an_expectation_reads_its_ages_at_the_rate_in_force() {
     assert_eq!(verdict("interest 25%\nebar(term(i)) = 1/4"), "proved");
-    assert_eq!(verdict("interest 25%\ntable l from 0: 4, 3, 2, 1\ne(age(4*i)) = e(0)"), "refuted");
+    assert_eq!(
+        verdict("interest 25%\ntable l from 0: 4, 3, 2, 1\ne(age(4*i)) = e(0)"),
+        "refuted"
+    );
 }
 
 #[test]
 fn a_falling_age_is_not_differentiated_through_a_kink() {
     assert_unproved("fractional udd\ndiff(l(x - t), t, 0) = mu(x)*l(x)");
-    assert_unproved("law mu(x) = 1/100 + floor(x/77)/100\ndiff(l(100 - t), t) = mu(100 - t)*l(100 - t)");
-    assert_eq!(verdict("fractional udd\ndiff(p(x + t, n - t), t) = p(x + t, n - t)*mu(x + t)"), "proved");
+    assert_unproved(
+        "law mu(x) = 1/100 + floor(x/77)/100\ndiff(l(100 - t), t) = mu(100 - t)*l(100 - t)",
+    );
+    assert_eq!(
+        verdict("fractional udd\ndiff(p(x + t, n - t), t) = p(x + t, n - t)*mu(x + t)"),
+        "proved"
+    );
 }

@@ -12,9 +12,18 @@ pub struct Run {
 
 pub fn viager_reading(arguments: &[&str], input: impl Into<Vec<u8>>) -> Run {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_viager"));
-    let output = command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).write_stdin(input).output().unwrap();
+    let output = command
+        .args(arguments)
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .write_stdin(input)
+        .output()
+        .unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Run { code: output.status.code().unwrap_or(-1), out, err }
+    Run {
+        code: output.status.code().unwrap_or(-1),
+        out,
+        err,
+    }
 }
 
 pub fn viager(arguments: &[&str]) -> Run {
@@ -35,20 +44,28 @@ impl Run {
 
     #[track_caller]
     pub fn shows(&self, text: &str) -> &Self {
-        assert!(self.out.contains(text), "no {text:?} in\n{}{}", self.out, self.err);
+        assert!(
+            self.out.contains(text),
+            "no {text:?} in\n{}{}",
+            self.out,
+            self.err
+        );
         self
     }
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
     }
 
     /// Exit code 2, no output, and a message with each of the parts.
     #[track_caller]
     pub fn refused(&self, parts: &[&str]) {
         assert_eq!((self.code, self.out.as_str()), (2, ""), "{}", self.err);
-        parts.iter().for_each(|part| assert!(self.err.contains(part), "no {part:?} in {}", self.err));
+        parts
+            .iter()
+            .for_each(|part| assert!(self.err.contains(part), "no {part:?} in {}", self.err));
     }
 }
 
@@ -98,21 +115,32 @@ pub fn steps(source: &str) -> Vec<Value> {
 }
 
 pub fn steps_of(report: &Value) -> Vec<Value> {
-    report["claims"].as_array().unwrap().iter().flat_map(|claim| claim["steps"].as_array().unwrap().clone()).collect()
+    report["claims"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|claim| claim["steps"].as_array().unwrap().clone())
+        .collect()
 }
 
 /// The verdict on the last step.
 #[track_caller]
 pub fn verdict(source: &str) -> String {
-    steps(source).last().unwrap()["verdict"].as_str().unwrap().to_owned()
+    steps(source).last().unwrap()["verdict"]
+        .as_str()
+        .unwrap()
+        .to_owned()
 }
 
 /// The files of a folder of the project with an extension, by their paths from its root.
 pub fn files(folder: &str, extension: &str) -> Vec<String> {
-    let entries = std::fs::read_dir(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let entries =
+        std::fs::read_dir(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut paths: Vec<_> =
-        names.filter(|name| name.ends_with(extension)).map(|name| format!("{folder}/{name}")).collect();
+    let mut paths: Vec<_> = names
+        .filter(|name| name.ends_with(extension))
+        .map(|name| format!("{folder}/{name}"))
+        .collect();
     assert!(!paths.is_empty(), "no {extension} in {folder}");
     paths.sort();
     paths

@@ -1,11 +1,24 @@
 use super::*;
 
 fn leibniz(columns: &[Vec<Polynomial>]) -> Polynomial {
-    (0..columns.len()).permutations(columns.len()).fold(Polynomial::zero(), |sum, rows| {
-        let product = columns.iter().zip(&rows).fold(Polynomial::one(), |all, (column, row)| &all * &column[*row]);
-        let inversions = rows.iter().array_combinations().filter(|[a, b]| a > b).count();
-        if inversions % 2 == 0 { &sum + &product } else { &sum - &product }
-    })
+    (0..columns.len())
+        .permutations(columns.len())
+        .fold(Polynomial::zero(), |sum, rows| {
+            let product = columns
+                .iter()
+                .zip(&rows)
+                .fold(Polynomial::one(), |all, (column, row)| &all * &column[*row]);
+            let inversions = rows
+                .iter()
+                .array_combinations()
+                .filter(|[a, b]| a > b)
+                .count();
+            if inversions % 2 == 0 {
+                &sum + &product
+            } else {
+                &sum - &product
+            }
+        })
 }
 
 #[test]
@@ -22,13 +35,26 @@ fn every_expansion_agrees_with_the_leibniz_formula() {
                 (false, false) => constant,
             }
         };
-        let columns: Vec<Vec<_>> = (0..size).map(|_| (0..size).map(|_| entry()).collect()).collect();
-        let matrix = SparseMatrix::from_columns(columns.iter().map(|column| column.iter().cloned().enumerate()));
+        let columns: Vec<Vec<_>> = (0..size)
+            .map(|_| (0..size).map(|_| entry()).collect())
+            .collect();
+        let matrix = SparseMatrix::from_columns(
+            columns
+                .iter()
+                .map(|column| column.iter().cloned().enumerate()),
+        );
         let expected = leibniz(&columns);
         singular += usize::from(expected.is_zero());
         for (index, column) in columns.iter().enumerate() {
-            assert_eq!(matrix.determinant_with_column(index, column), expected, "{columns:?}");
+            assert_eq!(
+                matrix.determinant_with_column(index, column),
+                expected,
+                "{columns:?}"
+            );
         }
     }
-    assert!((30..400).contains(&singular), "the sample must hold singular and regular matrices");
+    assert!(
+        (30..400).contains(&singular),
+        "the sample must hold singular and regular matrices"
+    );
 }

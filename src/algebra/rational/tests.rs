@@ -12,7 +12,10 @@ fn arithmetic_matches_big_rationals_around_every_word_boundary() {
         let [a, b] = [(); 2].map(|()| {
             let bottom = near_the_edge(&mut random);
             let whole = bottom.is_zero() || random.bool();
-            BigRational::new(near_the_edge(&mut random), if whole { BigInt::one() } else { bottom })
+            BigRational::new(
+                near_the_edge(&mut random),
+                if whole { BigInt::one() } else { bottom },
+            )
         });
         let (x, y) = (Rational::from(a.clone()), Rational::from(b.clone()));
         assert_eq!(&x + &y, (&a + &b).into());

@@ -1,7 +1,9 @@
 use super::*;
 
 fn holds(interval: &Real, value: &Rational) -> bool {
-    interval.bounds().is_some_and(|(low, high)| low <= *value && *value <= high)
+    interval
+        .bounds()
+        .is_some_and(|(low, high)| low <= *value && *value <= high)
 }
 
 #[test]
@@ -27,23 +29,38 @@ fn known_constants_settle_to_their_published_digits() {
     let e = Real::ONE.exp(Precision::Bits(128));
     assert_eq!(e.settled(30).unwrap(), "2.718281828459045235360287471353");
     let ln_2 = |precision| Real::from(2).ln(precision).unwrap();
-    assert_eq!(ln_2(Precision::Bits(128)).settled(30).unwrap(), "0.693147180559945309417232121458");
-    assert_eq!(ln_2(Precision::Machine).settled(12).unwrap(), "0.693147180560");
+    assert_eq!(
+        ln_2(Precision::Bits(128)).settled(30).unwrap(),
+        "0.693147180559945309417232121458"
+    );
+    assert_eq!(
+        ln_2(Precision::Machine).settled(12).unwrap(),
+        "0.693147180560"
+    );
     assert_eq!(ln_2(Precision::Machine).settled(18), None);
 }
 
 #[test]
 fn a_rational_root_stays_exact() {
-    let root = Real::from(Rational::new(8, 27)).pow(&Rational::new(-2, 3).into(), Precision::Bits(128));
+    let root =
+        Real::from(Rational::new(8, 27)).pow(&Rational::new(-2, 3).into(), Precision::Bits(128));
     assert_eq!(root.unwrap().as_exact(), Some(&Rational::new(9, 4)));
 }
 
 #[test]
 fn overflow_settles_nothing() {
     for precision in [Precision::Machine, Precision::Bits(128)] {
-        let huge = Real::from(9).pow(&Real::from(387_420_489), precision).unwrap();
+        let huge = Real::from(9)
+            .pow(&Real::from(387_420_489), precision)
+            .unwrap();
         assert_eq!((&huge - &huge).sign(), None);
         assert_eq!((&huge * &Real::ZERO).settled(2), None);
-        assert_eq!(Real::from(-1_000_000_000).exp(precision).settled(2).unwrap(), "0.00");
+        assert_eq!(
+            Real::from(-1_000_000_000)
+                .exp(precision)
+                .settled(2)
+                .unwrap(),
+            "0.00"
+        );
     }
 }

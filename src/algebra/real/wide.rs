@@ -24,7 +24,10 @@ pub(super) struct Wide {
 }
 
 fn rounded<R: Round>(result: FpResult<FBig<R, 2>>) -> Option<Float> {
-    result.ok().map(|value| value.value().into_repr()).filter(Float::is_finite)
+    result
+        .ok()
+        .map(|value| value.value().into_repr())
+        .filter(Float::is_finite)
 }
 
 fn whole(value: &BigInt) -> Float {
@@ -36,7 +39,10 @@ fn to_rational(value: &Float) -> Rational {
     match usize::try_from(value.exponent()) {
         _ if value.significand().is_zero() => Rational::ZERO,
         Ok(shift) => (significand << shift).into(),
-        Err(_) => Rational::from_parts(significand, BigInt::from(1) << value.exponent().unsigned_abs()),
+        Err(_) => Rational::from_parts(
+            significand,
+            BigInt::from(1) << value.exponent().unsigned_abs(),
+        ),
     }
 }
 
@@ -45,17 +51,25 @@ fn sign(value: &Float) -> Ordering {
 }
 
 fn log2_size(value: &Float) -> Option<isize> {
-    sign(value).is_ne().then(|| value.exponent() + value.significand().bit_len() as isize)
+    sign(value)
+        .is_ne()
+        .then(|| value.exponent() + value.significand().bit_len() as isize)
 }
 
 impl Wide {
     fn new(low: Option<Float>, high: Option<Float>, bits: usize) -> Option<Self> {
         let keep_in_range = |end: Float, outward: i8| match log2_size(&end) {
             Some(size) if size > LARGEST_EXPONENT => None,
-            Some(size) if size < -LARGEST_EXPONENT => Some(Float::new(outward.into(), -LARGEST_EXPONENT)),
+            Some(size) if size < -LARGEST_EXPONENT => {
+                Some(Float::new(outward.into(), -LARGEST_EXPONENT))
+            }
             _ => Some(end),
         };
-        Some(Self { low: keep_in_range(low?, -1)?, high: keep_in_range(high?, 1)?, bits })
+        Some(Self {
+            low: keep_in_range(low?, -1)?,
+            high: keep_in_range(high?, 1)?,
+            bits,
+        })
     }
 
     fn contexts(&self) -> (Context<Down>, Context<Up>) {
@@ -65,7 +79,11 @@ impl Wide {
     pub(super) fn around(value: &Rational, bits: usize) -> Self {
         if let Some(small) = value.to_i64() {
             let point = Float::new(small.into(), 0);
-            return Self { low: point.clone(), high: point, bits };
+            return Self {
+                low: point.clone(),
+                high: point,
+                bits,
+            };
         }
         let (top, bottom) = (value.numerator(), value.denominator());
         let shift = (bits as u64 + bottom.bits()).saturating_sub(top.bits());
@@ -75,7 +93,11 @@ impl Wide {
             let (significand, exponent) = whole(units).into_parts();
             Float::new(significand, exponent - shift as isize)
         };
-        Self { low: scaled(&floor), high: scaled(&ceiling), bits }
+        Self {
+            low: scaled(&floor),
+            high: scaled(&ceiling),
+            bits,
+        }
     }
 
     pub(super) fn bits(&self) -> usize {
@@ -87,7 +109,9 @@ impl Wide {
     }
 
     pub(super) fn log2_size(&self) -> f64 {
-        log2_size(&self.low).max(log2_size(&self.high)).map_or(f64::NEG_INFINITY, |size| size as f64)
+        log2_size(&self.low)
+            .max(log2_size(&self.high))
+            .map_or(f64::NEG_INFINITY, |size| size as f64)
     }
 
     pub(super) fn sign(&self) -> Option<Ordering> {
@@ -96,26 +120,44 @@ impl Wide {
     }
 
     pub(super) fn hull(&self, other: &Self) -> Self {
-        Self { low: (&self.low).min(&other.low).clone(), high: (&self.high).max(&other.high).clone(), bits: self.bits }
+        Self {
+            low: (&self.low).min(&other.low).clone(),
+            high: (&self.high).max(&other.high).clone(),
+            bits: self.bits,
+        }
     }
 
     pub(super) fn negated(&self) -> Self {
-        Self { low: -self.high.clone(), high: -self.low.clone(), bits: self.bits }
+        Self {
+            low: -self.high.clone(),
+            high: -self.low.clone(),
+            bits: self.bits,
+        }
     }
 
     pub(super) fn plus(&self, other: &Self) -> Option<Self> {
         let (down, up) = self.contexts();
-        Self::new(rounded(down.add(&self.low, &other.low)), rounded(up.add(&self.high, &other.high)), self.bits)
+        Self::new(
+            rounded(down.add(&self.low, &other.low)),
+            rounded(up.add(&self.high, &other.high)),
+            self.bits,
+        )
     }
 
     pub(super) fn times(&self, other: &Self) -> Option<Self> {
         let (down, up) = self.contexts();
         if sign(&self.low).is_ge() && sign(&other.low).is_ge() {
-            let (low, high) = (down.mul(&self.low, &other.low), up.mul(&self.high, &other.high));
+            let (low, high) = (
+                down.mul(&self.low, &other.low),
+                up.mul(&self.high, &other.high),
+            );
             return Self::new(rounded(low), rounded(high), self.bits);
         }
         let corners = itertools::iproduct!([&self.low, &self.high], [&other.low, &other.high]);
-        let lows: Option<Vec<_>> = corners.clone().map(|(a, b)| rounded(down.mul(a, b))).collect();
+        let lows: Option<Vec<_>> = corners
+            .clone()
+            .map(|(a, b)| rounded(down.mul(a, b)))
+            .collect();
         let highs: Option<Vec<_>> = corners.map(|(a, b)| rounded(up.mul(a, b))).collect();
         Self::new(lows?.into_iter().min(), highs?.into_iter().max(), self.bits)
     }
@@ -123,7 +165,10 @@ impl Wide {
     pub(super) fn over(&self, other: &Self) -> Option<Self> {
         other.sign().filter(|sign| sign.is_ne())?;
         let (down, up) = self.contexts();
-        let (low, high) = (down.div(&Float::one(), &other.high), up.div(&Float::one(), &other.low));
+        let (low, high) = (
+            down.div(&Float::one(), &other.high),
+            up.div(&Float::one(), &other.low),
+        );
         self.times(&Self::new(rounded(low), rounded(high), self.bits)?)
     }
 
@@ -134,7 +179,11 @@ impl Wide {
         if self.high > limit {
             return None;
         }
-        let low = if self.low < floor { Some(Float::zero()) } else { rounded(down.exp(&self.low, None)) };
+        let low = if self.low < floor {
+            Some(Float::zero())
+        } else {
+            rounded(down.exp(&self.low, None))
+        };
         let high = if self.high < floor {
             Some(Float::new(IBig::ONE, -LARGEST_EXPONENT / 2))
         } else {
@@ -145,6 +194,10 @@ impl Wide {
 
     pub(super) fn ln(&self) -> Option<Self> {
         let (down, up) = self.contexts();
-        Self::new(rounded(down.ln(&self.low, None)), rounded(up.ln(&self.high, None)), self.bits)
+        Self::new(
+            rounded(down.ln(&self.low, None)),
+            rounded(up.ln(&self.high, None)),
+            self.bits,
+        )
     }
 }

@@ -25,10 +25,14 @@ pub enum Target {
 
 impl Target {
     pub(super) fn named(name: &str) -> Option<Self> {
-        [("commutation", Self::Commutation), ("joint", Self::Joint), ("annuities", Self::Annuities)]
-            .into_iter()
-            .find(|entry| entry.0 == name)
-            .map(|entry| entry.1)
+        [
+            ("commutation", Self::Commutation),
+            ("joint", Self::Joint),
+            ("annuities", Self::Annuities),
+        ]
+        .into_iter()
+        .find(|entry| entry.0 == name)
+        .map(|entry| entry.1)
     }
 }
 
@@ -59,15 +63,24 @@ impl Calculation {
     pub fn expand(&self, target: Target) -> Result<Expansion, Error> {
         on_large_stack(|| {
             let (source, _, setting, _) = self.read()?;
-            Ok(Expansion { result: expand(&source, target, &setting).map_err(Error::Undecided)?, source })
+            Ok(Expansion {
+                result: expand(&source, target, &setting).map_err(Error::Undecided)?,
+                source,
+            })
         })
     }
 }
 
 pub(super) fn expand(source: &Expr, target: Target, setting: &Setting) -> Result<Expr, String> {
-    let unfolded =
-        source.rewritten(&mut |part| if let Node::Defined { body, .. } = &*part { body.clone() } else { part });
-    let rewritten = |source: &Expr, rule: fn(&Value) -> Option<Expr>| collected(&rewrite(source, rule));
+    let unfolded = source.rewritten(&mut |part| {
+        if let Node::Defined { body, .. } = &*part {
+            body.clone()
+        } else {
+            part
+        }
+    });
+    let rewritten =
+        |source: &Expr, rule: fn(&Value) -> Option<Expr>| collected(&rewrite(source, rule));
     let result = match target {
         Target::Commutation => in_commutation(&unfolded, setting)
             .map_err(|why| format!("no form in commutation functions was found: {why}"))?,
@@ -77,7 +90,10 @@ pub(super) fn expand(source: &Expr, target: Target, setting: &Setting) -> Result
     let is_left_over = |node: &Node| match (node, target) {
         (Node::Value(value), Target::Annuities) => !matches!(
             value.function,
-            Function::Annuity(_) | Function::IncreasingAnnuity(_) | Function::Living | Function::Force
+            Function::Annuity(_)
+                | Function::IncreasingAnnuity(_)
+                | Function::Living
+                | Function::Force
         ),
         (Node::Value(value), Target::Joint) => !is_joint(value.status.undeferred().1),
         (Node::Declared(function, _), _) => function.name.contains(['′', '[']),
@@ -88,11 +104,15 @@ pub(super) fn expand(source: &Expr, target: Target, setting: &Setting) -> Result
         _ => false,
     };
     if result.contains(is_left_over) {
-        return Err(format!("`{source}` has no closed form of this kind that viager can find"));
+        return Err(format!(
+            "`{source}` has no closed form of this kind that viager can find"
+        ));
     }
     match Equation::plain(source, &result, setting).is_proved() {
         true => Ok(result),
-        false => Err(format!("a closed form of `{source}` was found but could not be proved, so it is not shown")),
+        false => Err(format!(
+            "a closed form of `{source}` was found but could not be proved, so it is not shown"
+        )),
     }
 }
 

@@ -27,34 +27,61 @@ struct Cell {
 
 /// How many decimals a printed number shows.
 fn literal(text: &str, value: Rational) -> Literal {
-    let scale = if text.ends_with('%') { 2 } else { i32::from(text.ends_with('‰')) * 3 };
+    let scale = if text.ends_with('%') {
+        2
+    } else {
+        i32::from(text.ends_with('‰')) * 3
+    };
     let (digits, exponent) = text
         .trim_end_matches(['%', '‰', ' '])
         .split_once(['e', 'E'])
-        .map_or((text, 0), |(digits, exponent)| (digits, exponent.parse().unwrap_or(0)));
-    let after_mark =
-        digits.rsplit_once(['.', ',']).map_or(0, |(_, rest)| rest.chars().filter(char::is_ascii_digit).count()) as i32;
+        .map_or((text, 0), |(digits, exponent)| {
+            (digits, exponent.parse().unwrap_or(0))
+        });
+    let after_mark = digits.rsplit_once(['.', ',']).map_or(0, |(_, rest)| {
+        rest.chars().filter(char::is_ascii_digit).count()
+    }) as i32;
     // In `1,200` the digits after the mark are no decimals, and then the value has more digits than were written.
-    let written = Rational::parse_decimal(&digits.chars().filter(char::is_ascii_digit).collect::<String>());
-    let is_grouped = scale == 0 && exponent == 0 && !value.is_zero() && written == Some(value.abs());
+    let written = Rational::parse_decimal(
+        &digits
+            .chars()
+            .filter(char::is_ascii_digit)
+            .collect::<String>(),
+    );
+    let is_grouped =
+        scale == 0 && exponent == 0 && !value.is_zero() && written == Some(value.abs());
     Literal {
         value: value.abs(),
-        decimals: if is_grouped { 0 } else { after_mark - exponent + scale },
+        decimals: if is_grouped {
+            0
+        } else {
+            after_mark - exponent + scale
+        },
         percent: scale == 2,
     }
 }
 
 impl Reader {
     pub(super) fn audit(&mut self, span: Span, audit: &Audit) -> Read<Claim> {
-        let mut claim = Claim { is_audit: true, ..self.empty_claim(span, &audit.header)? };
+        let mut claim = Claim {
+            is_audit: true,
+            ..self.empty_claim(span, &audit.header)?
+        };
         let formula = self.scalar(&audit.formula, Env::TOP)?;
-        let within = audit.within.as_ref().map(|within| self.tolerance(within)).transpose()?;
+        let within = audit
+            .within
+            .as_ref()
+            .map(|within| self.tolerance(within))
+            .transpose()?;
         let (headings, rows) = match &audit.source {
             AuditSource::Rows(lines) => self.typed_rows(&formula, lines)?,
             AuditSource::File(file) => self.rows_in_file(&formula, file)?,
         };
         let number = |cell: &Cell| {
-            cell.value.clone().ok_or_else(|| cell.span.error(format!("{} is not a number", quoted(&cell.text))))
+            cell.value.clone().ok_or_else(|| {
+                cell.span
+                    .error(format!("{} is not a number", quoted(&cell.text)))
+            })
         };
         for row in rows {
             let mut keys = Vec::new();
@@ -63,15 +90,27 @@ impl Reader {
                     keys.push((variable.clone(), number(cell)?));
                 }
             }
-            for (heading, cell) in headings.iter().zip(&row).filter(|(_, cell)| !matches!(cell.text.as_str(), "" | "-"))
+            for (heading, cell) in headings
+                .iter()
+                .zip(&row)
+                .filter(|(_, cell)| !matches!(cell.text.as_str(), "" | "-"))
             {
-                let Heading::Printed(fixed) = heading else { continue };
+                let Heading::Printed(fixed) = heading else {
+                    continue;
+                };
                 let value = number(cell)?;
-                let size = Expr::from(Node::Number(literal(cell.text.trim_end_matches('!'), value.clone())));
+                let size = Expr::from(Node::Number(literal(
+                    cell.text.trim_end_matches('!'),
+                    value.clone(),
+                )));
                 claim.steps.push(Step {
                     left: formula.clone(),
                     relation: Relation::Near,
-                    right: if value.is_negative() { size.negated() } else { size },
+                    right: if value.is_negative() {
+                        size.negated()
+                    } else {
+                        size
+                    },
                     span: cell.span,
                     within: within.clone(),
                     grid: Grid(
@@ -84,7 +123,11 @@ impl Reader {
                 });
             }
         }
-        if claim.steps.is_empty() { Err(span.error("the table has no printed value")) } else { Ok(claim) }
+        if claim.steps.is_empty() {
+            Err(span.error("the table has no printed value"))
+        } else {
+            Ok(claim)
+        }
     }
 
     /// Cells are separated by commas; in a line with none, by spaces.
@@ -107,15 +150,25 @@ impl Reader {
         parts.into_iter().map(cell).collect()
     }
 
-    fn typed_rows(&mut self, formula: &Expr, lines: &[Span]) -> Read<(Vec<Heading>, Vec<Vec<Cell>>)> {
+    fn typed_rows(
+        &mut self,
+        formula: &Expr,
+        lines: &[Span],
+    ) -> Read<(Vec<Heading>, Vec<Vec<Cell>>)> {
         let variables = formula.free_variables();
         let heading = |cell: &Cell| match cell.text.split_once('=') {
             Some((name, value)) => {
-                let variable = variables.iter().find(|variable| variable.name == name.trim());
+                let variable = variables
+                    .iter()
+                    .find(|variable| variable.name == name.trim());
                 let fixed = variable.cloned().zip(parse_number(value.trim()));
                 fixed
                     .map(|fixed| Heading::Printed(Some(fixed)))
-                    .ok_or_else(|| cell.span.error("expected a variable of the formula and its number, as in `n = 20`"))
+                    .ok_or_else(|| {
+                        cell.span.error(
+                            "expected a variable of the formula and its number, as in `n = 20`",
+                        )
+                    })
             }
             None => Ok(variables
                 .iter()
@@ -123,14 +176,26 @@ impl Reader {
                 .cloned()
                 .map_or(Heading::Printed(None), Heading::Key)),
         };
-        let headings: Vec<Heading> = self.cells(lines[0], false).iter().map(heading).collect::<Read<_>>()?;
+        let headings: Vec<Heading> = self
+            .cells(lines[0], false)
+            .iter()
+            .map(heading)
+            .collect::<Read<_>>()?;
         let row = |line: &Span| {
             let cells = self.cells(*line, true);
             let mismatch = || {
-                line.error(format!("this row has {} cells for {} headings", cells.len(), headings.len()))
-                    .help("write decimals with a point, and `-` for an empty cell")
+                line.error(format!(
+                    "this row has {} cells for {} headings",
+                    cells.len(),
+                    headings.len()
+                ))
+                .help("write decimals with a point, and `-` for an empty cell")
             };
-            if cells.len() == headings.len() { Ok(cells) } else { Err(mismatch()) }
+            if cells.len() == headings.len() {
+                Ok(cells)
+            } else {
+                Err(mismatch())
+            }
         };
         let rows = lines[1..].iter().map(row).collect::<Read<_>>()?;
         Ok((headings, rows))
@@ -145,26 +210,57 @@ impl Reader {
         columns.map_err(|error| file_error(&file.path, &error))
     }
 
-    fn rows_in_file(&mut self, formula: &Expr, file: &FileSyntax) -> Read<(Vec<Heading>, Vec<Vec<Cell>>)> {
+    fn rows_in_file(
+        &mut self,
+        formula: &Expr,
+        file: &FileSyntax,
+    ) -> Read<(Vec<Heading>, Vec<Vec<Cell>>)> {
         let variables = formula.free_variables();
-        let life = variables.iter().filter(|variable| variable.sort == Sort::Life).exactly_one().ok();
-        let names = variables.iter().map(|variable| variable.name.as_str()).chain(Columns::AGE_HEADINGS).collect_vec();
+        let life = variables
+            .iter()
+            .filter(|variable| variable.sort == Sort::Life)
+            .exactly_one()
+            .ok();
+        let names = variables
+            .iter()
+            .map(|variable| variable.name.as_str())
+            .chain(Columns::AGE_HEADINGS)
+            .collect_vec();
         let columns = self.columns(file, &names)?;
         let key = |heading: &String| {
             let by_name = variables.iter().find(|variable| variable.name == *heading);
             by_name.or(life.filter(|_| Columns::AGE_HEADINGS.contains(&folded(heading).as_str())))
         };
-        let keys = columns.headings.iter().positions(|heading| key(heading).is_some()).collect_vec();
-        let printed = columns.value_column(&keys).map_err(|error| file_error(&file.path, &error))?;
-        let headings = columns.headings.iter().enumerate().map(|(at, heading)| match key(heading) {
-            _ if at == printed => Heading::Printed(None),
-            Some(variable) => Heading::Key(variable.clone()),
-            None => Heading::Unused,
-        });
+        let keys = columns
+            .headings
+            .iter()
+            .positions(|heading| key(heading).is_some())
+            .collect_vec();
+        let printed = columns
+            .value_column(&keys)
+            .map_err(|error| file_error(&file.path, &error))?;
+        let headings =
+            columns
+                .headings
+                .iter()
+                .enumerate()
+                .map(|(at, heading)| match key(heading) {
+                    _ if at == printed => Heading::Printed(None),
+                    Some(variable) => Heading::Key(variable.clone()),
+                    None => Heading::Unused,
+                });
         let used = |at: usize| at == printed || keys.contains(&at);
-        let rows = columns.numbers(&used).map_err(|error| file_error(&file.path, &error))?;
+        let rows = columns
+            .numbers(&used)
+            .map_err(|error| file_error(&file.path, &error))?;
         let cells = |row: Vec<(String, Option<Rational>)>| {
-            row.into_iter().map(|(text, value)| Cell { span: file.path.span, text, value }).collect()
+            row.into_iter()
+                .map(|(text, value)| Cell {
+                    span: file.path.span,
+                    text,
+                    value,
+                })
+                .collect()
         };
         Ok((headings.collect(), rows.into_iter().map(cells).collect()))
     }

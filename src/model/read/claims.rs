@@ -6,8 +6,8 @@ use super::names::{Env, Meaning, already_reported, did_you_mean};
 use super::{Read, Reader};
 use crate::algebra::Rational;
 use crate::model::{
-    Citation, Claim, Condition, Expr, Fact, Grid, Item, Node, Relation, Rule, RuleKind, Sort, Step, Tolerance, Values,
-    Var,
+    Citation, Claim, Condition, Expr, Fact, Grid, Item, Node, Relation, Rule, RuleKind, Sort, Step,
+    Tolerance, Values, Var,
 };
 use crate::syntax::{self, Chain, ClaimSyntax, Header, Kind, Link, Range, Span, Word};
 
@@ -20,7 +20,11 @@ impl Reader {
             && link.right.span == chain.first.span
         {
             let mut inner = self.latex_chain(chain.first.span)?;
-            inner.links.last_mut().into_iter().for_each(|last| last.comparison = link.comparison.clone());
+            inner
+                .links
+                .last_mut()
+                .into_iter()
+                .for_each(|last| last.comparison = link.comparison.clone());
             return self.links(&inner);
         }
         // A range may bring in a new variable.
@@ -28,7 +32,10 @@ impl Reader {
             self.settable(&range.variable)?;
         }
         let first = self.scalar(&chain.first, Env::TOP)?;
-        let links = chain.links.iter().map(|link| Ok((link.clone(), self.scalar(&link.right, Env::TOP)?)));
+        let links = chain
+            .links
+            .iter()
+            .map(|link| Ok((link.clone(), self.scalar(&link.right, Env::TOP)?)));
         Ok((first, links.collect::<Read<_>>()?))
     }
 
@@ -43,12 +50,22 @@ impl Reader {
 
     pub(super) fn grid(&mut self, ranges: &[Range]) -> Read<Grid> {
         let (mut grid, mut points) = (Grid::default(), 1_usize);
-        for Range { variable, from, to, by } in ranges {
+        for Range {
+            variable,
+            from,
+            to,
+            by,
+        } in ranges
+        {
             let (first, last) = (self.number(from)?, self.number(to)?);
-            let step = by.as_ref().map_or(Ok(Rational::ONE), |by| self.number(by))?;
+            let step = by
+                .as_ref()
+                .map_or(Ok(Rational::ONE), |by| self.number(by))?;
             let span = from.span.to(by.as_ref().unwrap_or(to).span);
             if !step.is_positive() || last < first {
-                return Err(span.error("this range is empty").help("it runs upward, by a positive step"));
+                return Err(span
+                    .error("this range is empty")
+                    .help("it runs upward, by a positive step"));
             }
             let count = (&(&last - &first) / &step)
                 .floor()
@@ -63,8 +80,8 @@ impl Reader {
             if grid.variables().any(|other| *other == variable) {
                 return Err(name.span.error("this variable has a range already"));
             }
-            let values =
-                std::iter::successors(Some(first), |value| Some(value + &step)).take_while(|value| *value <= last);
+            let values = std::iter::successors(Some(first), |value| Some(value + &step))
+                .take_while(|value| *value <= last);
             grid.0.push((variable, values.collect()));
         }
         Ok(grid)
@@ -78,16 +95,20 @@ impl Reader {
             false => Arc::new(self.scope.setting.assuming(conditions.iter().cloned())),
         };
         Ok(Claim {
-            name: header
-                .name
-                .as_ref()
-                .map_or_else(|| format!("line {}", self.document.source.line(span)), |name| name.text.clone()),
+            name: header.name.as_ref().map_or_else(
+                || format!("line {}", self.document.source.line(span)),
+                |name| name.text.clone(),
+            ),
             caption: header.caption.clone(),
             span,
             expect_refuted: header.expect_refuted,
             steps: Vec::new(),
             setting,
-            citations: header.citations.iter().map(|citation| self.citation(citation)).collect::<Read<_>>()?,
+            citations: header
+                .citations
+                .iter()
+                .map(|citation| self.citation(citation))
+                .collect::<Read<_>>()?,
             rule: header
                 .rule
                 .as_ref()
@@ -102,19 +123,37 @@ impl Reader {
     pub(super) fn claim(&mut self, span: Span, syntax: &ClaimSyntax) -> Read<Claim> {
         let mut claim = self.empty_claim(span, &syntax.header)?;
         let (mut left, links) = self.links(&syntax.chain)?;
-        for (Link { relation, span, right: node, comparison }, right) in links {
+        for (
+            Link {
+                relation,
+                span,
+                right: node,
+                comparison,
+            },
+            right,
+        ) in links
+        {
             if !matches!(relation, Relation::Equal | Relation::Near) {
-                return Err(span.error("a step is `=` or `~`").help("an inequality can be assumed, but not claimed"));
+                return Err(span
+                    .error("a step is `=` or `~`")
+                    .help("an inequality can be assumed, but not claimed"));
             }
             if let (Relation::Equal, Some(within)) = (relation, &comparison.within) {
-                return Err(within.span.error("`=` is exact, and has no tolerance").help("compare numbers with `~`"));
+                return Err(within
+                    .span
+                    .error("`=` is exact, and has no tolerance")
+                    .help("compare numbers with `~`"));
             }
             claim.steps.push(Step {
                 left: std::mem::replace(&mut left, right.clone()),
                 relation,
                 right,
                 span: span.to(node.span),
-                within: comparison.within.as_ref().map(|within| self.tolerance(within)).transpose()?,
+                within: comparison
+                    .within
+                    .as_ref()
+                    .map(|within| self.tolerance(within))
+                    .transpose()?,
                 grid: self.grid(&comparison.ranges)?,
                 known_slip: false,
             });
@@ -132,7 +171,9 @@ impl Reader {
                 .filter(|claim| is_exact(claim) && !claim.expect_refuted)
                 .map(|claim| fact(claim, false));
             if fact.is_some() || claim.is_err() {
-                self.names.facts.define(&name.text, fact, &mut self.names.epoch);
+                self.names
+                    .facts
+                    .define(&name.text, fact, &mut self.names.epoch);
             }
         }
         claim
@@ -150,20 +191,31 @@ impl Reader {
 
     pub(super) fn suppose(&mut self, span: Span, syntax: &ClaimSyntax) -> Read<Item> {
         let fact = fact(&self.property(span, syntax)?, true);
-        self.names.facts.define(&fact.name, Some(Arc::clone(&fact)), &mut self.names.epoch);
+        self.names
+            .facts
+            .define(&fact.name, Some(Arc::clone(&fact)), &mut self.names.epoch);
         self.setting().suppositions.push(Arc::clone(&fact));
-        let stated = Condition { left: fact.sides[0].clone(), relation: Relation::Equal, right: fact.sides[1].clone() };
+        let stated = Condition {
+            left: fact.sides[0].clone(),
+            relation: Relation::Equal,
+            right: fact.sides[1].clone(),
+        };
         Ok(Item::Premise(
             "Suppose",
             format!("{}, at all ages and terms", fact.name),
-            [stated].into_iter().chain(fact.conditions.iter().cloned()).collect(),
+            [stated]
+                .into_iter()
+                .chain(fact.conditions.iter().cloned())
+                .collect(),
         ))
     }
 
     /// A fact holds for all lives and terms, so only those can be varied.
     fn running_variable(&self, name: &Word) -> Read<Var> {
         match self.names.values.get(&name.text, usize::MAX) {
-            Some(Meaning::Variable(variable)) if variable.sort != Sort::Real => Ok(variable.clone()),
+            Some(Meaning::Variable(variable)) if variable.sort != Sort::Real => {
+                Ok(variable.clone())
+            }
             _ => Err(name
                 .span
                 .error(format!("`{}` is not a life or a term", name.text))
@@ -176,8 +228,10 @@ impl Reader {
         let fact = match self.names.facts.get(&name.text, usize::MAX) {
             Some(fact) => fact.clone().ok_or_else(|| already_reported(name.span))?,
             None => {
-                let error =
-                    name.span.error(format!("there is no exact claim or supposition `{}` before this one", name.text));
+                let error = name.span.error(format!(
+                    "there is no exact claim or supposition `{}` before this one",
+                    name.text
+                ));
                 return Err(did_you_mean(
                     error,
                     &name.text,
@@ -186,13 +240,28 @@ impl Reader {
                 ));
             }
         };
-        let derivatives = citation.derivatives.iter().map(|name| self.running_variable(name)).collect::<Read<_>>()?;
-        let at =
-            citation.at.iter().map(|(name, value)| Ok((self.running_variable(name)?, self.scalar(value, Env::TOP)?)));
-        Ok(Citation { fact, derivatives, at: at.collect::<Read<_>>()? })
+        let derivatives = citation
+            .derivatives
+            .iter()
+            .map(|name| self.running_variable(name))
+            .collect::<Read<_>>()?;
+        let at = citation
+            .at
+            .iter()
+            .map(|(name, value)| Ok((self.running_variable(name)?, self.scalar(value, Env::TOP)?)));
+        Ok(Citation {
+            fact,
+            derivatives,
+            at: at.collect::<Read<_>>()?,
+        })
     }
 
-    fn rule(&mut self, name: &Word, variable: Option<&Word>, end: Option<&syntax::Node>) -> Read<Rule> {
+    fn rule(
+        &mut self,
+        name: &Word,
+        variable: Option<&Word>,
+        end: Option<&syntax::Node>,
+    ) -> Read<Rule> {
         let Some((_, kind)) = RuleKind::NAMES.iter().find(|entry| entry.0 == name.text) else {
             let names = RuleKind::NAMES.map(|entry| entry.0);
             return Err(did_you_mean(
@@ -202,7 +271,8 @@ impl Reader {
                 &format!("the rules are {}", names.join(", ")),
             ));
         };
-        if variable.is_none() && !matches!(kind, RuleKind::Assumption | RuleKind::VanishingProduct) {
+        if variable.is_none() && !matches!(kind, RuleKind::Assumption | RuleKind::VanishingProduct)
+        {
             return Err(name
                 .span
                 .error("this rule works in a variable")
@@ -210,7 +280,9 @@ impl Reader {
         }
         Ok(Rule {
             kind: *kind,
-            variable: variable.map(|name| self.running_variable(name)).transpose()?,
+            variable: variable
+                .map(|name| self.running_variable(name))
+                .transpose()?,
             end: end.map(|end| self.scalar(end, Env::TOP)).transpose()?,
         })
     }
@@ -225,10 +297,15 @@ impl Reader {
     ) -> Read<Values> {
         let grid = self.grid(ranges)?;
         if is_plot && !matches!(&grid.0[..], [(_, values)] if (2..=2000).contains(&values.len())) {
-            return Err(span.error("a plot runs over one range of 2 to 2,000 points, such as `for t in 0..30`"));
+            return Err(span.error(
+                "a plot runs over one range of 2 to 2,000 points, such as `for t in 0..30`",
+            ));
         }
         let decimals = digits.map_or(Ok(6), |node| {
-            let decimals = self.number(node)?.to_i64().and_then(|decimals| u32::try_from(decimals).ok());
+            let decimals = self
+                .number(node)?
+                .to_i64()
+                .and_then(|decimals| u32::try_from(decimals).ok());
             decimals
                 .filter(|decimals| *decimals <= 1000)
                 .ok_or_else(|| node.span.error("the decimals are a number from 0 to 1,000"))
@@ -250,20 +327,43 @@ impl Reader {
 }
 
 fn is_exact(claim: &Claim) -> bool {
-    claim.steps.iter().all(|step| step.relation == Relation::Equal && step.grid.0.is_empty())
+    claim
+        .steps
+        .iter()
+        .all(|step| step.relation == Relation::Equal && step.grid.0.is_empty())
 }
 
 /// A fact holds only where its claim was shown, so it carries all that was assumed and given there.
 fn fact(claim: &Claim, is_supposed: bool) -> Arc<Fact> {
     let setting = &claim.setting;
-    let fixed = |left: Expr, right: &Expr| Condition { left, relation: Relation::Equal, right: right.clone() };
-    let given = setting.given.iter().map(|(variable, value)| fixed(variable.into(), value));
-    let rate = setting.rate.iter().map(|rate| fixed(Node::Interest(crate::model::Interest::I).into(), rate));
+    let fixed = |left: Expr, right: &Expr| Condition {
+        left,
+        relation: Relation::Equal,
+        right: right.clone(),
+    };
+    let given = setting
+        .given
+        .iter()
+        .map(|(variable, value)| fixed(variable.into(), value));
+    let rate = setting
+        .rate
+        .iter()
+        .map(|rate| fixed(Node::Interest(crate::model::Interest::I).into(), rate));
     Arc::new(Fact {
         name: claim.name.clone(),
         span: claim.span,
-        sides: [&claim.steps[0].left].into_iter().chain(claim.steps.iter().map(|step| &step.right)).cloned().collect(),
-        conditions: setting.assumptions.iter().cloned().chain(given).chain(rate).collect(),
+        sides: [&claim.steps[0].left]
+            .into_iter()
+            .chain(claim.steps.iter().map(|step| &step.right))
+            .cloned()
+            .collect(),
+        conditions: setting
+            .assumptions
+            .iter()
+            .cloned()
+            .chain(given)
+            .chain(rate)
+            .collect(),
         fractional: setting.fractional,
         is_supposed,
     })

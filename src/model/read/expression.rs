@@ -3,7 +3,9 @@
 use super::names::{Binding, Env, Meaning, STATUS_FORMS, plain_name};
 use super::{Read, Reader};
 use crate::error::counted;
-use crate::model::{Calculus, Expr, Function, Interest, Math, Node, Series, Sort, Sources, Status, Timing};
+use crate::model::{
+    Calculus, Expr, Function, Interest, Math, Node, Series, Sort, Sources, Status, Timing,
+};
 use crate::syntax::{self, Kind, Span, Word, decimal_comma, is_decimal_comma};
 
 impl Reader {
@@ -18,12 +20,22 @@ impl Reader {
     fn under_its_name(&mut self, node: &syntax::Node, env: Env, body: Expr) -> Expr {
         let (name, arguments) = match &node.kind {
             Kind::Name(name) if env.local(name).is_none() => (name, &[][..]),
-            Kind::Call { name, arguments, .. } => (&name.text, &arguments[..]),
+            Kind::Call {
+                name, arguments, ..
+            } => (&name.text, &arguments[..]),
             _ => return body,
         };
-        let in_age = self.marks.as_ref().is_some_and(super::status::Marks::is_marked);
+        let in_age = self
+            .marks
+            .as_ref()
+            .is_some_and(super::status::Marks::is_marked);
         match self.all_scalars(arguments, env) {
-            Ok(arguments) if !in_age => Node::Defined { name: name.clone(), arguments, body }.into(),
+            Ok(arguments) if !in_age => Node::Defined {
+                name: name.clone(),
+                arguments,
+                body,
+            }
+            .into(),
             _ => body,
         }
     }
@@ -42,29 +54,49 @@ impl Reader {
 
     fn scalar_by_kind(&mut self, node: &syntax::Node, env: Env) -> Read<Expr> {
         let mut flagged = |parts: &[(bool, syntax::Node)]| -> Read<Vec<_>> {
-            parts.iter().map(|(flag, part)| Ok((*flag, self.scalar(part, env)?))).collect()
+            parts
+                .iter()
+                .map(|(flag, part)| Ok((*flag, self.scalar(part, env)?)))
+                .collect()
         };
         Ok(match &node.kind {
             Kind::Number(literal) => Node::Number(literal.clone()).into(),
             Kind::Sum(terms) => Node::Sum(flagged(terms)?).into(),
             Kind::Product(factors) => Node::Product(flagged(factors)?).into(),
-            Kind::Power(base, exponent) => Node::Power(self.scalar(base, env)?, self.scalar(exponent, env)?).into(),
+            Kind::Power(base, exponent) => {
+                Node::Power(self.scalar(base, env)?, self.scalar(exponent, env)?).into()
+            }
             Kind::Name(name) => self.name(name, node.span, env)?,
             Kind::Latex => {
                 let inner = self.latex_expression(node.span, env)?;
                 self.scalar(&inner, env)?
             }
-            Kind::Call { name, states, arguments } if !states.is_empty() => {
+            Kind::Call {
+                name,
+                states,
+                arguments,
+            } if !states.is_empty() => {
                 self.unmarked(|reader| reader.state_value(name, states, arguments, env))?
             }
-            Kind::Call { name, arguments, .. } => {
-                self.unmarked(|reader| reader.call(name, arguments, node.span, env))?
+            Kind::Call {
+                name, arguments, ..
+            } => self.unmarked(|reader| reader.call(name, arguments, node.span, env))?,
+            Kind::Binder {
+                name,
+                variable,
+                from,
+                to,
+                body,
+            } => self.unmarked(|reader| reader.series(name, variable, [from, to, body], env))?,
+            Kind::Select(_) | Kind::OnTable(..) if self.marks.is_some() => {
+                self.marked_age(node, env)?
             }
-            Kind::Binder { name, variable, from, to, body } => {
-                self.unmarked(|reader| reader.series(name, variable, [from, to, body], env))?
+            Kind::Select(_) => {
+                return Err(node
+                    .span
+                    .error("`[…]` marks a select life")
+                    .help("group with `(` and `)`"));
             }
-            Kind::Select(_) | Kind::OnTable(..) if self.marks.is_some() => self.marked_age(node, env)?,
-            Kind::Select(_) => return Err(node.span.error("`[…]` marks a select life").help("group with `(` and `)`")),
             Kind::Joint(_) | Kind::Reversion(..) | Kind::Term(_) | Kind::OnTable(..) => {
                 return Err(not_a_number(node.span));
             }
@@ -73,37 +105,64 @@ impl Reader {
 
     fn name(&mut self, name: &str, span: Span, env: Env) -> Read<Expr> {
         match (env.local(name), self.names.values.get(name, env.epoch)) {
-            (Some(Binding::Bound(variable)), _) | (_, Some(Meaning::Variable(variable))) => Ok(variable.into()),
-            _ => match Interest::NAMES.iter().find(|entry| entry.0 == plain_name(name)) {
+            (Some(Binding::Bound(variable)), _) | (_, Some(Meaning::Variable(variable))) => {
+                Ok(variable.into())
+            }
+            _ => match Interest::NAMES
+                .iter()
+                .find(|entry| entry.0 == plain_name(name))
+            {
                 Some((_, rate)) => Ok((*rate).into()),
                 None => Err(self.unknown_value(plain_name(name), span)),
             },
         }
     }
 
-    fn series(&mut self, name: &Word, variable: &Word, [from, to, body]: [&syntax::Node; 3], env: Env) -> Read<Expr> {
+    fn series(
+        &mut self,
+        name: &Word,
+        variable: &Word,
+        [from, to, body]: [&syntax::Node; 3],
+        env: Env,
+    ) -> Read<Expr> {
         let bound = self.fresh_like(&variable.text, env.epoch, Sort::Term);
         let mut binding = std::iter::once((variable.text.as_str(), Binding::Bound(bound.clone())));
         let series = Series {
-            calculus: if name.text == "sum" { Calculus::Sum } else { Calculus::Integral },
+            calculus: if name.text == "sum" {
+                Calculus::Sum
+            } else {
+                Calculus::Integral
+            },
             from: self.scalar(from, env)?,
-            to: (!matches!(&to.kind, Kind::Name(name) if name == "inf")).then(|| self.scalar(to, env)).transpose()?,
+            to: (!matches!(&to.kind, Kind::Name(name) if name == "inf"))
+                .then(|| self.scalar(to, env))
+                .transpose()?,
             body: env.with(&mut binding, &mut |env| self.scalar(body, env))?,
             variable: bound,
         };
         if series.calculus == Calculus::Sum {
             require_whole(&series.from, from.span, "the bound of a sum")?;
-            series.to.iter().try_for_each(|bound| require_whole(bound, to.span, "the bound of a sum"))?;
+            series
+                .to
+                .iter()
+                .try_for_each(|bound| require_whole(bound, to.span, "the bound of a sum"))?;
         }
         Ok(Node::Series(series).into())
     }
 
-    pub(super) fn check_arity(&self, name: &Word, arguments: &[syntax::Node], least: usize, most: usize) -> Read<()> {
+    pub(super) fn check_arity(
+        &self,
+        name: &Word,
+        arguments: &[syntax::Node],
+        least: usize,
+        most: usize,
+    ) -> Read<()> {
         if (least..=most).contains(&arguments.len()) {
             return Ok(());
         }
         let mut commas = arguments.iter().map(|argument| argument.span.end);
-        if let Some(at) = commas.find(|at| arguments.len() > most && is_decimal_comma(&self.document.source.text, *at))
+        if let Some(at) = commas
+            .find(|at| arguments.len() > most && is_decimal_comma(&self.document.source.text, *at))
         {
             return Err(decimal_comma(Span::new(at, at + 1)));
         }
@@ -112,10 +171,20 @@ impl Reader {
             1 => format!("{least} or {most} arguments"),
             _ => format!("{least} or more arguments"),
         };
-        Err(name.span.error(format!("`{}` takes {wanted}, not {}", name.text, arguments.len())))
+        Err(name.span.error(format!(
+            "`{}` takes {wanted}, not {}",
+            name.text,
+            arguments.len()
+        )))
     }
 
-    fn call(&mut self, name: &Word, arguments: &[syntax::Node], span: Span, env: Env) -> Read<Expr> {
+    fn call(
+        &mut self,
+        name: &Word,
+        arguments: &[syntax::Node],
+        span: Span,
+        env: Env,
+    ) -> Read<Expr> {
         let text = plain_name(&name.text);
         if let Some(Meaning::Declared(function)) = self.names.functions.get(text, env.epoch) {
             return Ok(Node::Declared(function.clone(), self.all_scalars(arguments, env)?).into());
@@ -132,19 +201,25 @@ impl Reader {
             self.check_arity(name, arguments, least, most)?;
             let values = self.all_scalars(arguments, env)?;
             if *function == Math::Rounded && !matches!(*values[0], Node::Number(_)) {
-                return Err(arguments[0].span.error("`rounded` takes a number, as in `rounded(25.8)`"));
+                return Err(arguments[0]
+                    .span
+                    .error("`rounded` takes a number, as in `rounded(25.8)`"));
             }
             return Ok(Node::Math(*function, values).into());
         }
         match text {
             "at" => {
                 self.check_arity(name, arguments, 2, 2)?;
-                Ok(Node::At { rate: self.scalar(&arguments[0], env)?, body: self.scalar(&arguments[1], env)? }.into())
+                Ok(Node::At {
+                    rate: self.scalar(&arguments[0], env)?,
+                    body: self.scalar(&arguments[1], env)?,
+                }
+                .into())
             }
             "diff" => self.derivative(name, arguments, env),
-            "sum" | "integral" => {
-                Err(span.error(format!("`{text}` has no range")).help(format!("write `{text}(t = 0..n, …)`")))
-            }
+            "sum" | "integral" => Err(span
+                .error(format!("`{text}` has no range"))
+                .help(format!("write `{text}(t = 0..n, …)`"))),
             _ if STATUS_FORMS.contains(&text) => Err(not_a_number(span)),
             "qind" => Err(span.error("`qind` needs two states, as in `qind[active, dead](x)`")),
             _ => Err(self.unknown_function(name, env)),
@@ -154,18 +229,27 @@ impl Reader {
     fn derivative(&mut self, name: &Word, arguments: &[syntax::Node], env: Env) -> Read<Expr> {
         self.check_arity(name, arguments, 2, 3)?;
         let Kind::Name(letter) = &arguments[1].kind else {
-            return Err(arguments[1].span.error("a derivative is taken in a variable, as in `diff(l(x), x)`"));
+            return Err(arguments[1]
+                .span
+                .error("a derivative is taken in a variable, as in `diff(l(x), x)`"));
         };
         let outer = self.scalar(&arguments[1], env)?;
-        let at = arguments.get(2).map_or(Ok(outer.clone()), |point| self.scalar(point, env))?;
+        let at = arguments
+            .get(2)
+            .map_or(Ok(outer.clone()), |point| self.scalar(point, env))?;
         let variable = self.fresh_like(letter, env.epoch, Sort::Real);
         let moved = Expr::from(&variable);
-        let in_a_parameter =
-            || arguments[1].span.error("a derivative in the parameter of a law or a model is not supported");
+        let in_a_parameter = || {
+            arguments[1]
+                .span
+                .error("a derivative in the parameter of a law or a model is not supported")
+        };
         let (body, at) = match &*outer {
             // Substituting afterwards lets the derivative see the variable inside a `let`.
             Node::Var(free) if env.local(letter).is_none() => {
-                let body = self.scalar(&arguments[0], env)?.substituted(&[(free.clone(), moved)]);
+                let body = self
+                    .scalar(&arguments[0], env)?
+                    .substituted(&[(free.clone(), moved)]);
                 if body.free_variables().contains(free) {
                     return Err(in_a_parameter());
                 }
@@ -186,15 +270,29 @@ impl Reader {
                 (Node::At { rate, body }.into(), at)
             }
             _ if env.local(letter).is_some() => {
-                let mut binding = std::iter::once((letter.as_str(), Binding::Bound(variable.clone())));
-                (env.with(&mut binding, &mut |env| self.scalar(&arguments[0], env))?, at)
+                let mut binding =
+                    std::iter::once((letter.as_str(), Binding::Bound(variable.clone())));
+                (
+                    env.with(&mut binding, &mut |env| self.scalar(&arguments[0], env))?,
+                    at,
+                )
             }
-            _ => return Err(arguments[1].span.error(format!("`{letter}` is defined by `let`, and is not a variable"))),
+            _ => {
+                return Err(arguments[1].span.error(format!(
+                    "`{letter}` is defined by `let`, and is not a variable"
+                )));
+            }
         };
         Ok(Node::Diff { variable, body, at }.into())
     }
 
-    fn value(&mut self, function: Function, name: &Word, arguments: &[syntax::Node], env: Env) -> Read<Expr> {
+    fn value(
+        &mut self,
+        function: Function,
+        name: &Word,
+        arguments: &[syntax::Node],
+        env: Env,
+    ) -> Read<Expr> {
         let (least, most) = match function {
             Function::Endowment | Function::Reserve => (2, 2),
             Function::Survival | Function::Failure => (1, 2),
@@ -209,14 +307,23 @@ impl Reader {
             }
             _ => self.status(&arguments[0], env, function.expects_a_life())?,
         };
-        let argument = arguments.get(1).map(|argument| self.term(argument, env)).transpose()?;
-        if let (true, Some(frequency)) = (function.takes_frequency(), argument.as_ref().and_then(Expr::as_rational))
-            && !(frequency.is_integer() && frequency.is_positive())
+        let argument = arguments
+            .get(1)
+            .map(|argument| self.term(argument, env))
+            .transpose()?;
+        if let (true, Some(frequency)) = (
+            function.takes_frequency(),
+            argument.as_ref().and_then(Expr::as_rational),
+        ) && !(frequency.is_integer() && frequency.is_positive())
         {
-            return Err(arguments[1].span.error("the number of payments a year must be whole and positive"));
+            return Err(arguments[1]
+                .span
+                .error("the number of payments a year must be whole and positive"));
         }
-        fits(function, &status)
-            .map_err(|help| span.error(format!("`{}` does not take this status", name.text)).help(help))?;
+        fits(function, &status).map_err(|help| {
+            span.error(format!("`{}` does not take this status", name.text))
+                .help(help)
+        })?;
         Ok(Expr::value(function, status, argument))
     }
 }
@@ -224,9 +331,13 @@ impl Reader {
 /// Whether a function makes sense for a status, and if not, what would.
 fn fits(function: Function, status: &Status) -> Result<(), &'static str> {
     let inner = status.undeferred().1;
-    let fails_once = "an insurance needs a status that is in force from the start, or deferred, and fails once";
+    let fails_once =
+        "an insurance needs a status that is in force from the start, or deferred, and fails once";
     match function {
-        Function::Insurance(_) | Function::IncreasingInsurance | Function::Premium | Function::Reserve
+        Function::Insurance(_)
+        | Function::IncreasingInsurance
+        | Function::Premium
+        | Function::Reserve
             if !inner.only_fails() =>
         {
             Err(fails_once)
@@ -242,12 +353,15 @@ fn fits(function: Function, status: &Status) -> Result<(), &'static str> {
                 }
                 [first, rest @ ..]
                     if is_term(first)
-                        && (rest.iter().any(Status::has_terms) || function != Function::First(Timing::Arrear)) =>
+                        && (rest.iter().any(Status::has_terms)
+                            || function != Function::First(Timing::Arrear)) =>
                 {
                     Err("a term fails first only in `A1(n:x)`, the pure endowment")
                 }
                 [_, term] if is_term(term) => Ok(()),
-                _ if function == Function::DecreasingFirst => Err("write `DA1(x:n)`, with one term"),
+                _ if function == Function::DecreasingFirst => {
+                    Err("write `DA1(x:n)`, with one term")
+                }
                 _ => Ok(()),
             }
         }
@@ -263,5 +377,6 @@ fn require_whole(value: &Expr, span: Span, what: &str) -> Read<()> {
 }
 
 fn not_a_number(span: Span) -> syntax::Diagnostic {
-    span.error("this is a status, where a number is needed").help("a status goes inside a function, as in `adue(x:n)`")
+    span.error("this is a status, where a number is needed")
+        .help("a status goes inside a function, as in `adue(x:n)`")
 }

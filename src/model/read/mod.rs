@@ -55,7 +55,16 @@ struct Scope {
 
 impl Default for Scope {
     fn default() -> Self {
-        Self { setting: Arc::default(), table: Handle::new(0, Table { name: None, kind: TableKind::Any }) }
+        Self {
+            setting: Arc::default(),
+            table: Handle::new(
+                0,
+                Table {
+                    name: None,
+                    kind: TableKind::Any,
+                },
+            ),
+        }
     }
 }
 
@@ -68,7 +77,14 @@ impl Document {
             return Err(Error::in_file(&source.name, "it is empty"));
         }
         let mut reader = Reader::new(source, options);
-        match reader.document.source.name.rsplit_once('.').map(|(_, ending)| ending.to_lowercase()).as_deref() {
+        match reader
+            .document
+            .source
+            .name
+            .rsplit_once('.')
+            .map(|(_, ending)| ending.to_lowercase())
+            .as_deref()
+        {
             Some("tex" | "ltx" | "latex") => reader.paper(false),
             Some("md" | "markdown" | "qmd" | "rmd") => reader.paper(true),
             _ => reader.statements(Span::new(0, reader.document.source.text.len())),
@@ -121,7 +137,11 @@ impl Reader {
     pub(crate) fn finish(mut self) -> Result<Document, Error> {
         // A name whose definition had an error was complained about there.
         self.errors.retain(|error| !error.message.is_empty());
-        if self.errors.is_empty() { Ok(self.document) } else { Err(self.document.source.errors(&self.errors)) }
+        if self.errors.is_empty() {
+            Ok(self.document)
+        } else {
+            Err(self.document.source.errors(&self.errors))
+        }
     }
 
     /// Reads a part of the source that is one expression, with the setting that it stands in.
@@ -129,14 +149,19 @@ impl Reader {
         self.refuel();
         let node = syntax::parse_expression_in(&self.document.source.text, part);
         let expression = node.and_then(|node| self.scalar(&node, Env::TOP));
-        Ok((expression.map_err(|error| self.document.source.errors(&[error]))?, Arc::clone(&self.scope.setting)))
+        Ok((
+            expression.map_err(|error| self.document.source.errors(&[error]))?,
+            Arc::clone(&self.scope.setting),
+        ))
     }
 
     /// Reads a part of the source that is a list of ranges. It declares the variables that are new.
     pub(crate) fn lone_grid(&mut self, part: Span) -> Result<Grid, Error> {
         self.refuel();
         let ranges = syntax::parse_ranges(&self.document.source.text, part);
-        ranges.and_then(|ranges| self.grid(&ranges)).map_err(|error| self.document.source.errors(&[error]))
+        ranges
+            .and_then(|ranges| self.grid(&ranges))
+            .map_err(|error| self.document.source.errors(&[error]))
     }
 
     /// Makes a table the one that lives are on, or gives it a name.
@@ -154,12 +179,19 @@ impl Reader {
     }
 
     fn variable(&mut self, name: &str, sort: Sort) -> super::Var {
-        self.handle(Variable { name: name.to_owned(), sort })
+        self.handle(Variable {
+            name: name.to_owned(),
+            sort,
+        })
     }
 
     fn declare(&mut self, name: &str, sort: Sort) -> super::Var {
         let variable = self.variable(name, sort);
-        self.names.values.define(name, Meaning::Variable(variable.clone()), &mut self.names.epoch);
+        self.names.values.define(
+            name,
+            Meaning::Variable(variable.clone()),
+            &mut self.names.epoch,
+        );
         variable
     }
 
@@ -173,8 +205,15 @@ impl Reader {
 
     /// A statement without its comments and line breaks.
     fn on_one_line(&self, span: Span, separator: &str) -> String {
-        let lines = self.text(span).lines().filter_map(|line| line.split('#').next()).map(str::trim);
-        lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(separator)
+        let lines = self
+            .text(span)
+            .lines()
+            .filter_map(|line| line.split('#').next())
+            .map(str::trim);
+        lines
+            .filter(|line| !line.is_empty())
+            .collect::<Vec<_>>()
+            .join(separator)
     }
 
     /// Forgets everything that was set.
@@ -182,12 +221,17 @@ impl Reader {
         (self.names, self.before_sections) = (Names::default(), None);
         self.scope = Scope::default();
         for (letters, sort) in [("xyzw", Sort::Life), ("nmtk", Sort::Term)] {
-            letters.chars().for_each(|letter| drop(self.declare(&letter.to_string(), sort)));
+            letters
+                .chars()
+                .for_each(|letter| drop(self.declare(&letter.to_string(), sort)));
         }
     }
 
     fn start_section(&mut self, title: String) {
-        let (scope, epoch) = self.before_sections.get_or_insert_with(|| (self.scope.clone(), self.names.epoch)).clone();
+        let (scope, epoch) = self
+            .before_sections
+            .get_or_insert_with(|| (self.scope.clone(), self.names.epoch))
+            .clone();
         self.scope = scope;
         self.names.forget_after(epoch);
         self.document.items.push(Item::Section(title));
@@ -200,7 +244,9 @@ impl Reader {
                 Statement::Model(_) => self.on_one_line(span, "; ").replacen(":; ", ": ", 1),
                 _ => self.on_one_line(span, " "),
             };
-            self.document.settings.push((self.document.items.len(), line));
+            self.document
+                .settings
+                .push((self.document.items.len(), line));
         }
         let item = match statement {
             Statement::Title(title) => {
@@ -217,28 +263,65 @@ impl Reader {
             Statement::Assume(chains) => Some(self.assume(&chains)?),
             Statement::Interest(rate) => Some(self.interest(&rate)?),
             Statement::Given(values) => Some(self.given(&values)?),
-            Statement::Table { name, source, times } => Some(self.table(span, name, &source, times.as_ref())?),
+            Statement::Table {
+                name,
+                source,
+                times,
+            } => Some(self.table(span, name, &source, times.as_ref())?),
             Statement::Law(name, law) => Some(self.law_statement(name, &law)?),
             Statement::Fractional(word) => Some(self.fractional(&word)?),
             Statement::Model(model) => Some(self.model(&model)?),
-            Statement::Witness { formulas, conditions } => self.witness(&formulas, &conditions).map(|()| None)?,
+            Statement::Witness {
+                formulas,
+                conditions,
+            } => self.witness(&formulas, &conditions).map(|()| None)?,
             Statement::Claim(claim) => Some(Item::Claim(self.citable_claim(span, &claim)?)),
             Statement::Find(claim) => Some(Item::Find(self.property(span, &claim)?)),
             Statement::Suppose(claim) => Some(self.suppose(span, &claim)?),
             Statement::Audit(audit) => Some(Item::Claim(self.audit(span, &audit)?)),
-            Statement::Values { plot, header, columns, ranges, digits } => {
-                Some(Item::Values(self.values(span, plot, header, (&columns, &ranges), digits.as_ref())?))
-            }
-            Statement::Expand { header, expression, into } => {
+            Statement::Values {
+                plot,
+                header,
+                columns,
+                ranges,
+                digits,
+            } => Some(Item::Values(self.values(
+                span,
+                plot,
+                header,
+                (&columns, &ranges),
+                digits.as_ref(),
+            )?)),
+            Statement::Expand {
+                header,
+                expression,
+                into,
+            } => {
                 if !["commutation", "joint", "annuities"].contains(&into.text.as_str()) {
-                    return Err(into.span.error("expected `commutation`, `joint` or `annuities`"));
+                    return Err(into
+                        .span
+                        .error("expected `commutation`, `joint` or `annuities`"));
                 }
-                let (expression, setting) = (self.scalar(&expression, Env::TOP)?, Arc::clone(&self.scope.setting));
-                Some(Item::Expand { caption: header.caption, span, expression, into: into.text, setting })
+                let (expression, setting) = (
+                    self.scalar(&expression, Env::TOP)?,
+                    Arc::clone(&self.scope.setting),
+                );
+                Some(Item::Expand {
+                    caption: header.caption,
+                    span,
+                    expression,
+                    into: into.text,
+                    setting,
+                })
             }
-            Statement::Derive { header, kind, texts } => {
-                Some(Item::Derive { caption: header.caption, benefits: Box::new(self.benefits(&kind, &texts)?) })
-            }
+            Statement::Derive {
+                header,
+                kind,
+                texts,
+            } => Some(Item::Derive {
+                caption: header.caption,
+                benefits: Box::new(self.benefits(&kind, &texts)?),
+            }),
         };
         self.document.items.extend(item);
         Ok(())
@@ -247,11 +330,19 @@ impl Reader {
     fn benefits(&self, kind: &syntax::Word, texts: &[String]) -> Read<crate::Benefits> {
         use crate::Benefits;
         let benefits = match (kind.text.as_str(), texts) {
-            ("file", [path]) => self.document.source.open(path).and_then(|input| Benefits::read(input, None, &())),
+            ("file", [path]) => self
+                .document
+                .source
+                .open(path)
+                .and_then(|input| Benefits::read(input, None, &())),
             ("pay", _) => Benefits::from_payments(texts, None),
             ("by-count", _) => Benefits::by_count(texts),
             ("lives", [count]) => Benefits::symbolic(count.parse().unwrap_or(0)),
-            _ => return Err(kind.span.error("expected `file \"…\"`, `pay \"x=1\", …`, `by-count 1, 2` or `lives 3`")),
+            _ => {
+                return Err(kind.span.error(
+                    "expected `file \"…\"`, `pay \"x=1\", …`, `by-count 1, 2` or `lives 3`",
+                ));
+            }
         };
         benefits.map_err(|error| kind.span.error(error.to_string()))
     }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use super::{Read, Reader};
 use crate::error::{counted, nearest};
-use crate::model::{Declared, Expr, Fact, Function, Handle, Interest, Item, Math, Model, Node, Sort, Table, Var};
+use crate::model::{
+    Declared, Expr, Fact, Function, Handle, Interest, Item, Math, Model, Node, Sort, Table, Var,
+};
 use crate::syntax::{self, Definition, Diagnostic, Span, Word};
 
 /// Functions that the reader takes apart itself: those that give a number, and those that give a status.
@@ -35,26 +37,42 @@ impl<T> Default for Space<T> {
 impl<T> Space<T> {
     pub(super) fn define(&mut self, name: &str, meaning: T, epoch: &mut usize) {
         *epoch += 1;
-        self.0.entry(name.to_owned()).or_default().push((*epoch, meaning));
+        self.0
+            .entry(name.to_owned())
+            .or_default()
+            .push((*epoch, meaning));
     }
 
     pub(super) fn get(&self, name: &str, epoch: usize) -> Option<&T> {
-        self.0.get(name)?.iter().rfind(|entry| entry.0 <= epoch).map(|entry| &entry.1)
+        self.0
+            .get(name)?
+            .iter()
+            .rfind(|entry| entry.0 <= epoch)
+            .map(|entry| &entry.1)
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().filter(|entry| !entry.1.is_empty()).map(|entry| entry.0.as_str())
+        self.0
+            .iter()
+            .filter(|entry| !entry.1.is_empty())
+            .map(|entry| entry.0.as_str())
     }
 
     /// The present meanings, the latest first.
     pub(super) fn latest_first(&self) -> Vec<&T> {
-        let mut present: Vec<_> = self.0.values().filter_map(|meanings| meanings.last()).collect();
+        let mut present: Vec<_> = self
+            .0
+            .values()
+            .filter_map(|meanings| meanings.last())
+            .collect();
         present.sort_by_key(|entry| std::cmp::Reverse(entry.0));
         present.into_iter().map(|entry| &entry.1).collect()
     }
 
     fn forget_after(&mut self, epoch: usize) {
-        self.0.values_mut().for_each(|meanings| meanings.retain(|entry| entry.0 <= epoch));
+        self.0
+            .values_mut()
+            .for_each(|meanings| meanings.retain(|entry| entry.0 <= epoch));
     }
 }
 
@@ -98,7 +116,10 @@ pub(super) enum Binding<'a> {
 }
 
 impl<'a> Env<'a> {
-    pub(super) const TOP: Self = Self { epoch: usize::MAX, locals: None };
+    pub(super) const TOP: Self = Self {
+        epoch: usize::MAX,
+        locals: None,
+    };
 
     pub(super) fn local(self, name: &str) -> Option<&'a Binding<'a>> {
         std::iter::successors(self.locals, |local| local.outer)
@@ -114,10 +135,15 @@ impl<'a> Env<'a> {
     ) -> T {
         match bindings.next() {
             None => inside(self),
-            Some((name, binding)) => {
-                Env { epoch: self.epoch, locals: Some(&Local { name, binding, outer: self.locals }) }
-                    .with(bindings, inside)
+            Some((name, binding)) => Env {
+                epoch: self.epoch,
+                locals: Some(&Local {
+                    name,
+                    binding,
+                    outer: self.locals,
+                }),
             }
+            .with(bindings, inside),
         }
     }
 }
@@ -140,7 +166,10 @@ pub(super) fn plain_name(name: &str) -> &str {
 }
 
 fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
-    let named = Function::NAMES.iter().map(|entry| entry.0).chain(Math::NAMES.iter().map(|entry| entry.0));
+    let named = Function::NAMES
+        .iter()
+        .map(|entry| entry.0)
+        .chain(Math::NAMES.iter().map(|entry| entry.0));
     named.chain(FORMS).chain(STATUS_FORMS)
 }
 
@@ -155,8 +184,10 @@ pub(super) fn did_you_mean<'a>(
     known: impl IntoIterator<Item = &'a str>,
     otherwise: &str,
 ) -> Diagnostic {
-    error
-        .help(nearest(name, known).map_or_else(|| otherwise.to_owned(), |nearest| format!("did you mean `{nearest}`?")))
+    error.help(nearest(name, known).map_or_else(
+        || otherwise.to_owned(),
+        |nearest| format!("did you mean `{nearest}`?"),
+    ))
 }
 
 impl Reader {
@@ -179,20 +210,30 @@ impl Reader {
         reserve(name)?;
         match self.names.values.get(&name.text, usize::MAX) {
             Some(Meaning::Variable(variable)) => Ok(variable.clone()),
-            Some(_) => Err(name.span.error(format!("`{}` is defined by `let`, and is not a variable", name.text))),
+            Some(_) => Err(name.span.error(format!(
+                "`{}` is defined by `let`, and is not a variable",
+                name.text
+            ))),
             None => Ok(self.declare(&name.text, Sort::Real)),
         }
     }
 
     pub(super) fn unknown_value(&self, name: &str, span: Span) -> Diagnostic {
         let error = span.error(format!("unknown name `{name}`"));
-        let is_variable =
-            |letter: char| self.names.values.get(&letter.to_string(), usize::MAX).is_some() || "ivd".contains(letter);
+        let is_variable = |letter: char| {
+            self.names
+                .values
+                .get(&letter.to_string(), usize::MAX)
+                .is_some()
+                || "ivd".contains(letter)
+        };
         let declare = format!("declare it with `real {name}`, `term {name}` or `life {name}`");
         if name == "inf" {
             error.help("`inf` can only be the upper bound of a sum or an integral")
         } else if built_in_functions().any(|function| function == name) {
-            error.help(format!("`{name}` is a function, as in `{name}(x)`; for a variable, {declare}"))
+            error.help(format!(
+                "`{name}` is a function, as in `{name}(x)`; for a variable, {declare}"
+            ))
         } else if name.chars().count() == 2 && name.chars().all(is_variable) {
             let (first, second) = name.split_at(name.chars().next().map_or(0, char::len_utf8));
             error.help(format!(
@@ -211,19 +252,32 @@ impl Reader {
 
     pub(super) fn unknown_function(&self, name: &Word, env: Env) -> Diagnostic {
         let text = plain_name(&name.text);
-        let is_value = env.local(text).is_some() || self.names.values.get(text, env.epoch).is_some();
+        let is_value =
+            env.local(text).is_some() || self.names.values.get(text, env.epoch).is_some();
         if is_value || Interest::NAMES.iter().any(|entry| entry.0 == text) {
-            return name.span.error(format!("a `*` is missing after `{text}`")).help(format!("write `{text}*(…)`"));
+            return name
+                .span
+                .error(format!("a `*` is missing after `{text}`"))
+                .help(format!("write `{text}*(…)`"));
         }
         let error = name.span.error(format!("unknown function `{text}`"));
         if text == "log" {
             return error.help("write `ln` or `log10`");
         }
         let define = format!("define it with `let {text}(x) = …`, or declare `function {text}`");
-        did_you_mean(error, text, built_in_functions().chain(self.names.functions.names()), &define)
+        did_you_mean(
+            error,
+            text,
+            built_in_functions().chain(self.names.functions.names()),
+            &define,
+        )
     }
 
-    pub(super) fn declarations(&mut self, kind: &Word, names: &[(Word, bool)]) -> Read<Option<Item>> {
+    pub(super) fn declarations(
+        &mut self,
+        kind: &Word,
+        names: &[(Word, bool)],
+    ) -> Read<Option<Item>> {
         let mut conditions = Vec::new();
         for (name, positive) in names {
             let sort = match kind.text.as_str() {
@@ -232,8 +286,15 @@ impl Reader {
                 "real" => Sort::Real,
                 _ => {
                     reserve_function(name)?;
-                    let function = self.handle(Declared { name: name.text.clone(), positive: *positive });
-                    self.names.functions.define(&name.text, Meaning::Declared(function), &mut self.names.epoch);
+                    let function = self.handle(Declared {
+                        name: name.text.clone(),
+                        positive: *positive,
+                    });
+                    self.names.functions.define(
+                        &name.text,
+                        Meaning::Declared(function),
+                        &mut self.names.epoch,
+                    );
                     continue;
                 }
             };
@@ -262,8 +323,16 @@ impl Reader {
             }
             reader.scalar(body, env).map(Some)
         });
-        let meaning = if shown.is_ok() { Meaning::Let(Rc::new(definition), self.names.epoch) } else { Meaning::Broken };
-        let space = if is_function { &mut self.names.functions } else { &mut self.names.values };
+        let meaning = if shown.is_ok() {
+            Meaning::Let(Rc::new(definition), self.names.epoch)
+        } else {
+            Meaning::Broken
+        };
+        let space = if is_function {
+            &mut self.names.functions
+        } else {
+            &mut self.names.values
+        };
         space.define(&name.text, meaning, &mut self.names.epoch);
         let (parameters, body) = shown.map_err(|error| {
             match error.message.starts_with("unknown") && self.text(error.span) == name.text {
@@ -275,7 +344,16 @@ impl Reader {
             }
         })?;
         let arguments = parameters.iter().map(Expr::from).collect();
-        Ok(body.map(|body| Item::Definition(Node::Defined { name: name.text, arguments, body }.into())))
+        Ok(body.map(|body| {
+            Item::Definition(
+                Node::Defined {
+                    name: name.text,
+                    arguments,
+                    body,
+                }
+                .into(),
+            )
+        }))
     }
 
     /// Reads the body of a definition with a new variable for each parameter.
@@ -286,15 +364,20 @@ impl Reader {
         mut read: impl FnMut(&mut Self, &syntax::Node, Env) -> Read<T>,
     ) -> Read<(Vec<Var>, T)> {
         let names = &definition.parameters;
-        if let Some(twin) =
-            names.iter().enumerate().find(|(at, name)| names[..*at].iter().any(|other| other.text == name.text))
+        if let Some(twin) = names
+            .iter()
+            .enumerate()
+            .find(|(at, name)| names[..*at].iter().any(|other| other.text == name.text))
         {
             return Err(twin.1.span.error("two parameters have this name"));
         }
         if names.len() > 50 {
             return Err(definition.name.span.error("the limit is 50 parameters"));
         }
-        let parameters: Vec<Var> = names.iter().map(|name| self.fresh_like(&name.text, usize::MAX, sort)).collect();
+        let parameters: Vec<Var> = names
+            .iter()
+            .map(|name| self.fresh_like(&name.text, usize::MAX, sort))
+            .collect();
         let mut bindings = names
             .iter()
             .zip(&parameters)
@@ -318,9 +401,14 @@ impl Reader {
                 Some(Binding::Bound(_)) => return None,
                 None => (self.names.values.get(name, env.epoch)?, &[][..]),
             },
-            syntax::Kind::Call { name, arguments, states } if states.is_empty() => {
-                (self.names.functions.get(&name.text, env.epoch)?, &arguments[..])
-            }
+            syntax::Kind::Call {
+                name,
+                arguments,
+                states,
+            } if states.is_empty() => (
+                self.names.functions.get(&name.text, env.epoch)?,
+                &arguments[..],
+            ),
             _ => return None,
         };
         let (definition, epoch) = match meaning {
@@ -341,12 +429,23 @@ impl Reader {
             .iter()
             .zip(arguments)
             .map(|(name, argument)| (name.text.as_str(), Binding::Argument(argument, env)));
-        let inner = Env { epoch, locals: None };
-        Some(self.deeper(node.span, |reader| inner.with(&mut bindings, &mut |env| read(reader, &definition.body, env))))
+        let inner = Env {
+            epoch,
+            locals: None,
+        };
+        Some(self.deeper(node.span, |reader| {
+            inner.with(&mut bindings, &mut |env| {
+                read(reader, &definition.body, env)
+            })
+        }))
     }
 
     /// Bounds the depth and the size that definitions can unfold to.
-    pub(super) fn deeper<T>(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    pub(super) fn deeper<T>(
+        &mut self,
+        span: Span,
+        read: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<T> {
         const DEEPEST: usize = 1500;
         if self.fuel == 0 || self.depth == DEEPEST {
             return Err(
@@ -362,7 +461,10 @@ impl Reader {
 
 /// Whether a name has a meaning of its own, and so cannot be declared.
 pub(crate) fn is_built_in_value(name: &str) -> bool {
-    name == "inf" || Interest::NAMES.iter().any(|entry| entry.0 == plain_name(name))
+    name == "inf"
+        || Interest::NAMES
+            .iter()
+            .any(|entry| entry.0 == plain_name(name))
 }
 
 fn reserve(name: &Word) -> Read<()> {
@@ -378,7 +480,10 @@ fn reserve(name: &Word) -> Read<()> {
 
 fn reserve_function(name: &Word) -> Read<()> {
     if built_in_functions().any(|function| function == plain_name(&name.text)) {
-        return Err(name.span.error(format!("`{}` is a built-in function", name.text)).help("choose another name"));
+        return Err(name
+            .span
+            .error(format!("`{}` is a built-in function", name.text))
+            .help("choose another name"));
     }
     Ok(())
 }

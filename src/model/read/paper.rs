@@ -6,7 +6,8 @@ use super::{Read, Reader};
 use crate::error::quoted;
 use crate::model::{Claim, Expr, Grid, Item, Node, Relation, Sources, Step, TableKind};
 use crate::syntax::latex::{
-    Dictionary, Equation, Known, Macros, Piece, Side, equations_in, parse_chain, parse_side, pieces_of_paper,
+    Dictionary, Equation, Known, Macros, Piece, Side, equations_in, parse_chain, parse_side,
+    pieces_of_paper,
 };
 use crate::syntax::{self, Chain, Header, Span};
 
@@ -20,10 +21,17 @@ enum Manner {
 }
 
 impl Reader {
-    fn with_dictionary<T>(&self, env: Env, digits_are_labels: bool, parse: impl FnOnce(Dictionary) -> T) -> T {
+    fn with_dictionary<T>(
+        &self,
+        env: Env,
+        digits_are_labels: bool,
+        parse: impl FnOnce(Dictionary) -> T,
+    ) -> T {
         let known = |name: &str| match () {
             () if self.names.functions.get(name, env.epoch).is_some() => Known::Function,
-            () if env.local(name).is_some() || self.names.values.get(name, env.epoch).is_some() => Known::Value,
+            () if env.local(name).is_some() || self.names.values.get(name, env.epoch).is_some() => {
+                Known::Value
+            }
             () => Known::Nothing,
         };
         parse(Dictionary {
@@ -69,7 +77,10 @@ impl Reader {
     }
 
     fn skip(&mut self, span: Span, reason: impl Into<String>) {
-        self.document.items.push(Item::Skipped { span, reason: reason.into() });
+        self.document.items.push(Item::Skipped {
+            span,
+            reason: reason.into(),
+        });
     }
 
     fn display(&mut self, display: Span, manner: Manner, skips: bool) {
@@ -77,8 +88,14 @@ impl Reader {
             Err(reason) => self.skip(display, reason),
             Ok(equations) => {
                 for equation in equations {
-                    match skips.then_some("a comment says to skip it").or(equation.objection) {
-                        Some(reason) => equation.relations.iter().for_each(|relation| self.skip(relation.1, reason)),
+                    match skips
+                        .then_some("a comment says to skip it")
+                        .or(equation.objection)
+                    {
+                        Some(reason) => equation
+                            .relations
+                            .iter()
+                            .for_each(|relation| self.skip(relation.1, reason)),
                         None => self.equation(&equation, manner),
                     }
                 }
@@ -88,28 +105,49 @@ impl Reader {
 
     fn side_of_paper(&mut self, side: &Side, manner: Manner) -> Result<Expr, String> {
         self.refuel();
-        let node = self.with_dictionary(Env::TOP, manner == Manner::Loose, |dictionary| side.parse(dictionary));
-        node.and_then(|node| self.scalar(&node, Env::TOP)).map_err(|error| error.message)
+        let node = self.with_dictionary(Env::TOP, manner == Manner::Loose, |dictionary| {
+            side.parse(dictionary)
+        });
+        node.and_then(|node| self.scalar(&node, Env::TOP))
+            .map_err(|error| error.message)
     }
 
     /// Each step is judged if both its sides can be read. Steps of one kind in a row form one claim.
     fn equation(&mut self, equation: &Equation, manner: Manner) {
-        let sides: Vec<_> = equation.sides.iter().map(|side| self.side_of_paper(side, manner)).collect();
-        let are_alike =
-            |first: &Claim, next: &Claim| first.doubt == next.doubt && !first.expect_refuted && !next.expect_refuted;
+        let sides: Vec<_> = equation
+            .sides
+            .iter()
+            .map(|side| self.side_of_paper(side, manner))
+            .collect();
+        let are_alike = |first: &Claim, next: &Claim| {
+            first.doubt == next.doubt && !first.expect_refuted && !next.expect_refuted
+        };
         let mut follows_a_step = false;
-        for ([left, right], (relation, sign), side, defines) in
-            itertools::izip!(sides.array_windows(), &equation.relations, &equation.sides[1..], &equation.defines)
-        {
-            let left = if *defines { &Err("it is a definition".to_owned()) } else { left };
+        for ([left, right], (relation, sign), side, defines) in itertools::izip!(
+            sides.array_windows(),
+            &equation.relations,
+            &equation.sides[1..],
+            &equation.defines
+        ) {
+            let left = if *defines {
+                &Err("it is a definition".to_owned())
+            } else {
+                left
+            };
             let span = Span::new(sign.start, side.span.end.max(sign.end));
             let doubt = equation.doubt.filter(|_| manner == Manner::Loose);
-            let claim =
-                left.clone().and_then(|left| self.step_of_paper([left, right.clone()?], *relation, span, manner));
-            let claim = claim.map(|claim| Claim { doubt: doubt.or(claim.doubt), ..claim });
+            let claim = left.clone().and_then(|left| {
+                self.step_of_paper([left, right.clone()?], *relation, span, manner)
+            });
+            let claim = claim.map(|claim| Claim {
+                doubt: doubt.or(claim.doubt),
+                ..claim
+            });
             let is_step = claim.is_ok();
             match (claim, self.document.items.last_mut()) {
-                (Ok(claim), Some(Item::Claim(earlier))) if follows_a_step && are_alike(earlier, &claim) => {
+                (Ok(claim), Some(Item::Claim(earlier)))
+                    if follows_a_step && are_alike(earlier, &claim) =>
+                {
                     earlier.steps.extend(claim.steps)
                 }
                 (Ok(claim), _) => self.document.items.push(Item::Claim(claim)),
@@ -129,32 +167,66 @@ impl Reader {
     ) -> Result<Claim, String> {
         let setting = &self.scope.setting;
         let is_fixed = |side: &Expr| {
-            let has_tables = Sources::of([side]).tables.iter().all(|table| !matches!(table.kind, TableKind::Any));
+            let has_tables = Sources::of([side])
+                .tables
+                .iter()
+                .all(|table| !matches!(table.kind, TableKind::Any));
             let has_rate = setting.rate.is_some() || !side.uses_rate();
-            has_tables && has_rate && side.free_variables().iter().all(|variable| setting.is_given(variable))
+            has_tables
+                && has_rate
+                && side
+                    .free_variables()
+                    .iter()
+                    .all(|variable| setting.is_given(variable))
         };
         let has_numbers = is_fixed(&left) && is_fixed(&right);
         // Papers print rounded numbers after a plain `=`, and round an amount of money to whole units.
-        let number = if let Node::Number(literal) = &*right { Some(&literal.value) } else { None };
-        let is_amount = number.is_some_and(|number| written == Relation::Near || *number >= 100.into());
-        let is_rounded = has_numbers && (has_decimals(&right) || is_amount && left.as_rational().is_none());
+        let number = if let Node::Number(literal) = &*right {
+            Some(&literal.value)
+        } else {
+            None
+        };
+        let is_amount =
+            number.is_some_and(|number| written == Relation::Near || *number >= 100.into());
+        let is_rounded =
+            has_numbers && (has_decimals(&right) || is_amount && left.as_rational().is_none());
         let (relation, doubt) = match (written, manner) {
             (Relation::Equal | Relation::Unequal, Manner::Exact) => (Relation::Equal, None),
             (Relation::Equal, _) if is_definition(&left, &right) => {
                 return Err("it sets a variable, as a definition does".to_owned());
             }
             (Relation::Equal | Relation::Near, _) if is_rounded => (Relation::Near, None),
-            (Relation::Equal, _) => {
-                (written, about_its_role(&left, &right).filter(|_| !has_numbers || number.is_some()))
-            }
+            (Relation::Equal, _) => (
+                written,
+                about_its_role(&left, &right).filter(|_| !has_numbers || number.is_some()),
+            ),
             (Relation::Near, _) => {
-                return Err("it is an approximation, with no tolerance and no numbers to try it on".to_owned());
+                return Err(
+                    "it is an approximation, with no tolerance and no numbers to try it on"
+                        .to_owned(),
+                );
             }
             _ => return Err("it is an inequality".to_owned()),
         };
-        let doubt = doubt.or_else(|| about_its_symbols(&left, &right).filter(|_| manner == Manner::Loose));
-        let step = Step { left, relation, right, span, within: None, grid: Grid::default(), known_slip: false };
-        let claim = self.empty_claim(span, &Header::default()).map_err(|error| error.message)?;
-        Ok(Claim { steps: vec![step], expect_refuted: written == Relation::Unequal, doubt, ..claim })
+        let doubt =
+            doubt.or_else(|| about_its_symbols(&left, &right).filter(|_| manner == Manner::Loose));
+        let step = Step {
+            left,
+            relation,
+            right,
+            span,
+            within: None,
+            grid: Grid::default(),
+            known_slip: false,
+        };
+        let claim = self
+            .empty_claim(span, &Header::default())
+            .map_err(|error| error.message)?;
+        Ok(Claim {
+            steps: vec![step],
+            expect_refuted: written == Relation::Unequal,
+            doubt,
+            ..claim
+        })
     }
 }

@@ -8,15 +8,19 @@ use super::names::{Env, Meaning, plain_name};
 use super::{Read, Reader};
 use crate::algebra::Rational;
 use crate::model::{
-    Condition, Expr, Formula, Fractional, Function, Interest, Item, Law, Life, Node, Relation, Sort, Status, Table,
-    TableKind, Witness,
+    Condition, Expr, Formula, Fractional, Function, Interest, Item, Law, Life, Node, Relation,
+    Sort, Status, Table, TableKind, Witness,
 };
 use crate::mortality::{Listed, Makeham, Measure, Mortality};
 use crate::syntax::{self, Chain, Definition, FileSyntax, LawSyntax, Span, TableSource, Word};
 use crate::{LifeTable, Selection};
 
 fn equation(left: Expr, right: Expr) -> Condition {
-    Condition { left, relation: Relation::Equal, right }
+    Condition {
+        left,
+        relation: Relation::Equal,
+        right,
+    }
 }
 
 impl Reader {
@@ -48,24 +52,33 @@ impl Reader {
     }
 
     pub(super) fn assuming(&mut self, conditions: Vec<Condition>) -> Item {
-        self.setting().assumptions.extend(conditions.iter().cloned());
+        self.setting()
+            .assumptions
+            .extend(conditions.iter().cloned());
         Item::Premise("Assume", String::new(), conditions)
     }
 
     /// An expression whose variables all have numbers. They are put in, so that a later `given` cannot change it.
     fn closed(&mut self, node: &syntax::Node) -> Read<Expr> {
-        let value = self.scalar(node, Env::TOP)?.substituted(&self.scope.setting.given);
+        let value = self
+            .scalar(node, Env::TOP)?
+            .substituted(&self.scope.setting.given);
         match value.free_variables().first() {
             Some(open) => Err(node
                 .span
-                .error(format!("this must be a number, but `{}` has none", open.name))
+                .error(format!(
+                    "this must be a number, but `{}` has none",
+                    open.name
+                ))
                 .help("state a relation with `assume`")),
             None => Ok(value),
         }
     }
 
     pub(super) fn number(&mut self, node: &syntax::Node) -> Read<Rational> {
-        self.closed(node)?.as_rational().ok_or_else(|| node.span.error("this must be a plain number"))
+        self.closed(node)?
+            .as_rational()
+            .ok_or_else(|| node.span.error("this must be a plain number"))
     }
 
     pub(super) fn interest(&mut self, node: &syntax::Node) -> Read<Item> {
@@ -76,14 +89,27 @@ impl Reader {
                 return Err(node.span.error("a rate of interest must be above -100%"));
             }
             Some(value) if value > Rational::ONE && !is_percent => {
-                return Err(node.span.error("this would be more than 100%").help("write the rate with `%`"));
+                return Err(node
+                    .span
+                    .error("this would be more than 100%")
+                    .help("write the rate with `%`"));
             }
-            None if rate.contains(|node| matches!(node, Node::Interest(_) | Node::Value(_) | Node::State(_))) => {
-                return Err(node.span.error("the rate must be a number").help("state a relation with `assume`"));
+            None if rate.contains(|node| {
+                matches!(node, Node::Interest(_) | Node::Value(_) | Node::State(_))
+            }) =>
+            {
+                return Err(node
+                    .span
+                    .error("the rate must be a number")
+                    .help("state a relation with `assume`"));
             }
             _ => self.setting().rate = Some(rate.clone()),
         }
-        Ok(Item::Premise("Interest", String::new(), vec![equation(Interest::I.into(), rate)]))
+        Ok(Item::Premise(
+            "Interest",
+            String::new(),
+            vec![equation(Interest::I.into(), rate)],
+        ))
     }
 
     pub(super) fn given(&mut self, values: &[(Word, syntax::Node)]) -> Read<Item> {
@@ -95,7 +121,9 @@ impl Reader {
                 continue;
             }
             let (variable, value) = (self.settable(name)?, self.closed(node)?);
-            if variable.sort != Sort::Real && value.as_rational().is_some_and(|value| value.is_negative()) {
+            if variable.sort != Sort::Real
+                && value.as_rational().is_some_and(|value| value.is_negative())
+            {
                 return Err(node.span.error("an age or a term cannot be negative"));
             }
             shown.push(equation((&variable).into(), value.clone()));
@@ -105,9 +133,14 @@ impl Reader {
     }
 
     pub(super) fn fractional(&mut self, word: &Word) -> Read<Item> {
-        let Some((_, assumption)) = Fractional::NAMES.iter().find(|entry| entry.0.eq_ignore_ascii_case(&word.text))
+        let Some((_, assumption)) = Fractional::NAMES
+            .iter()
+            .find(|entry| entry.0.eq_ignore_ascii_case(&word.text))
         else {
-            let choices = Fractional::NAMES.iter().map(|entry| format!("`{}`", entry.0)).join(", ");
+            let choices = Fractional::NAMES
+                .iter()
+                .map(|entry| format!("`{}`", entry.0))
+                .join(", ");
             return Err(word
                 .span
                 .error(format!("unknown assumption `{}`", word.text))
@@ -120,13 +153,23 @@ impl Reader {
             Fractional::Balducci => "Balducci's assumption holds",
             Fractional::Woolhouse => "two terms of Woolhouse's formula are used",
         };
-        Ok(Item::Premise("Within each year of age", words.to_owned(), Vec::new()))
+        Ok(Item::Premise(
+            "Within each year of age",
+            words.to_owned(),
+            Vec::new(),
+        ))
     }
 
     pub(super) fn set_table(&mut self, name: Option<&str>, kind: TableKind) {
-        let table = self.handle(Table { name: name.map(str::to_owned), kind });
+        let table = self.handle(Table {
+            name: name.map(str::to_owned),
+            kind,
+        });
         match name {
-            Some(name) => self.names.tables.define(name, Some(table), &mut self.names.epoch),
+            Some(name) => self
+                .names
+                .tables
+                .define(name, Some(table), &mut self.names.epoch),
             None => self.scope.table = table,
         }
     }
@@ -148,11 +191,16 @@ impl Reader {
         let kind = self.table_kind(source).and_then(|kind| {
             let Some(times) = times else { return Ok(kind) };
             let factor = self.scalar(times, Env::TOP)?;
-            if factor.as_rational().is_some_and(|factor| factor.is_negative()) {
+            if factor
+                .as_rational()
+                .is_some_and(|factor| factor.is_negative())
+            {
                 return Err(times.span.error("a multiple of q cannot be negative"));
             }
             let base = match source {
-                TableSource::Named(word) if !["sult", "any"].contains(&word.text.as_str()) => self.named_table(word)?,
+                TableSource::Named(word) if !["sult", "any"].contains(&word.text.as_str()) => {
+                    self.named_table(word)?
+                }
                 _ => self.handle(Table { name: None, kind }),
             };
             Ok(TableKind::Scaled(base, factor))
@@ -165,12 +213,20 @@ impl Reader {
             }
             (Err(error), None) => return Err(error),
         }
-        let described = self.on_one_line(span, " ").trim_start_matches("table").trim().to_owned();
+        let described = self
+            .on_one_line(span, " ")
+            .trim_start_matches("table")
+            .trim()
+            .to_owned();
         Ok(Item::Premise("Life table:", described, Vec::new()))
     }
 
     pub(super) fn selection(file: &FileSyntax) -> Selection {
-        Selection { column: file.column.clone(), year: file.year.clone(), sheet: file.sheet.clone() }
+        Selection {
+            column: file.column.clone(),
+            year: file.year.clone(),
+            sheet: file.sheet.clone(),
+        }
     }
 
     fn table_kind(&mut self, source: &TableSource) -> Read<TableKind> {
@@ -186,41 +242,78 @@ impl Reader {
                     .source
                     .open(&file.path.text)
                     .and_then(|input| LifeTable::read(input, &Self::selection(file)));
-                let table = table.map_err(|error| file.path.span.error(error.to_string().replace("--", "")))?;
+                let table = table
+                    .map_err(|error| file.path.span.error(error.to_string().replace("--", "")))?;
                 self.document.notes.extend(table.notes.iter().cloned());
                 return Ok(TableKind::Data(Arc::new(table)));
             }
             TableSource::Makeham(span, parameters) => {
-                let numbers: Vec<Rational> = parameters.iter().map(|node| self.number(node)).collect::<Read<_>>()?;
-                let law = <[Rational; 3]>::try_from(numbers).ok().and_then(Makeham::new);
+                let numbers: Vec<Rational> = parameters
+                    .iter()
+                    .map(|node| self.number(node))
+                    .collect::<Read<_>>()?;
+                let law = <[Rational; 3]>::try_from(numbers)
+                    .ok()
+                    .and_then(Makeham::new);
                 let wrong = || {
                     span.error("`makeham(A, B, c)` needs A >= 0, B > 0 and c > 1")
                         .help("state another law with `law mu(x) = …`")
                 };
-                (self.text(*span).to_owned(), Mortality::Makeham(law.ok_or_else(wrong)?))
+                (
+                    self.text(*span).to_owned(),
+                    Mortality::Makeham(law.ok_or_else(wrong)?),
+                )
             }
-            TableSource::Typed { measure, first_age, values } => {
-                ("the table".to_owned(), self.typed_table(measure, first_age, values)?)
-            }
+            TableSource::Typed {
+                measure,
+                first_age,
+                values,
+            } => (
+                "the table".to_owned(),
+                self.typed_table(measure, first_age, values)?,
+            ),
         };
-        Ok(TableKind::Data(Arc::new(LifeTable { name, mortality, notes: Vec::new() })))
+        Ok(TableKind::Data(Arc::new(LifeTable {
+            name,
+            mortality,
+            notes: Vec::new(),
+        })))
     }
 
-    fn typed_table(&mut self, measure: &Word, first_age: &syntax::Node, values: &[syntax::Node]) -> Read<Mortality> {
+    fn typed_table(
+        &mut self,
+        measure: &Word,
+        first_age: &syntax::Node,
+        values: &[syntax::Node],
+    ) -> Read<Mortality> {
         let kind = match measure.text.as_str() {
             "l" => Measure::L,
             "q" => Measure::Q,
             "p" => Measure::P,
             _ => return Err(measure.span.error("expected `l`, `q` or `p`")),
         };
-        let first = self.number(first_age)?.to_i64().filter(|age| age.abs() < 10_000);
-        let first = first.ok_or_else(|| first_age.span.error("the first age must be a whole age"))?;
-        let entries = values.iter().zip(first..).map(|(node, age)| Ok((node.span, age, self.number(node)?).into()));
+        let first = self
+            .number(first_age)?
+            .to_i64()
+            .filter(|age| age.abs() < 10_000);
+        let first =
+            first.ok_or_else(|| first_age.span.error("the first age must be a whole age"))?;
+        let entries = values
+            .iter()
+            .zip(first..)
+            .map(|(node, age)| Ok((node.span, age, self.number(node)?).into()));
         let entries = entries.collect::<Read<_>>()?;
-        let listed = Listed::new(kind, entries, measure.span).map_err(|(span, cause)| span.error(cause))?;
+        let listed =
+            Listed::new(kind, entries, measure.span).map_err(|(span, cause)| span.error(cause))?;
         if kind != Measure::L {
-            let place = format!("{}:{}", self.document.source.name, self.document.source.line(measure.span));
-            self.document.notes.extend(listed.closing_note().map(|note| format!("{place}: {note}")));
+            let place = format!(
+                "{}:{}",
+                self.document.source.name,
+                self.document.source.line(measure.span)
+            );
+            self.document
+                .notes
+                .extend(listed.closing_note().map(|note| format!("{place}: {note}")));
         }
         Ok(Mortality::Listed(listed))
     }
@@ -228,7 +321,10 @@ impl Reader {
     fn law(&mut self, definition: &Definition, until: Option<&syntax::Node>) -> Read<Law> {
         let name = plain_name(&definition.name.text);
         if !matches!(name, "l" | "mu") || definition.parameters.len() != 1 {
-            return Err(definition.name.span.error("a law is `l(x) = …` or `mu(x) = …`"));
+            return Err(definition
+                .name
+                .span
+                .error("a law is `l(x) = …` or `mu(x) = …`"));
         }
         let (parameters, body) = self.formula(definition, Sort::Life, Self::scalar)?;
         if body.contains(|node| matches!(node, Node::Value(_) | Node::State(_))) {
@@ -239,7 +335,11 @@ impl Reader {
                 .help("for extra mortality, write `table NAME = OTHER times 2`"));
         }
         let until = until.map(|node| self.scalar(node, Env::TOP)).transpose()?;
-        Ok(Law { gives_force: name == "mu", formula: Formula { parameters, body }, until })
+        Ok(Law {
+            gives_force: name == "mu",
+            formula: Formula { parameters, body },
+            until,
+        })
     }
 
     pub(super) fn law_statement(&mut self, name: Option<Word>, syntax: &LawSyntax) -> Read<Item> {
@@ -250,23 +350,58 @@ impl Reader {
             .and_then(|name| self.names.tables.get(&name, usize::MAX)?.clone())
             .unwrap_or_else(|| self.scope.table.clone());
         let age = Expr::from(&law.formula.parameters[0]);
-        let function = if law.gives_force { Function::Force } else { Function::Living };
-        let left = Expr::value(function, Status::Life(Life { age: age.clone(), table, selected: None }), None);
-        let end = law.until.map(|end| Condition { left: age, relation: Relation::Less, right: end });
-        Ok(Item::Premise("Law", String::new(), [equation(left, law.formula.body)].into_iter().chain(end).collect()))
+        let function = if law.gives_force {
+            Function::Force
+        } else {
+            Function::Living
+        };
+        let left = Expr::value(
+            function,
+            Status::Life(Life {
+                age: age.clone(),
+                table,
+                selected: None,
+            }),
+            None,
+        );
+        let end = law.until.map(|end| Condition {
+            left: age,
+            relation: Relation::Less,
+            right: end,
+        });
+        Ok(Item::Premise(
+            "Law",
+            String::new(),
+            [equation(left, law.formula.body)]
+                .into_iter()
+                .chain(end)
+                .collect(),
+        ))
     }
 
     pub(super) fn witness(&mut self, formulas: &[Definition], conditions: &[Chain]) -> Read<()> {
-        let mut witness = Witness { law: None, functions: Vec::new(), conditions: self.conditions(conditions)? };
+        let mut witness = Witness {
+            law: None,
+            functions: Vec::new(),
+            conditions: self.conditions(conditions)?,
+        };
         for definition in formulas {
-            if let Some(Meaning::Declared(function)) =
-                self.names.functions.get(&definition.name.text, usize::MAX).cloned()
+            if let Some(Meaning::Declared(function)) = self
+                .names
+                .functions
+                .get(&definition.name.text, usize::MAX)
+                .cloned()
             {
                 let (parameters, body) = self.formula(definition, Sort::Real, Self::scalar)?;
                 if body.contains(|node| matches!(node, Node::Declared(..))) {
-                    return Err(definition.body.span.error("the formula of a witness cannot use a declared function"));
+                    return Err(definition
+                        .body
+                        .span
+                        .error("the formula of a witness cannot use a declared function"));
                 }
-                witness.functions.push((function, Formula { parameters, body }));
+                witness
+                    .functions
+                    .push((function, Formula { parameters, body }));
             } else if !matches!(self.scope.table.kind, TableKind::Any) {
                 return Err(definition
                     .name

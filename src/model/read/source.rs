@@ -23,16 +23,30 @@ impl Source {
         const LARGEST: usize = 64 << 20;
         let (name, folder) = (input.name.clone(), input.folder.clone());
         if input.bytes.len() > LARGEST {
-            return Err(Error::in_file(&name, "it is larger than the limit of 64 MiB"));
+            return Err(Error::in_file(
+                &name,
+                "it is larger than the limit of 64 MiB",
+            ));
         }
         let text = input.into_text()?;
-        let line_starts = [0].into_iter().chain(text.content.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Ok(Self { name, text: text.content, note: text.note, folder, line_starts, opened: std::sync::Mutex::default() })
+        let line_starts = [0]
+            .into_iter()
+            .chain(text.content.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
+        Ok(Self {
+            name,
+            text: text.content,
+            note: text.note,
+            folder,
+            line_starts,
+            opened: std::sync::Mutex::default(),
+        })
     }
 
     /// Counted from 1.
     pub(crate) fn line(&self, span: Span) -> usize {
-        self.line_starts.partition_point(|start| *start <= span.start)
+        self.line_starts
+            .partition_point(|start| *start <= span.start)
     }
 
     /// Reads a file that the source names, from the source's own folder.
@@ -40,14 +54,23 @@ impl Source {
         let path = self.folder.join(path.replace('\\', "/"));
         // A device or a pipe could keep the reader waiting for ever.
         if path.exists() && !path.is_file() {
-            return Err(Error::in_file(&path.display().to_string(), "it is not a plain file"));
+            return Err(Error::in_file(
+                &path.display().to_string(),
+                "it is not a plain file",
+            ));
         }
-        self.opened.lock().into_iter().for_each(|mut opened| opened.push(path.clone()));
+        self.opened
+            .lock()
+            .into_iter()
+            .for_each(|mut opened| opened.push(path.clone()));
         Input::open(path)
     }
 
     pub(crate) fn opened(&self) -> Vec<PathBuf> {
-        self.opened.lock().map(|opened| opened.clone()).unwrap_or_default()
+        self.opened
+            .lock()
+            .map(|opened| opened.clone())
+            .unwrap_or_default()
     }
 
     pub(crate) fn errors(&self, errors: &[Diagnostic]) -> Error {
@@ -59,11 +82,23 @@ impl Source {
         const MOST_AROUND: usize = 300;
         let line = self.line(error.span);
         let (line_start, at) = (self.line_starts[line - 1], error.span.start);
-        let line_end = self.line_starts.get(line).map_or(self.text.len(), |next| next - 1);
-        let boundary = |near: usize| (near..=line_end).find(|at| self.text.is_char_boundary(*at)).unwrap_or(line_end);
-        let (start, end) = (boundary(line_start.max(at.saturating_sub(MOST_AROUND))), boundary(at + MOST_AROUND));
+        let line_end = self
+            .line_starts
+            .get(line)
+            .map_or(self.text.len(), |next| next - 1);
+        let boundary = |near: usize| {
+            (near..=line_end)
+                .find(|at| self.text.is_char_boundary(*at))
+                .unwrap_or(line_end)
+        };
+        let (start, end) = (
+            boundary(line_start.max(at.saturating_sub(MOST_AROUND))),
+            boundary(at + MOST_AROUND),
+        );
         let marked = at - start..error.span.end.min(end) - start;
-        let snippet = Snippet::source(&self.text[start..end]).path(&self.name).line_start(line);
+        let snippet = Snippet::source(&self.text[start..end])
+            .path(&self.name)
+            .line_start(line);
         let mut group = Level::ERROR
             .primary_title(&error.message)
             .element(snippet.annotation(AnnotationKind::Primary.span(marked)));

@@ -33,8 +33,9 @@ impl Reader {
             Kind::Joint(_) | Kind::Reversion(..) | Kind::Term(_) => true,
             Kind::Call { name, .. } if STATUS_FORMS.contains(&name.text.as_str()) => true,
             _ => {
-                self.through_let(node, env, &mut |reader, inner, env| Ok(reader.is_status(inner, env)))
-                    == Some(Ok(true))
+                self.through_let(node, env, &mut |reader, inner, env| {
+                    Ok(reader.is_status(inner, env))
+                }) == Some(Ok(true))
             }
         }
     }
@@ -48,35 +49,47 @@ impl Reader {
     }
 
     /// `expects_life` says that a lone term would make no sense here, as in `q(40 + t)`.
-    pub(super) fn status(&mut self, node: &syntax::Node, env: Env, expects_life: bool) -> Read<Status> {
+    pub(super) fn status(
+        &mut self,
+        node: &syntax::Node,
+        env: Env,
+        expects_life: bool,
+    ) -> Read<Status> {
         if !self.is_status(node, env) {
             return self.age_or_term(node, env, expects_life);
         }
-        if let Some(status) =
-            self.through_let(node, env, &mut |reader, inner, env| reader.status(inner, env, expects_life))
-        {
+        if let Some(status) = self.through_let(node, env, &mut |reader, inner, env| {
+            reader.status(inner, env, expects_life)
+        }) {
             return status;
         }
         match &node.kind {
             Kind::Joint(parts) => Ok(Status::Joint(self.statuses(parts, env)?)),
             Kind::Reversion(first, second) => {
                 let inner = Box::new(self.status(second, env, false)?);
-                if let Kind::Call { name, arguments, .. } = &first.kind
+                if let Kind::Call {
+                    name, arguments, ..
+                } = &first.kind
                     && name.text == "order"
                 {
-                    return Ok(Status::Reversion(Box::new(self.order(name, arguments, env)?), inner));
+                    return Ok(Status::Reversion(
+                        Box::new(self.order(name, arguments, env)?),
+                        inner,
+                    ));
                 }
                 Ok(match self.status(first, env, false)? {
                     Status::Term(time) => Status::Deferred(time, inner),
                     first if first.only_fails() => Status::Reversion(Box::new(first), inner),
                     _ => {
-                        return Err(first
-                            .span
-                            .error("what stands before `|` must be in force from the start, and fail once"));
+                        return Err(first.span.error(
+                            "what stands before `|` must be in force from the start, and fail once",
+                        ));
                     }
                 })
             }
-            Kind::Call { name, arguments, .. } if name.text != "term" => self.status_call(name, arguments, env),
+            Kind::Call {
+                name, arguments, ..
+            } if name.text != "term" => self.status_call(name, arguments, env),
             _ => Ok(Status::Term(self.term(node, env)?)),
         }
     }
@@ -84,15 +97,23 @@ impl Reader {
     fn statuses(&mut self, nodes: &[syntax::Node], env: Env) -> Read<Vec<Status>> {
         const MOST_PARTS: usize = 200;
         match nodes.get(MOST_PARTS) {
-            Some(extra) => Err(extra.span.error(format!("the limit is {MOST_PARTS} parts in a status"))),
-            None => nodes.iter().map(|part| self.deeper(part.span, |reader| reader.status(part, env, false))).collect(),
+            Some(extra) => Err(extra
+                .span
+                .error(format!("the limit is {MOST_PARTS} parts in a status"))),
+            None => nodes
+                .iter()
+                .map(|part| self.deeper(part.span, |reader| reader.status(part, env, false)))
+                .collect(),
         }
     }
 
     fn order(&mut self, name: &Word, arguments: &[syntax::Node], env: Env) -> Read<Status> {
         self.check_arity(name, arguments, 2, usize::MAX)?;
         let parts = self.statuses(arguments, env)?;
-        match parts.iter().position(|part| !matches!(part, Status::Life(_))) {
+        match parts
+            .iter()
+            .position(|part| !matches!(part, Status::Life(_)))
+        {
             Some(place) => Err(arguments[place].span.error("`order` takes single lives")),
             None => Ok(Status::Order(parts)),
         }
@@ -100,7 +121,10 @@ impl Reader {
 
     fn status_call(&mut self, name: &Word, arguments: &[syntax::Node], env: Env) -> Read<Status> {
         if name.text == "order" {
-            return Err(name.span.error("`order` stands only before `|`").help("write `adue(order(x, y)|z)`"));
+            return Err(name
+                .span
+                .error("`order` stands only before `|`")
+                .help("write `adue(order(x, y)|z)`"));
         }
         if name.text == "age" {
             self.check_arity(name, arguments, 1, 1)?;
@@ -110,12 +134,21 @@ impl Reader {
             return Ok(Status::Count(Count::Last, self.statuses(arguments, env)?));
         }
         self.check_arity(name, arguments, 2, usize::MAX)?;
-        let count =
-            self.scalar(&arguments[0], env)?.as_rational().and_then(|count| usize::try_from(count.to_i64()?).ok());
+        let count = self
+            .scalar(&arguments[0], env)?
+            .as_rational()
+            .and_then(|count| usize::try_from(count.to_i64()?).ok());
         let Some(count) = count.filter(|count| (1..arguments.len()).contains(count)) else {
-            return Err(arguments[0].span.error(format!("this must be a number from 1 to {}", arguments.len() - 1)));
+            return Err(arguments[0].span.error(format!(
+                "this must be a number from 1 to {}",
+                arguments.len() - 1
+            )));
         };
-        let count = if name.text == "atleast" { Count::AtLeast(count) } else { Count::Exactly(count) };
+        let count = if name.text == "atleast" {
+            Count::AtLeast(count)
+        } else {
+            Count::Exactly(count)
+        };
         Ok(Status::Count(count, self.statuses(&arguments[1..], env)?))
     }
 
@@ -123,13 +156,15 @@ impl Reader {
     pub(super) fn term(&mut self, node: &syntax::Node, env: Env) -> Read<Expr> {
         match &node.kind {
             Kind::Term(inner) => self.scalar(inner, env),
-            Kind::Call { name, arguments, .. } if name.text == "term" => {
+            Kind::Call {
+                name, arguments, ..
+            } if name.text == "term" => {
                 self.check_arity(name, arguments, 1, 1)?;
                 self.scalar(&arguments[0], env)
             }
-            _ if self.is_status(node, env) => {
-                self.through_let(node, env, &mut Self::term).unwrap_or_else(|| self.scalar(node, env))
-            }
+            _ if self.is_status(node, env) => self
+                .through_let(node, env, &mut Self::term)
+                .unwrap_or_else(|| self.scalar(node, env)),
             _ => self.scalar(node, env),
         }
     }
@@ -142,8 +177,12 @@ impl Reader {
         let status = self.status(node, env, true)?;
         match &status {
             Status::Life(_) => Ok(status),
-            Status::Joint(parts) if parts.iter().all(|part| matches!(part, Status::Life(_))) => Ok(status),
-            _ => Err(node.span.error("this function takes an age, or joint ages such as `x:y`")),
+            Status::Joint(parts) if parts.iter().all(|part| matches!(part, Status::Life(_))) => {
+                Ok(status)
+            }
+            _ => Err(node
+                .span
+                .error("this function takes an age, or joint ages such as `x:y`")),
         }
     }
 
@@ -166,24 +205,44 @@ impl Reader {
     pub(super) fn marked_age(&mut self, node: &syntax::Node, env: Env) -> Read<Expr> {
         let (age, table) = match &node.kind {
             Kind::OnTable(inner, name) if matches!(&inner.kind, Kind::Call { name, .. } if name.text == "age") => {
-                (self.scalar(inner.children()[0], env)?, Some(self.named_table(name)?))
+                (
+                    self.scalar(inner.children()[0], env)?,
+                    Some(self.named_table(name)?),
+                )
             }
             Kind::OnTable(inner, name) => (self.scalar(inner, env)?, Some(self.named_table(name)?)),
-            _ => (self.unmarked(|reader| reader.scalar(node.children()[0], env))?, None),
+            _ => (
+                self.unmarked(|reader| reader.scalar(node.children()[0], env))?,
+                None,
+            ),
         };
         let marks = self.marks.get_or_insert_default();
         let was_set = match table {
             Some(table) => marks.table.replace(table).is_some(),
             None => marks.selected.replace(age.clone()).is_some(),
         };
-        if was_set { Err(node.span.error("a life has one table and one age at selection")) } else { Ok(age) }
+        if was_set {
+            Err(node
+                .span
+                .error("a life has one table and one age at selection"))
+        } else {
+            Ok(age)
+        }
     }
 
     pub(super) fn named_table(&self, name: &Word) -> Read<Handle<Table>> {
         let Some(table) = self.names.tables.get(&name.text, usize::MAX) else {
             let error = name.span.error(format!("unknown table `{}`", name.text));
-            let declare = format!("declare it with `table {0} = \"file\"`, or `table {0} = any`", name.text);
-            return Err(did_you_mean(error, &name.text, self.names.tables.names().chain(["sult"]), &declare));
+            let declare = format!(
+                "declare it with `table {0} = \"file\"`, or `table {0} = any`",
+                name.text
+            );
+            return Err(did_you_mean(
+                error,
+                &name.text,
+                self.names.tables.names().chain(["sult"]),
+                &declare,
+            ));
         };
         table.clone().ok_or_else(|| already_reported(name.span))
     }
@@ -195,17 +254,27 @@ impl Reader {
         let starts_with_an_age = matches!(&node.kind, Kind::Sum(terms)
             if matches!(&terms[..], [(false, first), (false, _), ..]
                 if matches!(&first.kind, Kind::Number(literal) if literal.value >= 10.into())));
-        let is_life =
-            marked || expects_life || makeup.lives.is_positive() || !makeup.has_variables || starts_with_an_age;
+        let is_life = marked
+            || expects_life
+            || makeup.lives.is_positive()
+            || !makeup.has_variables
+            || starts_with_an_age;
         let is_plain_term = matches!(&*life.age, crate::model::Node::Var(variable) if variable.sort == Sort::Term)
             && env.local(self.text(node.span)).is_none()
             && makeup.lives.is_zero()
             && !marked;
-        Ok(if is_life && !is_plain_term { Status::Life(life) } else { Status::Term(life.age) })
+        Ok(if is_life && !is_plain_term {
+            Status::Life(life)
+        } else {
+            Status::Term(life.age)
+        })
     }
 
     fn makeup(&mut self, node: &syntax::Node, env: Env) -> Makeup {
-        let of_sort = |sort: Sort| Makeup { lives: i64::from(sort == Sort::Life).into(), has_variables: true };
+        let of_sort = |sort: Sort| Makeup {
+            lives: i64::from(sort == Sort::Life).into(),
+            has_variables: true,
+        };
         if let Kind::Name(name) = &node.kind {
             // A parameter called `n` is a term even when it is given a bare number.
             let sort = match env.local(name) {
@@ -216,24 +285,52 @@ impl Reader {
                 return of_sort(sort);
             }
         }
-        if let Some(inner) = self.through_let(node, env, &mut |reader, inner, env| Ok(reader.makeup(inner, env))) {
+        if let Some(inner) = self.through_let(node, env, &mut |reader, inner, env| {
+            Ok(reader.makeup(inner, env))
+        }) {
             return inner.unwrap_or_default();
         }
         let parts: Vec<(bool, Makeup)> = match &node.kind {
-            Kind::Sum(terms) => terms.iter().map(|(negated, term)| (*negated, self.makeup(term, env))).collect(),
-            _ => node.children().into_iter().map(|child| (false, self.makeup(child, env))).collect(),
+            Kind::Sum(terms) => terms
+                .iter()
+                .map(|(negated, term)| (*negated, self.makeup(term, env)))
+                .collect(),
+            _ => node
+                .children()
+                .into_iter()
+                .map(|child| (false, self.makeup(child, env)))
+                .collect(),
         };
         let has_variables = parts.iter().any(|part| part.1.has_variables);
         let lives = match &node.kind {
-            Kind::Sum(_) => {
-                parts.iter().map(|(negated, part)| if *negated { -&part.lives } else { part.lives.clone() }).sum()
-            }
+            Kind::Sum(_) => parts
+                .iter()
+                .map(|(negated, part)| {
+                    if *negated {
+                        -&part.lives
+                    } else {
+                        part.lives.clone()
+                    }
+                })
+                .sum(),
             // An annuity on a life is a number of years, not an age.
-            Kind::Call { name, .. } if crate::model::Function::NAMES.iter().any(|entry| entry.0 == name.text) => {
+            Kind::Call { name, .. }
+                if crate::model::Function::NAMES
+                    .iter()
+                    .any(|entry| entry.0 == name.text) =>
+            {
                 Rational::ZERO
             }
-            _ => parts.iter().map(|part| part.1.lives.clone()).max().unwrap_or_default().min(Rational::ONE),
+            _ => parts
+                .iter()
+                .map(|part| part.1.lives.clone())
+                .max()
+                .unwrap_or_default()
+                .min(Rational::ONE),
         };
-        Makeup { lives, has_variables }
+        Makeup {
+            lives,
+            has_variables,
+        }
     }
 }

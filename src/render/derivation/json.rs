@@ -53,7 +53,9 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
     }
     if let Some(orders) = &derivation.benefits.orders {
         let names = |members: &mut dyn Iterator<Item = usize>| {
-            members.map(|life| derivation.lives()[life].as_str()).collect::<Value>()
+            members
+                .map(|life| derivation.lives()[life].as_str())
+                .collect::<Value>()
         };
         let terms = orders.reversions.iter().enumerate().map(|(place, reversion)| {
             json!({"lives": names(&mut reversion.alive.members()), "died": names(&mut reversion.died.iter().copied()), "coefficient": algebra.spelled(&orders.factors.get(place))})
@@ -64,14 +66,42 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
         let mut text = Vec::new();
         let notation = Notation::new(derivation, report.annuity, Style::Text, Dialect::Package);
         let statements = Statements::new(derivation, &notation, report.annuity);
-        steps::write(derivation, &notation, &statements, &mut TextPage::new(&mut text))?;
-        key(out, "steps", String::from_utf8_lossy(&text).lines().collect::<Value>())?;
+        steps::write(
+            derivation,
+            &notation,
+            &statements,
+            &mut TextPage::new(&mut text),
+        )?;
+        key(
+            out,
+            "steps",
+            String::from_utf8_lossy(&text).lines().collect::<Value>(),
+        )?;
     }
     if let Some(valuation) = report.valuation {
-        key(out, "ages", valuation.lives.iter().map(|life| life.0.plain()).collect::<Value>())?;
-        key(out, "tables", valuation.lives.iter().map(|life| life.1.as_str()).collect::<Value>())?;
+        key(
+            out,
+            "ages",
+            valuation
+                .lives
+                .iter()
+                .map(|life| life.0.plain())
+                .collect::<Value>(),
+        )?;
+        key(
+            out,
+            "tables",
+            valuation
+                .lives
+                .iter()
+                .map(|life| life.1.as_str())
+                .collect::<Value>(),
+        )?;
         key(out, "interest", valuation.rate.plain())?;
-        for (name, figures) in [("value", &valuation.from_decomposition), ("direct_value", &valuation.from_groups)] {
+        for (name, figures) in [
+            ("value", &valuation.from_decomposition),
+            ("direct_value", &valuation.from_groups),
+        ] {
             let mut chain = Chain::new();
             write_figures(&mut chain, figures, &derivation.benefits.amounts, &algebra);
             key(out, name, chain.text)?;
@@ -82,8 +112,15 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
 
 fn terms(report: &DerivationReport, algebra: &Algebra, out: &mut dyn Write) -> io::Result<()> {
     let derivation = report.derivation;
-    let names: Vec<String> = derivation.solved_lives().into_iter().map(|name| json!(name).to_string()).collect();
-    if derivation.only.is_none() && derivation.benefits.by_count && names.len() > MOST_LISTED_BY_COUNT {
+    let names: Vec<String> = derivation
+        .solved_lives()
+        .into_iter()
+        .map(|name| json!(name).to_string())
+        .collect();
+    if derivation.only.is_none()
+        && derivation.benefits.by_count
+        && names.len() > MOST_LISTED_BY_COUNT
+    {
         return Ok(());
     }
     write!(out, ",\n  \"terms\": [")?;
@@ -93,9 +130,13 @@ fn terms(report: &DerivationReport, algebra: &Algebra, out: &mut dyn Write) -> i
             return Ok(());
         }
         line.clear();
-        line.text.extend([std::mem::replace(&mut separator, ","), "\n    {\"lives\": ["]);
+        line.text.extend([
+            std::mem::replace(&mut separator, ","),
+            "\n    {\"lives\": [",
+        ]);
         for (place, life) in members.enumerate() {
-            line.text.extend([if place == 0 { "" } else { ", " }, &names[life]]);
+            line.text
+                .extend([if place == 0 { "" } else { ", " }, &names[life]]);
         }
         // A coefficient is made of digits, letters and signs that JSON takes as they are.
         line.open("], \"coefficient\": \"");
@@ -104,9 +145,14 @@ fn terms(report: &DerivationReport, algebra: &Algebra, out: &mut dyn Write) -> i
         out.write_all(line.text.as_bytes())
     };
     if derivation.only.is_some() {
-        term(&mut (0..names.len()), derivation.factors().get(derivation.factors().len() - 1))?;
+        term(
+            &mut (0..names.len()),
+            derivation.factors().get(derivation.factors().len() - 1),
+        )?;
     } else {
-        derivation.terms().try_for_each(|(group, factor)| term(&mut group.members(), factor))?;
+        derivation
+            .terms()
+            .try_for_each(|(group, factor)| term(&mut group.members(), factor))?;
     }
     write!(out, "\n  ]")
 }

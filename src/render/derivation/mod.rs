@@ -28,23 +28,40 @@ pub struct DerivationReport<'a> {
 impl Derivation {
     /// The formula, written for this kind of annuity.
     pub fn report(&self, annuity: Annuity) -> DerivationReport<'_> {
-        DerivationReport { derivation: self, annuity, valuation: None, steps: false }
+        DerivationReport {
+            derivation: self,
+            annuity,
+            valuation: None,
+            steps: false,
+        }
     }
 }
 
 impl<'a> DerivationReport<'a> {
     /// Shows the value too.
     pub fn with_value(self, valuation: &'a Valuation) -> Self {
-        Self { valuation: Some(valuation), ..self }
+        Self {
+            valuation: Some(valuation),
+            ..self
+        }
     }
 
     /// Shows the system, the substitutions, the matrix and the minors too.
     pub fn with_steps(self) -> Result<Self, Error> {
-        let most = if self.derivation.benefits.by_count { 30 } else { 8 };
+        let most = if self.derivation.benefits.by_count {
+            30
+        } else {
+            8
+        };
         if self.derivation.solved_lives().len() > most {
-            return Err(Error::Limit(format!("--steps has a limit of {most} lives here; --factor shows one part")));
+            return Err(Error::Limit(format!(
+                "--steps has a limit of {most} lives here; --factor shows one part"
+            )));
         }
-        Ok(Self { steps: true, ..self })
+        Ok(Self {
+            steps: true,
+            ..self
+        })
     }
 
     /// Writes the report.
@@ -63,7 +80,9 @@ impl<'a> DerivationReport<'a> {
     pub(super) fn fill(&self, page: &mut dyn Page) -> io::Result<()> {
         let notation = Notation::new(self.derivation, self.annuity, page.style(), page.dialect());
         page.paragraph(&result::introduction(self.derivation))?;
-        notation.legend(self.derivation).map_or(Ok(()), |legend| page.paragraph(&legend))?;
+        notation
+            .legend(self.derivation)
+            .map_or(Ok(()), |legend| page.paragraph(&legend))?;
         let statements = Statements::new(self.derivation, &notation, self.annuity);
         statements.lives_and_symbols(page)?;
         if self.steps {
@@ -71,6 +90,8 @@ impl<'a> DerivationReport<'a> {
             page.heading("Result")?;
         }
         result::formula(self.derivation, &notation, &statements, page)?;
-        self.valuation.map_or(Ok(()), |valuation| result::value(self, valuation, &notation, &statements, page))
+        self.valuation.map_or(Ok(()), |valuation| {
+            result::value(self, valuation, &notation, &statements, page)
+        })
     }
 }

@@ -20,17 +20,31 @@ pub(super) struct Names {
 }
 
 /// The first of the letters, or of their repetitions, that is the stem of no name.
-pub(super) fn free_letter<'a>(letters: &str, names: impl Iterator<Item = &'a String> + Clone) -> String {
-    let stems = names.filter_map(|name| name.split(|c: char| c == '_' || c.is_ascii_digit()).next());
-    let mut choices = (1..).flat_map(|count| letters.chars().map(move |letter| letter.to_string().repeat(count)));
-    choices.find(|choice| !stems.clone().contains(choice.as_str())).unwrap_or_default()
+pub(super) fn free_letter<'a>(
+    letters: &str,
+    names: impl Iterator<Item = &'a String> + Clone,
+) -> String {
+    let stems =
+        names.filter_map(|name| name.split(|c: char| c == '_' || c.is_ascii_digit()).next());
+    let mut choices = (1..).flat_map(|count| {
+        letters
+            .chars()
+            .map(move |letter| letter.to_string().repeat(count))
+    });
+    choices
+        .find(|choice| !stems.clone().contains(choice.as_str()))
+        .unwrap_or_default()
 }
 
 impl Names {
     pub(super) fn new(derivation: &Derivation) -> Self {
         let (symbols, lives) = (&derivation.benefits.symbols, derivation.lives());
-        let is_label =
-            |name: &String| has_glyphs(name) && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit());
+        let is_label = |name: &String| {
+            has_glyphs(name)
+                && name
+                    .chars()
+                    .all(|c| c.is_alphabetic() || c.is_ascii_digit())
+        };
         let is_variable = |name: &String| {
             is_label(name)
                 && name.starts_with(char::is_alphabetic)
@@ -38,23 +52,42 @@ impl Names {
                 && !symbols.contains(name)
         };
         let are_renumbered = !lives.iter().all(is_label);
-        let label = |place: usize| if are_renumbered { (place + 1).to_string() } else { lives[place].clone() };
+        let label = |place: usize| {
+            if are_renumbered {
+                (place + 1).to_string()
+            } else {
+                lives[place].clone()
+            }
+        };
         let labels = derivation.solved_places().map(label).collect_vec();
         let ages = if lives.iter().all(is_variable) {
             labels.clone()
         } else {
             let letter = free_letter("xyzw", symbols.iter());
-            labels.iter().map(|label| format!("{letter}_{label}")).collect()
+            labels
+                .iter()
+                .map(|label| format!("{letter}_{label}"))
+                .collect()
         };
         let [value, factor, by_size] =
             ["RW", "fgh", "ZY"].map(|letters| free_letter(letters, symbols.iter().chain(&ages)));
-        Self { value, factor, by_size, labels, ages, are_renumbered }
+        Self {
+            value,
+            factor,
+            by_size,
+            labels,
+            ages,
+            are_renumbered,
+        }
     }
 
     /// `f_12` or `C_Anna_Ben`, as it would be typed.
     pub(super) fn on(&self, letter: &str, members: impl Iterator<Item = usize>) -> String {
         let separator = if self.are_short() { "" } else { "_" };
-        format!("{letter}_{}", members.map(|life| &self.labels[life]).join(separator))
+        format!(
+            "{letter}_{}",
+            members.map(|life| &self.labels[life]).join(separator)
+        )
     }
 
     fn are_short(&self) -> bool {

@@ -22,22 +22,50 @@ pub(super) struct Notation {
 }
 
 fn lowered(number: u32) -> String {
-    number.to_string().chars().filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?)).collect()
+    number
+        .to_string()
+        .chars()
+        .filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?))
+        .collect()
 }
 
-fn annuity_sign(annuity: Annuity, style: Style, dialect: Dialect, braces: bool) -> (String, String) {
-    let Annuity { in_arrear, deferral, term, is_endowment } = annuity;
+fn annuity_sign(
+    annuity: Annuity,
+    style: Style,
+    dialect: Dialect,
+    braces: bool,
+) -> (String, String) {
+    let Annuity {
+        in_arrear,
+        deferral,
+        term,
+        is_endowment,
+    } = annuity;
     let term = term.filter(|_| !is_endowment);
     if style == Style::Latex {
         let (before, letter) = match deferral {
             _ if is_endowment => (deferral.to_string(), "E"),
             0 => (String::new(), if in_arrear { "a" } else { "\\ddot{a}" }),
-            _ => (format!("{deferral}|"), if in_arrear { "a" } else { "\\ddot{a}" }),
+            _ => (
+                format!("{deferral}|"),
+                if in_arrear { "a" } else { "\\ddot{a}" },
+            ),
         };
-        let below =
-            format!("#{}", term.map(|term| format!("{{:}}{}", dialect.angle(&term.to_string()))).unwrap_or_default());
-        let symbol = dialect.symbol(Symbol { before: &before, letter, below: &below, above: "" });
-        return symbol.split_once('#').map(|(before, after)| (before.to_owned(), after.to_owned())).unwrap_or_default();
+        let below = format!(
+            "#{}",
+            term.map(|term| format!("{{:}}{}", dialect.angle(&term.to_string())))
+                .unwrap_or_default()
+        );
+        let symbol = dialect.symbol(Symbol {
+            before: &before,
+            letter,
+            below: &below,
+            above: "",
+        });
+        return symbol
+            .split_once('#')
+            .map(|(before, after)| (before.to_owned(), after.to_owned()))
+            .unwrap_or_default();
     }
     let letter = if in_arrear { "a" } else { "ä" };
     let before = match deferral {
@@ -53,16 +81,34 @@ fn annuity_sign(annuity: Annuity, style: Style, dialect: Dialect, braces: bool) 
 }
 
 impl Notation {
-    pub(super) fn new(derivation: &Derivation, annuity: Annuity, style: Style, dialect: Dialect) -> Self {
+    pub(super) fn new(
+        derivation: &Derivation,
+        annuity: Annuity,
+        style: Style,
+        dialect: Dialect,
+    ) -> Self {
         let benefits = &derivation.benefits;
         let names = Names::new(derivation);
         let is_letter = |name: &str| name.chars().count() == 1;
         let (lives, short) = if style == Style::Latex {
-            let short = names.ages.iter().all(|age| age.split('_').next().is_some_and(is_letter));
-            (names.ages.iter().map(|age| identifier(age)).collect(), short)
+            let short = names
+                .ages
+                .iter()
+                .all(|age| age.split('_').next().is_some_and(is_letter));
+            (
+                names.ages.iter().map(|age| identifier(age)).collect(),
+                short,
+            )
         } else {
             let short = benefits.lives.iter().all(|name| is_letter(name));
-            (derivation.solved_lives().into_iter().map(str::to_owned).collect(), short)
+            (
+                derivation
+                    .solved_lives()
+                    .into_iter()
+                    .map(str::to_owned)
+                    .collect(),
+                short,
+            )
         };
         Self {
             algebra: Algebra::new(style, &benefits.symbols, benefits.amounts.are_decimal()),
@@ -77,9 +123,17 @@ impl Notation {
 
     /// What LaTeX calls the lives, where that is not plain to see.
     pub(super) fn legend(&self, derivation: &Derivation) -> Option<String> {
-        let mut lives = derivation.lives().iter().zip(1..).map(|(name, number)| format!("{number} is {name}"));
-        (self.style == Style::Latex && self.names.are_renumbered)
-            .then(|| format!("In the formulas the lives are numbered: {}.", lives.join("; ")))
+        let mut lives = derivation
+            .lives()
+            .iter()
+            .zip(1..)
+            .map(|(name, number)| format!("{number} is {name}"));
+        (self.style == Style::Latex && self.names.are_renumbered).then(|| {
+            format!(
+                "In the formulas the lives are numbered: {}.",
+                lives.join("; ")
+            )
+        })
     }
 
     /// A name as it is set.
@@ -103,12 +157,24 @@ impl Notation {
 
     /// The sign of an order-dependent reversionary annuity.
     pub(super) fn reversion(&self, reversion: &Reversion) -> String {
-        let died = reversion.died.iter().map(|life| &self.lives[*life]).collect_vec();
-        let raised = died.iter().zip("¹²³⁴⁵⁶⁷⁸⁹".chars()).map(|(life, number)| format!("{life}{number}")).join(":");
+        let died = reversion
+            .died
+            .iter()
+            .map(|life| &self.lives[*life])
+            .collect_vec();
+        let raised = died
+            .iter()
+            .zip("¹²³⁴⁵⁶⁷⁸⁹".chars())
+            .map(|(life, number)| format!("{life}{number}"))
+            .join(":");
         let mut index = self.style.pick(raised, self.dialect.order_of_deaths(&died)) + "|";
         self.write_members(reversion.alive.members(), &mut index);
         let (before, after) = &self.annuity;
-        if after.is_empty() { format!("{before}{{{index}}}") } else { format!("{before}{index}{after}") }
+        if after.is_empty() {
+            format!("{before}{{{index}}}")
+        } else {
+            format!("{before}{index}{after}")
+        }
     }
 
     /// The sign of the annuity on any group `S`.
@@ -128,13 +194,20 @@ impl Notation {
         }
         let mut index = String::new();
         self.write_members(members, &mut index);
-        if !self.separator.is_empty() { format!("{letter}_{{{index}}}") } else { format!("{letter}_{index}") }
+        if !self.separator.is_empty() {
+            format!("{letter}_{{{index}}}")
+        } else {
+            format!("{letter}_{index}")
+        }
     }
 
     /// `f_(2)`, for any group of that size.
     pub(super) fn on_size(&self, letter: &str, size: impl std::fmt::Display) -> String {
         let letter = self.letter(letter);
-        self.style.pick(format!("{letter}_({size})"), format!("{letter}_{{({size})}}"))
+        self.style.pick(
+            format!("{letter}_({size})"),
+            format!("{letter}_{{({size})}}"),
+        )
     }
 
     /// The sum of the annuities on all groups of this size.
@@ -146,10 +219,19 @@ impl Notation {
     pub(super) fn z_quotient(&self, top: usize, bottom: usize) -> String {
         let power = |exponent: usize| match exponent {
             1 => String::new(),
-            _ => self.style.pick(format!("^{exponent}"), format!("^{{{exponent}}}")),
+            _ => self
+                .style
+                .pick(format!("^{exponent}"), format!("^{{{exponent}}}")),
         };
         let (z, top, exponent) = (self.letter(&self.names.by_size), power(top), power(bottom));
-        let latex = if bottom == 1 { format!("1 + {z}") } else { format!("(1 + {z}){exponent}") };
-        self.style.pick(format!("{z}{top}/(1 + {z}){exponent}"), format!("\\frac{{{z}{top}}}{{{latex}}}"))
+        let latex = if bottom == 1 {
+            format!("1 + {z}")
+        } else {
+            format!("(1 + {z}){exponent}")
+        };
+        self.style.pick(
+            format!("{z}{top}/(1 + {z}){exponent}"),
+            format!("\\frac{{{z}{top}}}{{{latex}}}"),
+        )
     }
 }

@@ -11,7 +11,11 @@ fn math_sign(c: char) -> Option<&'static str> {
         ('≤', "le"), ('≥', "ge"), ('≈', "approx"), ('≠', "ne"), ('∞', "infty"), ('→', "to"), ('⊆', "subseteq"),
         ('√', "surd"), ('∫', "int"),
     ];
-    GREEK.iter().chain(&SIGNS).find(|sign| sign.0 == c).map(|sign| sign.1)
+    GREEK
+        .iter()
+        .chain(&SIGNS)
+        .find(|sign| sign.0 == c)
+        .map(|sign| sign.1)
 }
 
 /// Text in which nothing is markup. A character that pdflatex has no glyph for shows as its code point.
@@ -31,8 +35,13 @@ pub(crate) fn escape(text: &str) -> String {
             '−' => out.push_str("\\textminus{}"),
             _ if c.is_whitespace() || c.is_control() => out.push(' '),
             'Ħ' | 'ħ' | 'ĸ' | 'Ŀ' | 'ŀ' | 'ŉ' | 'Ŧ' | 'ŧ' => out.push_str(&code_point(c)),
-            ' '..='ž' | '–' | '—' | '‘' | '’' | '“' | '”' | '„' | '…' | '€' | '‰' => out.push(c),
-            _ => out.push_str(&math_sign(c).map_or_else(|| code_point(c), |name| format!("\\ensuremath{{\\{name}}}"))),
+            ' '..='ž' | '–' | '—' | '‘' | '’' | '“' | '”' | '„' | '…' | '€' | '‰' => {
+                out.push(c)
+            }
+            _ => out.push_str(
+                &math_sign(c)
+                    .map_or_else(|| code_point(c), |name| format!("\\ensuremath{{\\{name}}}")),
+            ),
         }
     }
     out
@@ -54,20 +63,34 @@ fn code_point(c: char) -> String {
 
 /// A name in a formula: `B`, `C_12`, `R1`, `alpha` and `pension` each in their usual form.
 pub(crate) fn identifier(name: &str) -> String {
-    let word = |word: &str| match GREEK.iter().find(|(letter, spelled)| word == *spelled || word.chars().eq([*letter]))
+    let word = |word: &str| match GREEK
+        .iter()
+        .find(|(letter, spelled)| word == *spelled || word.chars().eq([*letter]))
     {
         Some((_, spelled)) => format!("\\{spelled}{{}}"),
-        None if word.bytes().all(|byte| byte.is_ascii_digit()) || word.len() == 1 && word != "_" => word.to_owned(),
-        None if word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => format!("\\mathit{{{word}}}"),
+        None if word.bytes().all(|byte| byte.is_ascii_digit())
+            || word.len() == 1 && word != "_" =>
+        {
+            word.to_owned()
+        }
+        None if word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
+            format!("\\mathit{{{word}}}")
+        }
         None => format!("\\textit{{{}}}", escape(word)),
     };
     let stem_of = |stem: &str| word(stem).replace("{}", "");
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     match name.split_once('_') {
         Some((base, indices)) if !name.split('_').any(str::is_empty) => {
-            format!("{}_{{{}}}", stem_of(base), indices.split('_').map(word).join(","))
+            format!(
+                "{}_{{{}}}",
+                stem_of(base),
+                indices.split('_').map(word).join(",")
+            )
         }
-        None if !stem.is_empty() && stem.len() < name.len() => format!("{}_{{{}}}", stem_of(stem), &name[stem.len()..]),
+        None if !stem.is_empty() && stem.len() < name.len() => {
+            format!("{}_{{{}}}", stem_of(stem), &name[stem.len()..])
+        }
         _ => word(name),
     }
 }

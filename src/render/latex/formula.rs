@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::identifier;
 use crate::model::{
-    Calculus, Condition, Expr, Function, Interest, Math, Node, Relation, StateFunction, StateValue, Value,
+    Calculus, Condition, Expr, Function, Interest, Math, Node, Relation, StateFunction, StateValue,
+    Value,
 };
 use crate::render::chain::Chain;
 
@@ -29,15 +30,25 @@ pub(crate) fn relation(relation: Relation) -> &'static str {
 }
 
 fn is_tall(formula: &str) -> bool {
-    ["\\frac", "\\sum", "\\int", "\\binom"].iter().any(|command| formula.contains(command))
+    ["\\frac", "\\sum", "\\int", "\\binom"]
+        .iter()
+        .any(|command| formula.contains(command))
 }
 
 fn brackets(inside: &str, [open, close]: [&str; 2]) -> String {
-    if is_tall(inside) { format!("\\left{open}{inside}\\right{close}") } else { format!("{open}{inside}{close}") }
+    if is_tall(inside) {
+        format!("\\left{open}{inside}\\right{close}")
+    } else {
+        format!("{open}{inside}{close}")
+    }
 }
 
 fn base_of(factor: &Expr) -> &Node {
-    if let Node::Power(base, _) = &**factor { base } else { factor }
+    if let Node::Power(base, _) = &**factor {
+        base
+    } else {
+        factor
+    }
 }
 
 fn is_operator(expression: &Expr) -> bool {
@@ -56,7 +67,11 @@ impl Dialect {
 
     pub(super) fn factor(self, expression: &Expr, tightness: u8, is_small: bool) -> String {
         let text = self.write(expression, is_small);
-        if expression.tightness() < tightness { brackets(&text, ["(", ")"]) } else { text }
+        if expression.tightness() < tightness {
+            brackets(&text, ["(", ")"])
+        } else {
+            text
+        }
     }
 
     /// Each factor with what joins it to the one before.
@@ -113,9 +128,13 @@ impl Dialect {
         let Some(slash) = factors.iter().position(|factor| factor.0) else {
             return joined(&factors.iter().map(|factor| &factor.1).collect_vec());
         };
-        let end = slash + factors[slash..].iter().take_while(|factor| factor.0).count();
-        let [above, below] =
-            [&factors[..slash], &factors[slash..end]].map(|parts| parts.iter().map(|factor| &factor.1).collect_vec());
+        let end = slash
+            + factors[slash..]
+                .iter()
+                .take_while(|factor| factor.0)
+                .count();
+        let [above, below] = [&factors[..slash], &factors[slash..end]]
+            .map(|parts| parts.iter().map(|factor| &factor.1).collect_vec());
         let fraction = match is_small {
             true if below.len() > 1 => format!("{}/({})", joined(&above), joined(&below)),
             true => format!("{}/{}", joined(&above), joined(&below)),
@@ -125,7 +144,12 @@ impl Dialect {
             [] => fraction,
             [(_, only)] => format!(
                 "{fraction}{}{}",
-                if is_small || !matches!(**only, Node::Value(_) | Node::Sum(_) | Node::State(_) | Node::Series(_)) {
+                if is_small
+                    || !matches!(
+                        **only,
+                        Node::Value(_) | Node::Sum(_) | Node::State(_) | Node::Series(_)
+                    )
+                {
                     "\\cdot "
                 } else {
                     "\\,"
@@ -138,7 +162,13 @@ impl Dialect {
 
     fn write(self, expression: &Expr, is_small: bool) -> String {
         let list = |arguments: &[Expr]| {
-            brackets(&arguments.iter().map(|argument| self.write(argument, is_small)).join(", "), ["(", ")"])
+            brackets(
+                &arguments
+                    .iter()
+                    .map(|argument| self.write(argument, is_small))
+                    .join(", "),
+                ["(", ")"],
+            )
         };
         match &**expression {
             Node::Number(literal) => literal.digits() + if literal.percent { "\\%" } else { "" },
@@ -147,42 +177,67 @@ impl Dialect {
             Node::Interest(_) => expression.to_string(),
             Node::Sum(terms) => {
                 let signs = |place: usize, negated: bool| {
-                    [["", "-"], if is_small { ["+", "-"] } else { [" + ", " - "] }][usize::from(place > 0)]
-                        [usize::from(negated)]
+                    [
+                        ["", "-"],
+                        if is_small { ["+", "-"] } else { [" + ", " - "] },
+                    ][usize::from(place > 0)][usize::from(negated)]
                 };
                 terms
                     .iter()
                     .enumerate()
                     .map(|(place, (negated, term))| {
-                        format!("{}{}", signs(place, *negated), self.factor(term, 1, is_small))
+                        format!(
+                            "{}{}",
+                            signs(place, *negated),
+                            self.factor(term, 1, is_small)
+                        )
                     })
                     .collect()
             }
             Node::Product(factors) => self.product(factors, is_small),
             Node::Power(base, exponent) => {
-                let is_plain =
-                    matches!(**base, Node::Var(_) | Node::Interest(_) | Node::Defined { .. } | Node::Declared(..))
-                        || matches!(&**base, Node::Number(literal) if !literal.percent);
+                let is_plain = matches!(
+                    **base,
+                    Node::Var(_) | Node::Interest(_) | Node::Defined { .. } | Node::Declared(..)
+                ) || matches!(&**base, Node::Number(literal) if !literal.percent);
                 let (text, power) = (self.write(base, is_small), self.script(exponent));
                 format!(
                     "{}^{{{power}}}",
-                    if is_plain { text.trim_end_matches("{}").to_owned() } else { brackets(&text, ["(", ")"]) }
+                    if is_plain {
+                        text.trim_end_matches("{}").to_owned()
+                    } else {
+                        brackets(&text, ["(", ")"])
+                    }
                 )
             }
             Node::Math(function, arguments) => match (function, &arguments[..]) {
                 (Math::Exp, [exponent])
-                    if !exponent.contains(|node| matches!(node, Node::Series(_) | Node::Math(..) | Node::Value(_))) =>
+                    if !exponent.contains(|node| {
+                        matches!(node, Node::Series(_) | Node::Math(..) | Node::Value(_))
+                    }) =>
                 {
                     format!("e^{{{}}}", self.script(exponent))
                 }
                 (Math::Sqrt, [inside]) => format!("\\sqrt{{{}}}", self.write(inside, is_small)),
                 (Math::Binomial, [top, bottom]) => {
-                    format!("\\binom{{{}}}{{{}}}", self.formula(top), self.formula(bottom))
+                    format!(
+                        "\\binom{{{}}}{{{}}}",
+                        self.formula(top),
+                        self.formula(bottom)
+                    )
                 }
-                (Math::Floor, [inside]) => brackets(&self.write(inside, is_small), ["\\lfloor ", "\\rfloor{}"]),
-                (Math::Ceil, [inside]) => brackets(&self.write(inside, is_small), ["\\lceil ", "\\rceil{}"]),
+                (Math::Floor, [inside]) => {
+                    brackets(&self.write(inside, is_small), ["\\lfloor ", "\\rfloor{}"])
+                }
+                (Math::Ceil, [inside]) => {
+                    brackets(&self.write(inside, is_small), ["\\lceil ", "\\rceil{}"])
+                }
                 (Math::Im | Math::Dm, [frequency]) => {
-                    format!("{}^{{({})}}", if *function == Math::Im { 'i' } else { 'd' }, self.script(frequency))
+                    format!(
+                        "{}^{{({})}}",
+                        if *function == Math::Im { 'i' } else { 'd' },
+                        self.script(frequency)
+                    )
                 }
                 (Math::Log10, _) => format!("\\log_{{10}}{}", list(arguments)),
                 (Math::Rounded, _) => format!("\\operatorname{{rounded}}{}", list(arguments)),
@@ -191,7 +246,11 @@ impl Dialect {
             Node::Value(value) => self.value(value),
             Node::State(value) => self.state_value(value),
             Node::At { rate, body } => {
-                format!("{}_{{i={}}}", brackets(&self.write(body, is_small), ["[", "]"]), self.script(rate))
+                format!(
+                    "{}_{{i={}}}",
+                    brackets(&self.write(body, is_small), ["[", "]"]),
+                    self.script(rate)
+                )
             }
             Node::Series(series) => {
                 let (start, end) = self.series_ends(series);
@@ -200,41 +259,66 @@ impl Dialect {
             Node::Diff { variable, body, at } => {
                 let (body, name, at) = Expr::derivative_as_typed(variable, body, at);
                 let name = identifier(&name);
-                let derivative =
-                    format!("\\frac{{\\partial}}{{\\partial {name}}}\\,{}", self.factor(&body, 1, is_small));
+                let derivative = format!(
+                    "\\frac{{\\partial}}{{\\partial {name}}}\\,{}",
+                    self.factor(&body, 1, is_small)
+                );
                 match at {
-                    Some(at) => format!("\\left[{derivative}\\right]_{{{name}={}}}", self.script(at)),
+                    Some(at) => {
+                        format!("\\left[{derivative}\\right]_{{{name}={}}}", self.script(at))
+                    }
                     None => derivative,
                 }
             }
             Node::Declared(function, arguments) => identifier(&function.name) + &list(arguments),
-            Node::Defined { name, arguments, .. } if arguments.is_empty() => identifier(name),
-            Node::Defined { name, arguments, .. } => identifier(name) + &list(arguments),
+            Node::Defined {
+                name, arguments, ..
+            } if arguments.is_empty() => identifier(name),
+            Node::Defined {
+                name, arguments, ..
+            } => identifier(name) + &list(arguments),
         }
     }
 
     /// What stands before and after the body of a sum or an integral.
     fn series_ends(self, series: &crate::model::Series) -> (String, String) {
         let (name, from) = (identifier(&series.variable.name), self.script(&series.from));
-        let to = series.to.as_ref().map_or("\\infty".to_owned(), |to| self.script(to));
+        let to = series
+            .to
+            .as_ref()
+            .map_or("\\infty".to_owned(), |to| self.script(to));
         match series.calculus {
             Calculus::Sum => (format!("\\sum_{{{name}={from}}}^{{{to}}}"), String::new()),
-            Calculus::Integral => (format!("\\int_{{{from}}}^{{{to}}}"), format!("\\,\\mathrm{{d}}{name}")),
+            Calculus::Integral => (
+                format!("\\int_{{{from}}}^{{{to}}}"),
+                format!("\\,\\mathrm{{d}}{name}"),
+            ),
         }
     }
 
     pub(crate) fn condition(self, condition: &Condition) -> String {
-        format!("{} {} {}", self.formula(&condition.left), relation(condition.relation), self.formula(&condition.right))
+        format!(
+            "{} {} {}",
+            self.formula(&condition.left),
+            relation(condition.relation),
+            self.formula(&condition.right)
+        )
     }
 
     /// Adds an expression to a chain, opening up whatever is wider than `room` so that lines can break inside it.
     pub(in crate::render) fn extend(self, chain: &mut Chain, expression: &Expr, room: usize) {
         let whole = self.formula(expression);
-        let inside = |chain: &mut Chain, part: &Expr, tightness: u8| match self.factor(part, tightness, false) {
+        let inside = |chain: &mut Chain, part: &Expr, tightness: u8| match self
+            .factor(part, tightness, false)
+        {
             text if super::width(&text) <= room => chain.word(&text),
             _ if part.tightness() >= tightness => self.extend(chain, part, room),
             text => {
-                let [open, close] = if is_tall(&text) { ["\\biggl(", "\\biggr)"] } else { ["\\bigl(", "\\bigr)"] };
+                let [open, close] = if is_tall(&text) {
+                    ["\\biggl(", "\\biggr)"]
+                } else {
+                    ["\\bigl(", "\\bigr)"]
+                };
                 chain.open(open);
                 self.extend(chain, part, room);
                 chain.word(close);
@@ -246,17 +330,26 @@ impl Dialect {
                 inside(chain, term, 1);
             }),
             _ if super::width(&whole) <= room => chain.word(&whole),
-            Node::Product(factors) => factors.iter().enumerate().for_each(|(place, (divides, factor))| {
-                if place > 0 {
-                    chain.may_break();
-                    chain.word(if *divides { "\\big/" } else { "\\cdot " });
-                }
-                inside(
-                    chain,
-                    factor,
-                    if is_operator(factor) && (*divides || place + 1 < factors.len()) { 4 } else { 2 },
-                );
-            }),
+            Node::Product(factors) => {
+                factors
+                    .iter()
+                    .enumerate()
+                    .for_each(|(place, (divides, factor))| {
+                        if place > 0 {
+                            chain.may_break();
+                            chain.word(if *divides { "\\big/" } else { "\\cdot " });
+                        }
+                        inside(
+                            chain,
+                            factor,
+                            if is_operator(factor) && (*divides || place + 1 < factors.len()) {
+                                4
+                            } else {
+                                2
+                            },
+                        );
+                    })
+            }
             Node::Series(series) => {
                 let (start, end) = self.series_ends(series);
                 chain.open(&format!("{start} "));

@@ -46,7 +46,11 @@ impl<'a> LatexPage<'a> {
     }
 
     fn close_equations(&mut self) -> io::Result<()> {
-        if std::mem::take(&mut self.lines) > 0 { writeln!(self.out, "\n\\end{{align*}}") } else { Ok(()) }
+        if std::mem::take(&mut self.lines) > 0 {
+            writeln!(self.out, "\n\\end{{align*}}")
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -95,7 +99,11 @@ impl Page for LatexPage<'_> {
             if lines.len() > MOST_LINES && index % MOST_LINES == 0 {
                 self.statement("skip")?;
             }
-            let before = if self.lines == 0 { "\\begin{align*}" } else { " \\\\" };
+            let before = if self.lines == 0 {
+                "\\begin{align*}"
+            } else {
+                " \\\\"
+            };
             write!(
                 self.out,
                 "{before}\n&{}{}",
@@ -104,16 +112,29 @@ impl Page for LatexPage<'_> {
             )?;
             self.lines += 1;
         }
-        if lines.len() > MOST_LINES { self.close_equations() } else { Ok(()) }
+        if lines.len() > MOST_LINES {
+            self.close_equations()
+        } else {
+            Ok(())
+        }
     }
 
     fn determinant(&mut self, left: &str, rows: &[Vec<String>], right: &str) -> io::Result<()> {
         self.close_equations()?;
         let column = |at: usize| rows.iter().map(|row| width(&row[at])).max().unwrap_or(0) + 100;
-        let estimate = (0..rows.len()).map(column).sum::<usize>() + width(left) + width(right) + 300;
+        let estimate =
+            (0..rows.len()).map(column).sum::<usize>() + width(left) + width(right) + 300;
         let body = rows.iter().map(|row| row.join(" & ")).join(" \\\\\n");
-        let value = if right.is_empty() { String::new() } else { format!(" = {right}") };
-        let name = if left.is_empty() { String::new() } else { format!("{left} = ") };
+        let value = if right.is_empty() {
+            String::new()
+        } else {
+            format!(" = {right}")
+        };
+        let name = if left.is_empty() {
+            String::new()
+        } else {
+            format!("{left} = ")
+        };
         let formula = format!("{name}\\begin{{vmatrix}}\n{body}\n\\end{{vmatrix}}{value}");
         writeln!(self.out, "\\[{}\\]", fitted(&formula, estimate))
     }

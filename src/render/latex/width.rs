@@ -11,7 +11,10 @@ struct Measure<'a> {
 
 impl Measure<'_> {
     fn eat(&mut self, c: char) -> bool {
-        self.rest.strip_prefix(c).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(c)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn list(&mut self, scale: f64) -> f64 {
@@ -42,7 +45,9 @@ impl Measure<'_> {
     }
 
     fn item(&mut self, scale: f64) -> f64 {
-        let Some(c) = self.rest.chars().next() else { return 0.0 };
+        let Some(c) = self.rest.chars().next() else {
+            return 0.0;
+        };
         self.rest = &self.rest[c.len_utf8()..];
         let spacing = if scale < 1.0 { 0.0 } else { 1.0 };
         scale
@@ -64,30 +69,53 @@ impl Measure<'_> {
     }
 
     fn command(&mut self, scale: f64) -> f64 {
-        let letters = self.rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(self.rest.len());
-        let (name, rest) = self.rest.split_at(letters.max(self.rest.chars().next().map_or(0, char::len_utf8)));
+        let letters = self
+            .rest
+            .find(|c: char| !c.is_ascii_alphabetic())
+            .unwrap_or(self.rest.len());
+        let (name, rest) = self
+            .rest
+            .split_at(letters.max(self.rest.chars().next().map_or(0, char::len_utf8)));
         self.rest = rest;
         let small = smaller(scale);
         match name {
             "frac" | "binom" | "tfrac" => {
-                let inner = if name == "tfrac" || scale < 1.0 { small } else { scale };
+                let inner = if name == "tfrac" || scale < 1.0 {
+                    small
+                } else {
+                    scale
+                };
                 self.item(inner).max(self.item(inner)) + if name == "binom" { 150.0 } else { 30.0 }
             }
             "ax" | "Ax" | "Ex" | "px" | "qx" | "sx" | "Px" | "Vx" | "actsymb" => {
                 while self.eat('*') {}
                 let before = self.optional(small).max(self.optional(small));
-                let base = if name == "actsymb" { self.item(scale) } else { 72.0 * scale };
+                let base = if name == "actsymb" {
+                    self.item(scale)
+                } else {
+                    72.0 * scale
+                };
                 before + base + self.item(small).max(self.optional(small)) + 10.0
             }
-            "nthtop" | "nthbottom" | "overset" | "underset" => self.item(small).max(self.item(scale)),
+            "nthtop" | "nthbottom" | "overset" | "underset" => {
+                self.item(small).max(self.item(scale))
+            }
             "sum" if scale == 1.0 => self.scripts(scale).max(145.0) + 35.0,
             "text" | "textit" | "mathit" | "mathrm" | "operatorname" => {
                 let before = self.rest;
                 let letters = self.item(scale);
-                letters + 33.0 * scale * before[..before.len() - self.rest.len()].matches(' ').count() as f64
+                letters
+                    + 33.0
+                        * scale
+                        * before[..before.len() - self.rest.len()]
+                            .matches(' ')
+                            .count() as f64
             }
-            "ddot" | "bar" | "mathring" | "overline" | "joint" | "ensuremath" | "displaystyle" => 0.0,
-            "left" | "right" | "bigl" | "bigr" | "Bigl" | "Bigr" | "biggl" | "biggr" | "angl" | "," => 30.0 * scale,
+            "ddot" | "bar" | "mathring" | "overline" | "joint" | "ensuremath" | "displaystyle" => {
+                0.0
+            }
+            "left" | "right" | "bigl" | "bigr" | "Bigl" | "Bigr" | "biggl" | "biggr" | "angl"
+            | "," => 30.0 * scale,
             "quad" | "sqrt" | "infty" | "int" | "cdot" | "ln" => 115.0 * scale,
             "qquad" | "exp" | "min" | "max" | "cosh" | "log" => 205.0 * scale,
             "le" | "ge" | "ne" | "approx" | "times" | "subseteq" => 135.0 * scale,

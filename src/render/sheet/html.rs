@@ -47,7 +47,13 @@ fn inline(parts: &[Inline]) -> String {
     written.collect()
 }
 
-fn line(Line { left, right, verdict }: &Line) -> String {
+fn line(
+    Line {
+        left,
+        right,
+        verdict,
+    }: &Line,
+) -> String {
     let mark = verdict.map(|verdict| {
         let sign = match verdict {
             Verdict::Proved => "✓",
@@ -55,7 +61,10 @@ fn line(Line { left, right, verdict }: &Line) -> String {
             Verdict::Undecided => "?",
             Verdict::Refuted => "✗",
         };
-        format!("<span class=\"{0}\" title=\"{0}\">{sign}</span>", verdict.name())
+        format!(
+            "<span class=\"{0}\" title=\"{0}\">{sign}</span>",
+            verdict.name()
+        )
     });
     format!(
         "<span>{}</span><span>{}</span>{}",
@@ -71,28 +80,52 @@ fn block(block: &Block) -> Option<String> {
         Block::Paragraph(parts) => format!("<p>{}</p>", inline(parts)),
         Block::Remark(parts) => format!("<p class=\"remark\">{}</p>", inline(parts)),
         Block::Caption(caption, verdict) => {
-            let verdict = verdict
-                .as_ref()
-                .map(|(verdict, said)| format!(" <span class=\"{}\">{}</span>", verdict.name(), escape(said)));
-            format!("<h3>{}{}</h3>", escape(caption), verdict.unwrap_or_default())
+            let verdict = verdict.as_ref().map(|(verdict, said)| {
+                format!(
+                    " <span class=\"{}\">{}</span>",
+                    verdict.name(),
+                    escape(said)
+                )
+            });
+            format!(
+                "<h3>{}{}</h3>",
+                escape(caption),
+                verdict.unwrap_or_default()
+            )
         }
-        Block::Lines(lines) => format!("<div class=\"steps\">{}</div>", lines.iter().map(line).join("\n")),
-        Block::Listing(lines) => format!("<pre>{}</pre>", lines.iter().map(|line| escape(line)).join("\n")),
+        Block::Lines(lines) => format!(
+            "<div class=\"steps\">{}</div>",
+            lines.iter().map(line).join("\n")
+        ),
+        Block::Listing(lines) => format!(
+            "<pre>{}</pre>",
+            lines.iter().map(|line| escape(line)).join("\n")
+        ),
         Block::Table(headings, rows) => {
-            let head =
-                headings.iter().map(|heading| format!("<th>{}</th>", inline(std::slice::from_ref(heading)))).join("");
+            let head = headings
+                .iter()
+                .map(|heading| format!("<th>{}</th>", inline(std::slice::from_ref(heading))))
+                .join("");
             let row = |row: &Vec<String>| {
                 format!(
                     "<tr>{}</tr>",
-                    row.iter().map(|cell| format!("<td>{}</td>", escape(cell).replace('-', "−"))).join("")
+                    row.iter()
+                        .map(|cell| format!("<td>{}</td>", escape(cell).replace('-', "−")))
+                        .join("")
                 )
             };
-            format!("<table class=\"values\"><tr>{head}</tr>\n{}</table>", rows.iter().map(row).join("\n"))
+            format!(
+                "<table class=\"values\"><tr>{head}</tr>\n{}</table>",
+                rows.iter().map(row).join("\n")
+            )
         }
         Block::Plot(plot) => plot.svg(&|label| inline(std::slice::from_ref(label))),
         Block::Key(entries) => {
             let marks = [
-                ("✓", "proved for every table and rate that meet the conditions"),
+                (
+                    "✓",
+                    "proved for every table and rate that meet the conditions",
+                ),
                 ("(✓)", "agrees in numbers"),
                 ("✗", "refuted"),
                 ("?", "undecided or assumed"),
@@ -103,8 +136,11 @@ fn block(block: &Block) -> Option<String> {
                 .chain(marks.map(|(mark, meaning)| (mark.to_owned(), meaning)));
             format!(
                 "<table>{}</table>",
-                rows.map(|(symbol, meaning)| format!("<tr><td>{symbol}</td><td>{}</td></tr>", escape(meaning)))
-                    .join("\n")
+                rows.map(|(symbol, meaning)| format!(
+                    "<tr><td>{symbol}</td><td>{}</td></tr>",
+                    escape(meaning)
+                ))
+                .join("\n")
             )
         }
         Block::Statement(_) => return None,
@@ -112,8 +148,15 @@ fn block(block: &Block) -> Option<String> {
 }
 
 pub(super) fn write(sheet: &Sheet) -> String {
-    let (class, room) = if sheet.layout == Layout::Reference { ("dense", 2700) } else { ("full", 4300) };
-    let (title, body) = (escape(&sheet.title()), sheet.blocks(room).iter().filter_map(block).join("\n"));
+    let (class, room) = if sheet.layout == Layout::Reference {
+        ("dense", 2700)
+    } else {
+        ("full", 4300)
+    };
+    let (title, body) = (
+        escape(&sheet.title()),
+        sheet.blocks(room).iter().filter_map(block).join("\n"),
+    );
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>{STYLE}</style>\n</head>\n<body class=\"{class}\">\n<h1>{title}</h1>\n<p>Checked by viager: {}</p>\n<main>\n{body}\n</main>\n</body>\n</html>\n",

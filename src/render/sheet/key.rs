@@ -73,7 +73,10 @@ fn note_status(status: &Status, used: &mut HashSet<String>) {
         Status::Deferred(..) => "deferred",
     };
     used.insert(name.to_owned());
-    status.parts().into_iter().for_each(|part| note_status(part, used));
+    status
+        .parts()
+        .into_iter()
+        .for_each(|part| note_status(part, used));
 }
 
 fn note(part: &Expr, used: &mut HashSet<String>) {
@@ -81,14 +84,22 @@ fn note(part: &Expr, used: &mut HashSet<String>) {
         Node::Interest(_) => used.extend([part.to_string()]),
         Node::Math(function, _) => used.extend([format!("{}(", function.name())]),
         Node::At { .. } => used.extend(["at(".to_owned()]),
-        Node::State(value) => {
-            used.extend(["states".to_owned(), value.function.name().to_owned(), format!("{}(", value.function.name())])
-        }
+        Node::State(value) => used.extend([
+            "states".to_owned(),
+            value.function.name().to_owned(),
+            format!("{}(", value.function.name()),
+        ]),
         Node::Value(value) => {
             let name = value.function.name();
-            used.extend([format!("{name}("), format!("{}(", name.trim_end_matches('1'))]);
+            used.extend([
+                format!("{name}("),
+                format!("{}(", name.trim_end_matches('1')),
+            ]);
             used.extend(value.function.is_first().then(|| "first".to_owned()));
-            used.extend((value.function.takes_frequency() && value.argument.is_some()).then(|| "frequency".to_owned()));
+            used.extend(
+                (value.function.takes_frequency() && value.argument.is_some())
+                    .then(|| "frequency".to_owned()),
+            );
             note_status(&value.status, used);
         }
         _ => {}
@@ -99,26 +110,41 @@ pub(super) fn entries(report: &Report, dialect: Dialect) -> Vec<(String, &'stati
     let mut used = HashSet::new();
     for (item, entry) in report.files.iter().flat_map(crate::check::Checked::items) {
         let expressions: Vec<&Expr> = match (item, entry) {
-            (Item::Claim(claim) | Item::Find(claim), _) => {
-                claim.steps.iter().flat_map(|step| [&step.left, &step.right]).collect()
-            }
+            (Item::Claim(claim) | Item::Find(claim), _) => claim
+                .steps
+                .iter()
+                .flat_map(|step| [&step.left, &step.right])
+                .collect(),
             (Item::Definition(definition), _) => vec![definition],
-            (Item::Premise(_, _, conditions), _) => {
-                conditions.iter().flat_map(|condition| [&condition.left, &condition.right]).collect()
-            }
+            (Item::Premise(_, _, conditions), _) => conditions
+                .iter()
+                .flat_map(|condition| [&condition.left, &condition.right])
+                .collect(),
             (Item::Values(values), _) => values.columns.iter().map(|column| &column.0).collect(),
-            (Item::Expand { expression, .. }, crate::check::Entry::Expansion(result)) => vec![expression, result],
+            (Item::Expand { expression, .. }, crate::check::Entry::Expansion(result)) => {
+                vec![expression, result]
+            }
             _ => Vec::new(),
         };
-        expressions.into_iter().for_each(|expression| expression.visit(&mut |part| note(part, &mut used)));
+        expressions
+            .into_iter()
+            .for_each(|expression| expression.visit(&mut |part| note(part, &mut used)));
         used.extend(matches!(item, Item::Derive { .. }).then(|| "adue(".to_owned()));
     }
     let written = |[before, letter, below, above]: [&str; 4]| {
         dialect
-            .symbol(Symbol { before, letter, below, above })
+            .symbol(Symbol {
+                before,
+                letter,
+                below,
+                above,
+            })
             .replace('⌝', &dialect.angle("n"))
             .replace('¹', &dialect.ordered(1, "x", true))
             .replace("₁{:}²", &dialect.order_of_deaths(&["x", "y"]))
     };
-    KEY.iter().filter(|entry| used.contains(entry.0)).map(|entry| (written(entry.1), entry.2)).collect()
+    KEY.iter()
+        .filter(|entry| used.contains(entry.0))
+        .map(|entry| (written(entry.1), entry.2))
+        .collect()
 }

@@ -26,13 +26,21 @@ const MOST_ROWS: usize = 36;
 const MOST_LINES: usize = 150;
 
 fn colour(verdict: Verdict) -> &'static str {
-    if verdict >= Verdict::Agrees { "verified" } else { verdict.name() }
+    if verdict >= Verdict::Agrees {
+        "verified"
+    } else {
+        verdict.name()
+    }
 }
 
 /// Text that can break even inside a long word.
 fn words(text: &str) -> String {
     let pieces = |word: &str| {
-        word.chars().chunks(24).into_iter().map(|piece| escape(&piece.collect::<String>())).join("\\allowbreak{}")
+        word.chars()
+            .chunks(24)
+            .into_iter()
+            .map(|piece| escape(&piece.collect::<String>()))
+            .join("\\allowbreak{}")
     };
     text.split(' ').map(pieces).join(" ")
 }
@@ -41,13 +49,21 @@ fn inline(parts: &[Inline], room: usize) -> String {
     let written = parts.iter().map(|part| match part {
         Inline::Text(text) => words(text),
         Inline::Code(code) => format!("\\texttt{{{}}}", words(code)),
-        Inline::Math(formula) if width(formula) > room / 2 => format!("\\shrunk{{0.9}}{{\\textstyle {formula}}}"),
+        Inline::Math(formula) if width(formula) > room / 2 => {
+            format!("\\shrunk{{0.9}}{{\\textstyle {formula}}}")
+        }
         Inline::Math(formula) => format!("${formula}$"),
     });
     written.collect()
 }
 
-fn line(Line { left, right, verdict }: &Line) -> String {
+fn line(
+    Line {
+        left,
+        right,
+        verdict,
+    }: &Line,
+) -> String {
     let tag = verdict.map(|verdict| {
         let mark = match verdict {
             Verdict::Proved => "\\checkmark",
@@ -55,16 +71,39 @@ fn line(Line { left, right, verdict }: &Line) -> String {
             Verdict::Undecided => "?",
             Verdict::Refuted => "$\\times$",
         };
-        format!(" \\tag*{{\\textcolor{{{}}}{{\\footnotesize {mark}}}}}", colour(verdict))
+        format!(
+            " \\tag*{{\\textcolor{{{}}}{{\\footnotesize {mark}}}}}",
+            colour(verdict)
+        )
     });
     // The package gives a number under a life no depth.
-    let strut = if [left, right].iter().any(|side| side.contains("\\nthbottom")) { "\\vphantom{\\int}" } else { "" };
-    format!("{left}{}&{right}{strut}{}", if left.is_empty() { "" } else { " " }, tag.unwrap_or_default())
+    let strut = if [left, right]
+        .iter()
+        .any(|side| side.contains("\\nthbottom"))
+    {
+        "\\vphantom{\\int}"
+    } else {
+        ""
+    };
+    format!(
+        "{left}{}&{right}{strut}{}",
+        if left.is_empty() { "" } else { " " },
+        tag.unwrap_or_default()
+    )
 }
 
 fn table(headings: &[Inline], rows: &[Vec<String>], room: usize) -> String {
-    let head = headings.iter().map(|heading| inline(std::slice::from_ref(heading), 4 * room)).join(" & ");
-    let cell = |cell: &String| if cell.starts_with('-') { format!("${}$", escape(cell)) } else { escape(cell) };
+    let head = headings
+        .iter()
+        .map(|heading| inline(std::slice::from_ref(heading), 4 * room))
+        .join(" & ");
+    let cell = |cell: &String| {
+        if cell.starts_with('-') {
+            format!("${}$", escape(cell))
+        } else {
+            escape(cell)
+        }
+    };
     let tables = rows.chunks(MOST_ROWS).map(|rows| {
         let body = rows.iter().map(|row| row.iter().map(cell).join(" & ") + " \\\\\n").join("");
         let columns = "r".repeat(headings.len().max(rows[0].len()));
@@ -78,17 +117,25 @@ fn block(block: &Block, room: usize) -> String {
         Block::Section(title) => format!("\n\\subsection*{{\\raggedright {}}}", words(title)),
         Block::Paragraph(parts) => format!("\\par\\addvspace{{0.6ex}}{}\\par", inline(parts, room)),
         Block::Caption(caption, verdict) => {
-            let verdict = verdict
-                .as_ref()
-                .map(|(verdict, said)| format!("\\textcolor{{{}}}{{{}}}", colour(*verdict), escape(said)));
-            format!("\\claimhead{{{}}}{{{}}}", words(caption), verdict.unwrap_or_default())
+            let verdict = verdict.as_ref().map(|(verdict, said)| {
+                format!("\\textcolor{{{}}}{{{}}}", colour(*verdict), escape(said))
+            });
+            format!(
+                "\\claimhead{{{}}}{{{}}}",
+                words(caption),
+                verdict.unwrap_or_default()
+            )
         }
         // After a paragraph a display would start with an empty line.
         Block::Lines(lines) => lines
             .chunks(MOST_LINES)
             .map(|part| {
                 // A part of an equation is not one.
-                let skip = if part.len() < lines.len() { comment("skip") + "\n" } else { String::new() };
+                let skip = if part.len() < lines.len() {
+                    comment("skip") + "\n"
+                } else {
+                    String::new()
+                };
                 format!(
                     "{skip}\\nointerlineskip\\noindent\\begin{{align*}}\n{}\n\\end{{align*}}\\par",
                     part.iter().map(line).join(" \\\\\n")
@@ -96,21 +143,31 @@ fn block(block: &Block, room: usize) -> String {
             })
             .join("\n"),
         Block::Remark(parts) => format!("\\smallprint{{{}}}", inline(parts, room)),
-        Block::Listing(lines) => {
-            lines.iter().map(|line| format!("\\smallprint{{\\quad\\texttt{{{}}}}}", words(line))).join("\n")
-        }
+        Block::Listing(lines) => lines
+            .iter()
+            .map(|line| format!("\\smallprint{{\\quad\\texttt{{{}}}}}", words(line)))
+            .join("\n"),
         Block::Table(headings, rows) => table(headings, rows, room),
         Block::Plot(plot) => plot.pgfplots(&|label| inline(std::slice::from_ref(label), 4 * room)),
         Block::Key(entries) => {
             let marks = [
-                ("\\checkmark", "proved for every table and rate that meet the conditions"),
+                (
+                    "\\checkmark",
+                    "proved for every table and rate that meet the conditions",
+                ),
                 ("(\\checkmark)", "agrees in numbers"),
                 ("\\times", "refuted"),
                 ("?", "undecided or assumed"),
             ];
-            let entries = entries.iter().map(|(symbol, meaning)| (symbol.as_str(), *meaning)).chain(marks);
+            let entries = entries
+                .iter()
+                .map(|(symbol, meaning)| (symbol.as_str(), *meaning))
+                .chain(marks);
             let rows = entries.map(|(symbol, meaning)| {
-                format!("\\noindent\\hangindent=5.5em\\makebox[5.5em][l]{{${symbol}$}}{}\\par", escape(meaning))
+                format!(
+                    "\\noindent\\hangindent=5.5em\\makebox[5.5em][l]{{${symbol}$}}{}\\par",
+                    escape(meaning)
+                )
             });
             format!("{{\\small\n{}\n}}", rows.format("\n"))
         }
@@ -134,8 +191,10 @@ pub(super) fn write(sheet: &Sheet) -> String {
     packages.extend((is_dense && !sheet.is_fragment).then_some("multicol"));
     let has_plot = blocks.iter().any(|block| matches!(block, Block::Plot(_)));
     packages.extend(has_plot.then_some("pgfplots"));
-    let (packages, body) =
-        (format!("\\usepackage{{{}}}", packages.join(",")), blocks.iter().map(|part| block(part, room)).join("\n"));
+    let (packages, body) = (
+        format!("\\usepackage{{{}}}", packages.join(",")),
+        blocks.iter().map(|part| block(part, room)).join("\n"),
+    );
     if sheet.is_fragment {
         return format!(
             "% The preamble needs \\usepackage[T1]{{fontenc}} and {packages}\n\\begingroup\n{COMMANDS}{SPACING}{body}\n\\endgroup\n"
@@ -153,7 +212,11 @@ pub(super) fn write(sheet: &Sheet) -> String {
     format!(
         "\\documentclass[a4paper,fleqn]{{article}}\n\\usepackage[T1]{{fontenc}}\n\\usepackage[margin={margin}mm,includefoot]{{geometry}}\n\\usepackage{{lmodern}}\n{packages}\n{}{COMMANDS}\
          \\setlength{{\\mathindent}}{{1em}}\n\\begin{{document}}\n{SPACING}{{\\LARGE {}\\par}}\\smallskip\n{{\\small Checked by viager: {}\\par}}\n{body}\n\\end{{document}}\n",
-        if has_plot { "\\pgfplotsset{compat=1.16}\n" } else { "" },
+        if has_plot {
+            "\\pgfplotsset{compat=1.16}\n"
+        } else {
+            ""
+        },
         words(&sheet.title()),
         escape(&sheet.report.summary()),
     )

@@ -13,7 +13,9 @@ fn escape(text: &str) -> String {
         '&' => "&amp;".to_owned(),
         _ if c.is_control() => " ".to_owned(),
         _ if "\\`*_[]$#|~!".contains(c)
-            || (place == 0 && "-+=".contains(c) && !text[1..].starts_with(|c: char| c.is_ascii_digit())) =>
+            || (place == 0
+                && "-+=".contains(c)
+                && !text[1..].starts_with(|c: char| c.is_ascii_digit())) =>
         {
             format!("\\{c}")
         }
@@ -37,13 +39,20 @@ fn table(headings: &[Inline], rows: impl Iterator<Item = Vec<String>>, alignment
         Inline::Math(formula) => format!("${}$", formula.replace('|', "\\vert ")),
         other => inline(std::slice::from_ref(other)),
     });
-    let lines = [head.collect(), vec![alignment.to_owned(); headings.len()]].into_iter().chain(rows);
-    lines.map(|cells: Vec<String>| format!("| {} |", cells.join(" | "))).join("\n")
+    let lines = [head.collect(), vec![alignment.to_owned(); headings.len()]]
+        .into_iter()
+        .chain(rows);
+    lines
+        .map(|cells: Vec<String>| format!("| {} |", cells.join(" | ")))
+        .join("\n")
 }
 
 fn block(block: &Block) -> String {
     let escaped = |rows: &[Vec<String>]| {
-        rows.iter().map(|row| row.iter().map(|cell| escape(cell)).collect()).collect_vec().into_iter()
+        rows.iter()
+            .map(|row| row.iter().map(|cell| escape(cell)).collect())
+            .collect_vec()
+            .into_iter()
     };
     match block {
         Block::Section(title) => format!("## {}", escape(title)),
@@ -51,29 +60,53 @@ fn block(block: &Block) -> String {
         Block::Caption(caption, verdict) => format!(
             "**{}**{}",
             escape(caption.trim()),
-            verdict.as_ref().map(|verdict| format!(" ({})", verdict.1)).unwrap_or_default()
+            verdict
+                .as_ref()
+                .map(|verdict| format!(" ({})", verdict.1))
+                .unwrap_or_default()
         ),
         Block::Lines(lines) => {
-            let line = |Line { left, right, verdict }: &Line| {
+            let line = |Line {
+                            left,
+                            right,
+                            verdict,
+                        }: &Line| {
                 format!(
                     "{left} &{}{}",
                     unshrunk(right),
-                    verdict.map(|verdict| format!(" && \\text{{{}}}", verdict.name())).unwrap_or_default()
+                    verdict
+                        .map(|verdict| format!(" && \\text{{{}}}", verdict.name()))
+                        .unwrap_or_default()
                 )
             };
-            format!("$$\n\\begin{{aligned}}\n{}\n\\end{{aligned}}\n$$", lines.iter().map(line).join(" \\\\\n"))
+            format!(
+                "$$\n\\begin{{aligned}}\n{}\n\\end{{aligned}}\n$$",
+                lines.iter().map(line).join(" \\\\\n")
+            )
         }
         Block::Listing(lines) => lines.iter().map(|line| format!("    {line}")).join("\n"),
         Block::Table(headings, rows) => table(headings, escaped(rows), "--:"),
         Block::Plot(plot) => table(&plot.labels, escaped(&plot.rows), "--:"),
         Block::Key(entries) => {
-            let rows = entries
-                .iter()
-                .map(|(symbol, meaning)| vec![format!("${}$", symbol.replace('|', "\\vert ")), escape(meaning)]);
-            table(&["Symbol", "Meaning"].map(|word| Inline::Text(word.to_owned())), rows, "---")
+            let rows = entries.iter().map(|(symbol, meaning)| {
+                vec![
+                    format!("${}$", symbol.replace('|', "\\vert ")),
+                    escape(meaning),
+                ]
+            });
+            table(
+                &["Symbol", "Meaning"].map(|word| Inline::Text(word.to_owned())),
+                rows,
+                "---",
+            )
         }
         Block::Statement(statement) => {
-            format!("<!-- viager: {} -->", statement.replace(char::is_control, " ").replace("--", "- -"))
+            format!(
+                "<!-- viager: {} -->",
+                statement
+                    .replace(char::is_control, " ")
+                    .replace("--", "- -")
+            )
         }
     }
 }

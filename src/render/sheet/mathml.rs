@@ -11,10 +11,26 @@ pub(super) fn math(formula: &str, is_display: bool) -> String {
     match boxes_of(&formula) {
         Ok(items) if items.is_empty() => String::new(),
         // The empty operand keeps a leading sign spaced as between two things.
-        Ok(items) if is_display && items.first().is_some_and(|first| !matches!(first.core, Core::Sign('-'))) => {
-            format!("<math displaystyle=\"true\"><mi></mi>{}</math>", all(&items))
+        Ok(items)
+            if is_display
+                && items
+                    .first()
+                    .is_some_and(|first| !matches!(first.core, Core::Sign('-'))) =>
+        {
+            format!(
+                "<math displaystyle=\"true\"><mi></mi>{}</math>",
+                all(&items)
+            )
         }
-        Ok(items) => format!("<math{}>{}</math>", if is_display { " displaystyle=\"true\"" } else { "" }, all(&items)),
+        Ok(items) => format!(
+            "<math{}>{}</math>",
+            if is_display {
+                " displaystyle=\"true\""
+            } else {
+                ""
+            },
+            all(&items)
+        ),
         Err(_) => format!("<code>{}</code>", escape(&formula)),
     }
 }
@@ -28,7 +44,10 @@ fn row(items: &[Item]) -> String {
 }
 
 fn script(items: &[Item]) -> String {
-    format!("<mrow>{}</mrow>", all(items).replace("<mo>", "<mo lspace=\"0\" rspace=\"0\">"))
+    format!(
+        "<mrow>{}</mrow>",
+        all(items).replace("<mo>", "<mo lspace=\"0\" rspace=\"0\">")
+    )
 }
 
 fn is_tall(items: &[Item]) -> bool {
@@ -41,7 +60,8 @@ fn is_tall(items: &[Item]) -> bool {
 
 fn with_scripts(item: &Item) -> String {
     let base = core(&item.core);
-    let [sub, sup, pre_sub, pre_sup] = [&item.sub, &item.sup, &item.pre_sub, &item.pre_sup].map(|items| script(items));
+    let [sub, sup, pre_sub, pre_sup] =
+        [&item.sub, &item.sup, &item.pre_sub, &item.pre_sup].map(|items| script(items));
     let symbol = match (item.sub.is_empty(), item.sup.is_empty()) {
         (true, true) => base,
         _ if item.core == Core::Sign('∑') => format!("<munderover>{base}{sub}{sup}</munderover>"),
@@ -64,17 +84,25 @@ fn core(core: &Core) -> String {
         Core::Space(size) => format!("<mspace width=\"{:.2}em\"/>", f64::from(*size) / 18.0),
         Core::Letter(own) => letter(*own),
         Core::Accented(own, accent) => {
-            format!("<mover accent=\"true\">{}<mo stretchy=\"false\">{accent}</mo></mover>", letter(*own))
+            format!(
+                "<mover accent=\"true\">{}<mo stretchy=\"false\">{accent}</mo></mover>",
+                letter(*own)
+            )
         }
         Core::Digits(digits) => format!("<mn>{digits}</mn>"),
         Core::Sign('-') => "<mo>−</mo>".to_owned(),
-        Core::Sign(sign @ ('∞' | '∂' | '%')) => format!("<mi mathvariant=\"normal\">{sign}</mi>"),
+        Core::Sign(sign @ ('∞' | '∂' | '%')) => {
+            format!("<mi mathvariant=\"normal\">{sign}</mi>")
+        }
         Core::Sign(sign @ ('(' | ')' | '|' | '/' | ':')) => {
             format!("<mo stretchy=\"false\" lspace=\"0\" rspace=\"0\">{sign}</mo>")
         }
         Core::Sign(sign) => format!("<mo>{}</mo>", escape(&sign.to_string())),
         Core::Word(word, true) => format!("<mi>{}</mi>", escape(word)),
-        Core::Word(word, false) => format!("<mtext style=\"font-style:italic\">{}</mtext>", escape(word)),
+        Core::Word(word, false) => format!(
+            "<mtext style=\"font-style:italic\">{}</mtext>",
+            escape(word)
+        ),
         Core::Text(text) => format!("<mtext>{}</mtext>", escape(text)),
         Core::Group(inside) => row(inside),
         Core::Bracketed(open, inside) => {
@@ -90,10 +118,19 @@ fn core(core: &Core) -> String {
         }
         Core::Fraction(top, bottom) => format!("<mfrac>{}{}</mfrac>", row(top), row(bottom)),
         Core::Binomial(top, bottom) => {
-            format!("<mrow><mo>(</mo><mfrac linethickness=\"0\">{}{}</mfrac><mo>)</mo></mrow>", row(top), row(bottom))
+            format!(
+                "<mrow><mo>(</mo><mfrac linethickness=\"0\">{}{}</mfrac><mo>)</mo></mrow>",
+                row(top),
+                row(bottom)
+            )
         }
         Core::Determinant(lines) => {
-            let line = |cells: &Vec<Vec<Item>>| cells.iter().map(|cell| format!("<mtd>{}</mtd>", all(cell))).join("");
+            let line = |cells: &Vec<Vec<Item>>| {
+                cells
+                    .iter()
+                    .map(|cell| format!("<mtd>{}</mtd>", all(cell)))
+                    .join("")
+            };
             format!(
                 "<mrow><mo>|</mo><mtable><mtr>{}</mtr></mtable><mo>|</mo></mrow>",
                 lines.iter().map(line).join("</mtr><mtr>")

@@ -43,7 +43,12 @@ pub struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     /// In the full layout, and for LaTeX in the macros of `actuarialsymbol`.
     pub fn new(report: &'a Report) -> Self {
-        Self { report, layout: Layout::default(), dialect: Dialect::Package, is_fragment: false }
+        Self {
+            report,
+            layout: Layout::default(),
+            dialect: Dialect::Package,
+            is_fragment: false,
+        }
     }
 
     /// In another layout.
@@ -53,12 +58,18 @@ impl<'a> Sheet<'a> {
 
     /// For LaTeX, in the macros of amsmath alone.
     pub fn plain(self) -> Self {
-        Self { dialect: Dialect::Plain, ..self }
+        Self {
+            dialect: Dialect::Plain,
+            ..self
+        }
     }
 
     /// For LaTeX, without a preamble, to be included in another document.
     pub fn fragment(self) -> Self {
-        Self { is_fragment: true, ..self }
+        Self {
+            is_fragment: true,
+            ..self
+        }
     }
 
     /// For pdflatex.
@@ -68,7 +79,10 @@ impl<'a> Sheet<'a> {
 
     /// One page with MathML and SVG, which loads nothing else.
     pub fn html(&self) -> String {
-        html::write(&Self { dialect: Dialect::Package, ..*self })
+        html::write(&Self {
+            dialect: Dialect::Package,
+            ..*self
+        })
     }
 
     /// With formulas between `$` signs, in the macros that KaTeX and MathJax know.

@@ -6,7 +6,12 @@ use super::blocks::Inline;
 
 /// Told apart by colour-blind readers too, and by their dashes in print.
 const COLOURS: [&str; 6] = ["0072B2", "D55E00", "009E73", "000000", "CC79A7", "E69F00"];
-const DASHES: [(&str, &str); 4] = [("solid", "none"), ("dashed", "7 4"), ("dashdotted", "7 3 1 3"), ("dotted", "2 3")];
+const DASHES: [(&str, &str); 4] = [
+    ("solid", "none"),
+    ("dashed", "7 4"),
+    ("dashdotted", "7 3 1 3"),
+    ("dotted", "2 3"),
+];
 
 pub(super) struct Plot {
     /// The variable, and then each curve.
@@ -29,24 +34,36 @@ fn ticks(values: impl Iterator<Item = f64>) -> Vec<f64> {
         .map(|size| size * unit)
         .find(|step| (high - low) / step <= 7.0)
         .unwrap_or(10.0 * unit);
-    ((low / step + 1e-9).floor() as i64..=(high / step - 1e-9).ceil() as i64).map(|count| count as f64 * step).collect()
+    ((low / step + 1e-9).floor() as i64..=(high / step - 1e-9).ceil() as i64)
+        .map(|count| count as f64 * step)
+        .collect()
 }
 
 fn mark(value: f64) -> String {
-    format!("{value:.9}").trim_end_matches('0').trim_end_matches('.').replace('-', "−")
+    format!("{value:.9}")
+        .trim_end_matches('0')
+        .trim_end_matches('.')
+        .replace('-', "−")
 }
 
 impl Plot {
     pub(super) fn new(labels: Vec<Inline>, rows: &[Vec<String>]) -> Self {
-        Self { labels, rows: rows.to_vec() }
+        Self {
+            labels,
+            rows: rows.to_vec(),
+        }
     }
 
     /// The points of a curve at which it is defined.
     fn curve(&self, column: usize) -> impl Iterator<Item = (f64, f64)> {
         let number = |text: &str| {
-            crate::input::parse_number(text).map(|number| number.to_f64()).filter(|number| number.is_finite())
+            crate::input::parse_number(text)
+                .map(|number| number.to_f64())
+                .filter(|number| number.is_finite())
         };
-        self.rows.iter().filter_map(move |row| Some((number(&row[0])?, number(&row[column])?)))
+        self.rows
+            .iter()
+            .filter_map(move |row| Some((number(&row[0])?, number(&row[column])?)))
     }
 
     pub(super) fn pgfplots(&self, label: &dyn Fn(&Inline) -> String) -> String {
@@ -70,9 +87,16 @@ impl Plot {
 
     pub(super) fn svg(&self, label: &dyn Fn(&Inline) -> String) -> String {
         let points = || (1..self.labels.len()).flat_map(|column| self.curve(column));
-        let (across, up) = (ticks(points().map(|point| point.0)), ticks(points().map(|point| point.1)));
-        let share = |value: f64, ticks: &[f64]| (value - ticks[0]) / (ticks[ticks.len() - 1] - ticks[0]);
-        let (x, y) = (|value| 70.0 + 470.0 * share(value, &across), |value| 280.0 - 265.0 * share(value, &up));
+        let (across, up) = (
+            ticks(points().map(|point| point.0)),
+            ticks(points().map(|point| point.1)),
+        );
+        let share =
+            |value: f64, ticks: &[f64]| (value - ticks[0]) / (ticks[ticks.len() - 1] - ticks[0]);
+        let (x, y) = (
+            |value| 70.0 + 470.0 * share(value, &across),
+            |value| 280.0 - 265.0 * share(value, &up),
+        );
         let columns = across.iter().map(|tick| format!("<path d=\"M{0:.1} 15V280\" stroke=\"#ddd\"/><text x=\"{0:.1}\" y=\"298\" text-anchor=\"middle\">{1}</text>", x(*tick), mark(*tick)));
         let rows = up.iter().map(|tick| format!("<path d=\"M70 {0:.1}H540\" stroke=\"#ddd\"/><text x=\"63\" y=\"{0:.1}\" dy=\"4\" text-anchor=\"end\">{1}</text>", y(*tick), mark(*tick)));
         let stroke = |column: usize| {
@@ -86,7 +110,9 @@ impl Plot {
             format!(
                 "<polyline {} points=\"{}\"/>",
                 stroke(column),
-                self.curve(column).map(|point| format!("{:.1},{:.1}", x(point.0), y(point.1))).join(" ")
+                self.curve(column)
+                    .map(|point| format!("{:.1},{:.1}", x(point.0), y(point.1)))
+                    .join(" ")
             )
         });
         let mut legend = (1..self.labels.len()).map(|column| {

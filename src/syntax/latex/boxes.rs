@@ -1,7 +1,9 @@
 //! A formula as TeX sees it: a row of things, each with its four scripts.
 
 use super::grouping::{with_brackets, with_prescripts};
-use super::tokens::{GREEK, Token, argument, characters, delimited, raw_tokens, skip_blanks, skip_row_options};
+use super::tokens::{
+    GREEK, Token, argument, characters, delimited, raw_tokens, skip_blanks, skip_row_options,
+};
 use crate::syntax::Span;
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed};
 
@@ -46,11 +48,21 @@ pub(crate) struct Item {
 
 impl Item {
     fn new(core: Core, span: Span) -> Self {
-        Self { core, span, sub: Row::new(), sup: Row::new(), pre_sub: Row::new(), pre_sup: Row::new() }
+        Self {
+            core,
+            span,
+            sub: Row::new(),
+            sup: Row::new(),
+            pre_sub: Row::new(),
+            pre_sup: Row::new(),
+        }
     }
 
     pub(super) fn is_bare(&self) -> bool {
-        self.sub.is_empty() && self.sup.is_empty() && self.pre_sub.is_empty() && self.pre_sup.is_empty()
+        self.sub.is_empty()
+            && self.sup.is_empty()
+            && self.pre_sub.is_empty()
+            && self.pre_sup.is_empty()
     }
 
     pub(super) fn is_sign(&self, signs: &str) -> bool {
@@ -77,9 +89,16 @@ pub(crate) fn boxes_of(formula: &str) -> Parsed<Row> {
 
 pub(super) fn row(tokens: &[(Token, Span)], depth: usize) -> Parsed<Row> {
     if let (Some(first), true) = (tokens.first(), depth > DEEPEST_NESTING) {
-        return Err(first.1.error(format!("this is nested deeper than the limit of {DEEPEST_NESTING}")));
+        return Err(first.1.error(format!(
+            "this is nested deeper than the limit of {DEEPEST_NESTING}"
+        )));
     }
-    let mut reader = BoxReader { rest: tokens, depth, items: Row::new(), span: Span::default() };
+    let mut reader = BoxReader {
+        rest: tokens,
+        depth,
+        items: Row::new(),
+        span: Span::default(),
+    };
     while let Some((token, span)) = reader.rest.first() {
         reader.span = *span;
         reader.next(token)?;
@@ -96,7 +115,10 @@ struct BoxReader<'t> {
 
 impl<'t> BoxReader<'t> {
     fn raw_argument(&mut self) -> Parsed<&'t [(Token, Span)]> {
-        argument(&mut self.rest).ok_or_else(|| self.span.error("an argument is missing here, or a `{` is never closed"))
+        argument(&mut self.rest).ok_or_else(|| {
+            self.span
+                .error("an argument is missing here, or a `{` is never closed")
+        })
     }
 
     fn argument(&mut self) -> Parsed<Row> {
@@ -105,7 +127,10 @@ impl<'t> BoxReader<'t> {
         // `x_\angl{n}` and `a^\frac12` take the command with its own arguments.
         if let ([(token @ Token::Command(_), _)], false) = (
             tokens,
-            before.iter().find(|token| token.0 != Token::Blank).is_some_and(|first| first.0 == Token::Char('{')),
+            before
+                .iter()
+                .find(|token| token.0 != Token::Blank)
+                .is_some_and(|first| first.0 == Token::Char('{')),
         ) {
             let mut inner = BoxReader {
                 rest: &before[before.len() - self.rest.len() - 1..],
@@ -123,40 +148,61 @@ impl<'t> BoxReader<'t> {
     }
 
     fn optional(&mut self) -> Parsed<Row> {
-        delimited(&mut self.rest, '[', ']').map_or(Ok(Row::new()), |tokens| row(tokens, self.depth + 1))
+        delimited(&mut self.rest, '[', ']')
+            .map_or(Ok(Row::new()), |tokens| row(tokens, self.depth + 1))
     }
 
     fn stars(&mut self) -> usize {
-        let count = self.rest.iter().take_while(|token| token.0 == Token::Char('*')).count();
+        let count = self
+            .rest
+            .iter()
+            .take_while(|token| token.0 == Token::Char('*'))
+            .count();
         self.rest = &self.rest[count..];
         count
     }
 
     /// A length such as `1.5pt`, in braces or not, in eighteenths of an em. A negative one is none.
     fn length(&mut self) -> Parsed<u8> {
-        const UNITS: [(&str, f64); 6] =
-            [("mu", 1.0), ("pt", 1.8), ("mm", 5.1), ("ex", 7.7), ("em", 18.0), ("cm", 51.0)];
+        const UNITS: [(&str, f64); 6] = [
+            ("mu", 1.0),
+            ("pt", 1.8),
+            ("mm", 5.1),
+            ("ex", 7.7),
+            ("em", 18.0),
+            ("cm", 51.0),
+        ];
         self.stars();
         skip_blanks(&mut self.rest);
-        let unit_at = self.rest.iter().position(|token| matches!(token.0, Token::Char('a'..='z')));
-        let tokens = delimited(&mut self.rest, '{', '}').or_else(|| self.rest.split_off(..unit_at? + 2));
+        let unit_at = self
+            .rest
+            .iter()
+            .position(|token| matches!(token.0, Token::Char('a'..='z')));
+        let tokens =
+            delimited(&mut self.rest, '{', '}').or_else(|| self.rest.split_off(..unit_at? + 2));
         let text = characters(tokens.unwrap_or_default());
-        let size = UNITS.iter().find_map(|(unit, size)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * size));
-        size.map(|size| size.round() as u8).ok_or_else(|| self.span.error("this length is not understood"))
+        let size = UNITS
+            .iter()
+            .find_map(|(unit, size)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * size));
+        size.map(|size| size.round() as u8)
+            .ok_or_else(|| self.span.error("this length is not understood"))
     }
 
     fn text(&mut self) -> Parsed<String> {
-        let letters = self.raw_argument()?.iter().filter_map(|(token, _)| match token {
-            Token::Char('{' | '}') => None,
-            Token::Char(letter) => Some(*letter),
-            Token::Command(name) if name == "textbackslash" => Some('\\'),
-            Token::Command(name) => GREEK
-                .iter()
-                .find(|entry| entry.1 == name)
-                .map(|entry| entry.0)
-                .or(name.chars().next().filter(|_| name.len() == 1)),
-            Token::Blank => Some(' '),
-        });
+        let letters = self
+            .raw_argument()?
+            .iter()
+            .filter_map(|(token, _)| match token {
+                Token::Char('{' | '}') => None,
+                Token::Char(letter) => Some(*letter),
+                Token::Command(name) if name == "textbackslash" => Some('\\'),
+                Token::Command(name) => GREEK
+                    .iter()
+                    .find(|entry| entry.1 == name)
+                    .map(|entry| entry.0)
+                    .or(name.chars().next().filter(|_| name.len() == 1)),
+                Token::Blank => Some(' '),
+            });
         Ok(letters.collect())
     }
 
@@ -167,10 +213,15 @@ impl<'t> BoxReader<'t> {
         let body = &self.rest[..end];
         self.rest = &self.rest[end + 1..];
         self.raw_argument()?;
-        let lines =
-            body.split(|token| token.0.is("\\")).filter(|line| line.iter().any(|token| token.0 != Token::Blank));
+        let lines = body
+            .split(|token| token.0.is("\\"))
+            .filter(|line| line.iter().any(|token| token.0 != Token::Blank));
         lines
-            .map(|line| line.split(|token| token.0 == Token::Char('&')).map(|cell| row(cell, self.depth + 1)).collect())
+            .map(|line| {
+                line.split(|token| token.0 == Token::Char('&'))
+                    .map(|cell| row(cell, self.depth + 1))
+                    .collect()
+            })
             .collect()
     }
 
@@ -181,7 +232,11 @@ impl<'t> BoxReader<'t> {
     fn next(&mut self, token: &'t Token) -> Parsed<()> {
         if *token == Token::Char('{') {
             let inner = self.argument()?;
-            self.push(if inner.is_empty() { Core::Empty } else { Core::Group(inner) });
+            self.push(if inner.is_empty() {
+                Core::Empty
+            } else {
+                Core::Group(inner)
+            });
             return Ok(());
         }
         self.rest = &self.rest[1..];
@@ -191,21 +246,32 @@ impl<'t> BoxReader<'t> {
             Token::Command(name) => self.command(name)?,
             Token::Char(sign @ ('_' | '^')) => {
                 let script = self.argument()?;
-                let is_taken = |item: &Item| !(if *sign == '_' { &item.sub } else { &item.sup }).is_empty();
-                let carries =
-                    |item: &Item| !(is_taken(item) || matches!(item.core, Core::Space(_)) || item.is_sign("+-·×/(=,"));
+                let is_taken =
+                    |item: &Item| !(if *sign == '_' { &item.sub } else { &item.sup }).is_empty();
+                let carries = |item: &Item| {
+                    !(is_taken(item)
+                        || matches!(item.core, Core::Space(_))
+                        || item.is_sign("+-·×/(=,"))
+                };
                 if !self.items.last().is_some_and(carries) {
                     self.push(Core::Empty);
                 }
-                self.items
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|item| *(if *sign == '_' { &mut item.sub } else { &mut item.sup }) = script.clone());
+                self.items.last_mut().into_iter().for_each(|item| {
+                    *(if *sign == '_' {
+                        &mut item.sub
+                    } else {
+                        &mut item.sup
+                    }) = script.clone()
+                });
             }
             Token::Char(digit @ ('0'..='9' | '.')) => match self.items.last_mut() {
-                Some(Item { core: Core::Digits(digits), span, sub, sup, .. })
-                    if sub.is_empty() && sup.is_empty() && span.end == self.span.start =>
-                {
+                Some(Item {
+                    core: Core::Digits(digits),
+                    span,
+                    sub,
+                    sup,
+                    ..
+                }) if sub.is_empty() && sup.is_empty() && span.end == self.span.start => {
                     digits.push(*digit);
                     span.end = self.span.end;
                 }
@@ -213,8 +279,10 @@ impl<'t> BoxReader<'t> {
             },
             Token::Char('}') => return Err(self.span.error("this `}` closes nothing")),
             Token::Char('~') => self.push(Core::Space(6)),
-            Token::Char(letter @ ('ä' | 'ā' | 'Ā')) => self
-                .push(Core::Accented(if *letter == 'Ā' { 'A' } else { 'a' }, if *letter == 'ä' { '¨' } else { '¯' })),
+            Token::Char(letter @ ('ä' | 'ā' | 'Ā')) => self.push(Core::Accented(
+                if *letter == 'Ā' { 'A' } else { 'a' },
+                if *letter == 'ä' { '¨' } else { '¯' },
+            )),
             Token::Char(letter) if letter.is_alphabetic() => self.push(Core::Letter(*letter)),
             Token::Char('−' | '–') => self.push(Core::Sign('-')),
             Token::Char('*' | '⋅') => self.push(Core::Sign('·')),
@@ -225,12 +293,19 @@ impl<'t> BoxReader<'t> {
 
     fn command(&mut self, name: &str) -> Parsed<()> {
         let listed = |list: &str| list.split_whitespace().any(|known| known == name);
-        let name = name.strip_prefix("var").filter(|rest| GREEK.iter().any(|entry| entry.1 == *rest)).unwrap_or(name);
+        let name = name
+            .strip_prefix("var")
+            .filter(|rest| GREEK.iter().any(|entry| entry.1 == *rest))
+            .unwrap_or(name);
         let core = match name {
             _ if listed(IGNORED) => {
                 skip_blanks(&mut self.rest);
                 self.rest = &self.rest[usize::from(
-                    listed("left right") && self.rest.first().is_some_and(|first| first.0 == Token::Char('.')),
+                    listed("left right")
+                        && self
+                            .rest
+                            .first()
+                            .is_some_and(|first| first.0 == Token::Char('.')),
                 )..];
                 return Ok(());
             }
@@ -247,40 +322,62 @@ impl<'t> BoxReader<'t> {
             "hspace" | "mspace" | "kern" | "mkern" => Core::Space(self.length()?),
             "prescript" => {
                 let (sup, sub) = (self.argument()?, self.argument()?);
-                self.items.push(Item { sub, sup, ..Item::new(Core::Empty, self.span) });
+                self.items.push(Item {
+                    sub,
+                    sup,
+                    ..Item::new(Core::Empty, self.span)
+                });
                 Core::Group(self.argument()?)
             }
             "begin" if self.text()? == "vmatrix" => Core::Determinant(self.cells()?),
             "ell" => Core::Letter('ℓ'),
-            "frac" | "dfrac" | "tfrac" | "cfrac" => Core::Fraction(self.argument()?, self.argument()?),
+            "frac" | "dfrac" | "tfrac" | "cfrac" => {
+                Core::Fraction(self.argument()?, self.argument()?)
+            }
             "binom" | "dbinom" | "tbinom" => Core::Binomial(self.argument()?, self.argument()?),
-            "sqrt" if self.rest.first().is_none_or(|first| first.0 != Token::Char('[')) => Core::Root(self.argument()?),
+            "sqrt"
+                if self
+                    .rest
+                    .first()
+                    .is_none_or(|first| first.0 != Token::Char('[')) =>
+            {
+                Core::Root(self.argument()?)
+            }
             "text" | "textrm" | "textnormal" | "mbox" | "textup" => Core::Text(self.text()?),
             "mathit" | "textit" | "mathrm" | "operatorname" => match self.text()? {
                 word if word == "a" && name == "mathrm" => {
                     return Err(self.span.error("an upright `a` may be the annuity-due"));
                 }
-                word if let (1, Some(letter)) = (word.chars().count(), word.chars().next()) => Core::Letter(letter),
+                word if let (1, Some(letter)) = (word.chars().count(), word.chars().next()) => {
+                    Core::Letter(letter)
+                }
                 word => Core::Word(word, !name.ends_with("it")),
             },
             "ddot" | "bar" | "mathring" | "overline" | "joint" => accented(name, self.argument()?)
                 .ok_or_else(|| self.span.error(format!("`\\{name}` goes on one letter")))?,
             "angl" | "actuarialangle" | "lcroof" | "annu" => Core::Angle(self.argument()?),
-            "angln" | "anglr" | "anglk" => {
-                Core::Angle(vec![Item::new(Core::Letter(name.chars().last().unwrap_or('n')), self.span)])
-            }
+            "angln" | "anglr" | "anglk" => Core::Angle(vec![Item::new(
+                Core::Letter(name.chars().last().unwrap_or('n')),
+                self.span,
+            )]),
             "enclose" if self.text()? == "actuarial" => Core::Angle(self.argument()?),
-            "overset" | "stackrel" | "nthtop" => match (self.stars(), self.argument()?, self.argument()?) {
-                (_, mark, letter) if matches!((&mark[..], &letter[..]), ([mark], [Item { core: Core::Letter('e'), .. }]) if mark.is_sign("∘") || mark.core == Core::Letter('o')) => {
-                    Core::Accented('e', '˚')
+            "overset" | "stackrel" | "nthtop" => {
+                match (self.stars(), self.argument()?, self.argument()?) {
+                    (_, mark, letter) if matches!((&mark[..], &letter[..]), ([mark], [Item { core: Core::Letter('e'), .. }]) if mark.is_sign("∘") || mark.core == Core::Letter('o')) => {
+                        Core::Accented('e', '˚')
+                    }
+                    (_, over, base) => Core::Over(over, base),
                 }
-                (_, over, base) => Core::Over(over, base),
-            },
-            "underset" | "nthbottom" => Core::Under(self.argument()?, self.argument()?),
-            "itop" | "firsttop" => {
-                Core::Over(vec![Item::new(Core::Digits("1".to_owned()), self.span)], self.argument()?)
             }
-            _ => match (GREEK.iter().find(|entry| entry.1 == name), SIGNS.iter().find(|entry| entry.0 == name)) {
+            "underset" | "nthbottom" => Core::Under(self.argument()?, self.argument()?),
+            "itop" | "firsttop" => Core::Over(
+                vec![Item::new(Core::Digits("1".to_owned()), self.span)],
+                self.argument()?,
+            ),
+            _ => match (
+                GREEK.iter().find(|entry| entry.1 == name),
+                SIGNS.iter().find(|entry| entry.0 == name),
+            ) {
                 (Some((letter, _)), _) => Core::Letter(*letter),
                 (_, Some((_, sign))) => Core::Sign(*sign),
                 _ => return self.package_command(name),
@@ -295,7 +392,12 @@ impl<'t> BoxReader<'t> {
         let span = self.span;
         let item = |core: Core| Item::new(core, span);
         let starred = |letter: char, stars: usize| {
-            [Core::Letter(letter), Core::Accented(letter, '¯'), Core::Accented(letter, '¨')][stars.min(2)].clone()
+            [
+                Core::Letter(letter),
+                Core::Accented(letter, '¯'),
+                Core::Accented(letter, '¨'),
+            ][stars.min(2)]
+            .clone()
         };
         let mut letters = name.chars();
         let (first, second) = (letters.next().unwrap_or(' '), letters.next().unwrap_or(' '));
@@ -307,30 +409,49 @@ impl<'t> BoxReader<'t> {
                     [self.argument()?, self.argument()?]
                 };
                 let mut parts = [Core::Group(life), Core::Angle(term)];
-                if let Some(first) = ["term", "pure"].iter().position(|start| name.starts_with(start)) {
-                    parts[first] =
-                        Core::Over(vec![item(Core::Digits("1".to_owned()))], vec![item(parts[first].clone())]);
+                if let Some(first) = ["term", "pure"]
+                    .iter()
+                    .position(|start| name.starts_with(start))
+                {
+                    parts[first] = Core::Over(
+                        vec![item(Core::Digits("1".to_owned()))],
+                        vec![item(parts[first].clone())],
+                    );
                 }
                 let [life, term] = parts;
                 self.items.extend([life, Core::Sign(':'), term].map(item));
                 return Ok(());
             }
             "IA" | "DA" | "Ia" => {
-                let letters = vec![item(Core::Letter(first)), item(starred(second, self.stars()))];
+                let letters = vec![
+                    item(Core::Letter(first)),
+                    item(starred(second, self.stars())),
+                ];
                 self.push(Core::Bracketed('(', letters));
                 return Ok(());
             }
-            "ax" | "Ax" | "Ex" | "sx" | "px" | "qx" | "lx" | "dx" | "Px" | "Vx" => Some(starred(first, self.stars())),
+            "ax" | "Ax" | "Ex" | "sx" | "px" | "qx" | "lx" | "dx" | "Px" | "Vx" => {
+                Some(starred(first, self.stars()))
+            }
             "eringx" => Some(Core::Accented('e', '˚')),
             "actsymb" => None,
             _ => return Err(span.error(format!("the command `\\{name}` is not known"))),
         };
         let (pre_sub, pre_sup) = (self.optional()?, self.optional()?);
         let core = core.map_or_else(|| self.argument().map(Core::Group), Ok)?;
-        let symbol = Item { pre_sub, pre_sup, sub: self.argument()?, sup: self.optional()?, core, span };
+        let symbol = Item {
+            pre_sub,
+            pre_sup,
+            sub: self.argument()?,
+            sup: self.optional()?,
+            core,
+            span,
+        };
         // The `{}` that ends such a command is no prescript's carrier.
         if let [(Token::Char('{'), _), (Token::Char('}'), _), later @ ..] = self.rest
-            && !later.first().is_some_and(|next| matches!(next.0, Token::Char('_' | '^')))
+            && !later
+                .first()
+                .is_some_and(|next| matches!(next.0, Token::Char('_' | '^')))
         {
             self.rest = later;
         }
@@ -340,7 +461,13 @@ impl<'t> BoxReader<'t> {
 }
 
 fn accented(command: &str, mut inside: Row) -> Option<Core> {
-    let letter = if let [item @ Item { core: Core::Letter(letter), .. }] = &inside[..] {
+    let letter = if let [
+        item @ Item {
+            core: Core::Letter(letter),
+            ..
+        },
+    ] = &inside[..]
+    {
         item.is_bare().then_some(*letter)
     } else {
         None

@@ -12,10 +12,27 @@ pub(super) fn with_prescripts(items: Row) -> Row {
             && let [only] = &inner[..]
             && (only.is_bare() || item.is_bare())
         {
-            item = if only.is_bare() { Item { core: only.core.clone(), ..item } } else { only.clone() };
+            item = if only.is_bare() {
+                Item {
+                    core: only.core.clone(),
+                    ..item
+                }
+            } else {
+                only.clone()
+            };
         }
         // A home-made angle may have a gap before its stroke.
-        if let (Core::Bar(_), [Item { core: Core::Space(_), .. }, stroke, ..]) = (&item.core, items.as_slice())
+        if let (
+            Core::Bar(_),
+            [
+                Item {
+                    core: Core::Space(_),
+                    ..
+                },
+                stroke,
+                ..,
+            ],
+        ) = (&item.core, items.as_slice())
             && stroke.is_sign("|⌉")
         {
             items.next();
@@ -30,11 +47,16 @@ pub(super) fn with_prescripts(items: Row) -> Row {
             Core::Space(_) if waiting.is_some() => continue,
             Core::Bar(inside)
                 if item.is_bare()
-                    && items.as_slice().first().is_some_and(|next| next.is_sign("|⌉") && next.is_bare()) =>
+                    && items
+                        .as_slice()
+                        .first()
+                        .is_some_and(|next| next.is_sign("|⌉") && next.is_bare()) =>
             {
                 // `\overline{xy}|z` is a reversion.
                 let is_several = inside.len() > 1
-                    && !inside.iter().any(|part| part.is_sign("+-·×/") || matches!(part.core, Core::Digits(_)));
+                    && !inside
+                        .iter()
+                        .any(|part| part.is_sign("+-·×/") || matches!(part.core, Core::Digits(_)));
                 let ends_a_status = |next: &Item| match &next.core {
                     Core::Group(inner) => inner.iter().all(|part| part.is_sign(":")),
                     _ => next.is_sign(":|),"),
@@ -47,7 +69,8 @@ pub(super) fn with_prescripts(items: Row) -> Row {
             _ => {}
         }
         if let Some(before) = waiting.take() {
-            (item.pre_sub, item.pre_sup, item.span) = (before.sub, before.sup, before.span.to(item.span));
+            (item.pre_sub, item.pre_sup, item.span) =
+                (before.sub, before.sup, before.span.to(item.span));
         }
         row.push(item);
     }
@@ -61,7 +84,10 @@ pub(super) fn with_brackets(items: Row, depth: usize) -> Parsed<Row> {
     let (mut row, mut open) = (Row::new(), Vec::new());
     for item in items {
         let closes = |(place, sign): &(usize, char)| {
-            PAIRS.iter().any(|pair| pair.0 == *sign && item.core == Core::Sign(pair.1)) && row[*place].sub.is_empty()
+            PAIRS
+                .iter()
+                .any(|pair| pair.0 == *sign && item.core == Core::Sign(pair.1))
+                && row[*place].sub.is_empty()
         };
         if let Some((place, sign)) = open.pop_if(|last| closes(last)) {
             let inside = row.split_off(place + 1);
@@ -75,9 +101,16 @@ pub(super) fn with_brackets(items: Row, depth: usize) -> Parsed<Row> {
             });
             continue;
         }
-        open.extend(PAIRS.iter().find(|pair| item.core == Core::Sign(pair.0)).map(|pair| (row.len(), pair.0)));
+        open.extend(
+            PAIRS
+                .iter()
+                .find(|pair| item.core == Core::Sign(pair.0))
+                .map(|pair| (row.len(), pair.0)),
+        );
         if open.len() + depth > DEEPEST_NESTING {
-            return Err(item.span.error(format!("this is nested deeper than the limit of {DEEPEST_NESTING}")));
+            return Err(item.span.error(format!(
+                "this is nested deeper than the limit of {DEEPEST_NESTING}"
+            )));
         }
         row.push(item);
     }

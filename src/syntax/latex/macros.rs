@@ -3,14 +3,23 @@
 use std::collections::{HashMap, HashSet};
 
 use super::boxes::boxes_of;
-use super::tokens::{Token, Tokens, argument, characters, delimited, raw_tokens, skip_blanks, skip_star, unwrapped};
+use super::tokens::{
+    Token, Tokens, argument, characters, delimited, raw_tokens, skip_blanks, skip_star, unwrapped,
+};
 use crate::syntax::Span;
 use crate::syntax::expression::Parsed;
 
 const DEFINERS: &str = "newcommand renewcommand providecommand DeclareRobustCommand def gdef edef xdef let DeclareMathOperator \
                         NewDocumentCommand RenewDocumentCommand DeclareDocumentCommand";
 /// The reader knows what these mean better than the rules that draw them do.
-const BUILT_IN: [&str; 6] = ["angl", "angln", "actuarialangle", "lcroof", "annu", "shrunk"];
+const BUILT_IN: [&str; 6] = [
+    "angl",
+    "angln",
+    "actuarialangle",
+    "lcroof",
+    "annu",
+    "shrunk",
+];
 const MOST_TOKENS: usize = 100_000;
 const LONGEST_DEFINITION: usize = 2000;
 
@@ -44,7 +53,12 @@ fn definition(definer: &str, rest: &mut &[(Token, Span)]) -> Option<Macro> {
     match definer {
         "let" => {
             *rest = &rest[usize::from(rest.first()?.0 == Token::Char('='))..];
-            return Some(Macro { arity, default, body: argument(rest)?.to_vec(), is_alias: true });
+            return Some(Macro {
+                arity,
+                default,
+                body: argument(rest)?.to_vec(),
+                is_alias: true,
+            });
         }
         "DeclareMathOperator" | "edef" | "xdef" => return argument(rest).and(None),
         "def" | "gdef" => {
@@ -63,17 +77,32 @@ fn definition(definer: &str, rest: &mut &[(Token, Span)]) -> Option<Macro> {
             });
         }
         _ => {
-            arity = delimited(rest, '[', ']').map_or(Some(0), |count| characters(count).parse().ok())?;
+            arity = delimited(rest, '[', ']')
+                .map_or(Some(0), |count| characters(count).parse().ok())?;
             default = delimited(rest, '[', ']').map(<[_]>::to_vec);
             skip_blanks(rest);
         }
     }
-    Some(Macro { arity: arity.min(9), default, body: delimited(rest, '{', '}')?.to_vec(), is_alias: false })
+    Some(Macro {
+        arity: arity.min(9),
+        default,
+        body: delimited(rest, '{', '}')?.to_vec(),
+        is_alias: false,
+    })
 }
 
 /// Whether a command starts a conditional that `\fi` ends.
 pub(super) fn is_conditional(name: &str) -> bool {
-    name.starts_with("if") && !["iff", "ifthenelse", "iftoggle", "ifbool", "ifdef", "ifundef"].contains(&name)
+    name.starts_with("if")
+        && ![
+            "iff",
+            "ifthenelse",
+            "iftoggle",
+            "ifbool",
+            "ifdef",
+            "ifundef",
+        ]
+        .contains(&name)
 }
 
 impl Macros {
@@ -89,21 +118,35 @@ impl Macros {
             let mut rest = whole;
             skip_star(&mut rest);
             match (token, name) {
-                (Token::Char('{'), _) | (_, "begingroup" | "begin") if !follows("AtBeginDocument") => {
+                (Token::Char('{'), _) | (_, "begingroup" | "begin")
+                    if !follows("AtBeginDocument") =>
+                {
                     groups.push(Vec::new())
                 }
                 (Token::Char('}'), _) | (_, "endgroup" | "end") => {
                     for (name, place) in groups.pop().into_iter().flatten() {
-                        macros.by_name.get_mut(name).into_iter().for_each(|known| known[place].0.end = span.start);
+                        macros
+                            .by_name
+                            .get_mut(name)
+                            .into_iter()
+                            .for_each(|known| known[place].0.end = span.start);
                     }
                 }
                 (_, "fi") => conditionals = conditionals.saturating_sub(1),
                 _ if is_conditional(name) && !follows("newif") => conditionals += 1,
                 (_, "verb") => {
-                    at += whole.iter().skip(1).position(|next| next.0 == whole[0].0).map_or(0, |length| length + 2)
+                    at += whole
+                        .iter()
+                        .skip(1)
+                        .position(|next| next.0 == whole[0].0)
+                        .map_or(0, |length| length + 2)
                 }
-                (_, "newenvironment" | "renewenvironment") if let Some(own) = argument(&mut rest) => {
-                    let start = definition(name, &mut rest).map(|start| start.body).unwrap_or_default();
+                (_, "newenvironment" | "renewenvironment")
+                    if let Some(own) = argument(&mut rest) =>
+                {
+                    let start = definition(name, &mut rest)
+                        .map(|start| start.body)
+                        .unwrap_or_default();
                     argument(&mut rest);
                     at += whole.len() - rest.len();
                     macros.environments.insert(characters(own), start);
@@ -114,9 +157,15 @@ impl Macros {
                 {
                     let meaning = definition(name, &mut rest);
                     at += whole.len() - rest.len();
-                    let place = macros.define(defined, name, meaning, span.to(all[at].1), conditionals > 0);
-                    let group = groups.last_mut().filter(|_| !is_global && !["gdef", "xdef"].contains(&name));
-                    group.zip(place).into_iter().for_each(|(group, place)| group.push((defined, place)));
+                    let place =
+                        macros.define(defined, name, meaning, span.to(all[at].1), conditionals > 0);
+                    let group = groups
+                        .last_mut()
+                        .filter(|_| !is_global && !["gdef", "xdef"].contains(&name));
+                    group
+                        .zip(place)
+                        .into_iter()
+                        .for_each(|(group, place)| group.push((defined, place)));
                 }
                 _ => {}
             }
@@ -135,23 +184,33 @@ impl Macros {
         may_be_left_out: bool,
     ) -> Option<usize> {
         self.places.push(span);
-        let has_meaning = self.at(name, span.end).is_some() || boxes_of(&format!("\\{name}{{a}}{{a}}")).is_ok();
+        let has_meaning =
+            self.at(name, span.end).is_some() || boxes_of(&format!("\\{name}{{a}}{{a}}")).is_ok();
         if BUILT_IN.contains(&name) || definer == "providecommand" && has_meaning {
             return None;
         }
         let known = self.by_name.entry(name.to_owned()).or_default();
-        known.push((Span::new(span.end, usize::MAX), meaning.filter(|_| !(may_be_left_out && has_meaning))));
+        known.push((
+            Span::new(span.end, usize::MAX),
+            meaning.filter(|_| !(may_be_left_out && has_meaning)),
+        ));
         Some(known.len() - 1)
     }
 
     /// The definition of a name that is in force at a place.
     pub(super) fn at(&self, name: &str, place: usize) -> Option<&Option<Macro>> {
-        self.by_name.get(name)?.iter().rfind(|known| known.0.range().contains(&place)).map(|known| &known.1)
+        self.by_name
+            .get(name)?
+            .iter()
+            .rfind(|known| known.0.range().contains(&place))
+            .map(|known| &known.1)
     }
 
     /// The end of the definition that a place lies in, if it lies in one.
     pub(super) fn end_of_definition(&self, place: usize) -> Option<usize> {
-        let next = self.places.get(self.places.partition_point(|span| span.end <= place))?;
+        let next = self
+            .places
+            .get(self.places.partition_point(|span| span.end <= place))?;
         (next.start <= place).then_some(next.end)
     }
 
@@ -164,25 +223,35 @@ impl Macros {
                 at += 1;
                 continue;
             };
-            let meaning =
-                meaning.as_ref().ok_or_else(|| span.error("it has a macro whose definition is not followed"))?;
+            let meaning = meaning
+                .as_ref()
+                .ok_or_else(|| span.error("it has a macro whose definition is not followed"))?;
             fuel = fuel
                 .checked_sub(1)
                 .filter(|_| tokens.len() < MOST_TOKENS)
                 .ok_or_else(|| span.error("this macro expands without end"))?;
             let mut rest = &tokens[at + 1..];
-            let expansion =
-                meaning.applied(&mut rest, span).ok_or_else(|| span.error("this macro lacks an argument"))?;
+            let expansion = meaning
+                .applied(&mut rest, span)
+                .ok_or_else(|| span.error("this macro lacks an argument"))?;
             tokens.splice(at..tokens.len() - rest.len(), expansion);
         }
         Ok(unwrapped(&tokens))
     }
 
     /// Whether a macro stands for tokens that pass a test, or uses one that does.
-    pub(super) fn leads_to(&self, name: &str, place: usize, test: &dyn Fn(&Tokens) -> bool) -> bool {
+    pub(super) fn leads_to(
+        &self,
+        name: &str,
+        place: usize,
+        test: &dyn Fn(&Tokens) -> bool,
+    ) -> bool {
         let (mut open, mut seen) = (vec![name], HashSet::new());
         while let Some(name) = open.pop() {
-            let Some(Some(meaning)) = self.at(name, place).filter(|_| seen.len() < 20 && seen.insert(name)) else {
+            let Some(Some(meaning)) = self
+                .at(name, place)
+                .filter(|_| seen.len() < 20 && seen.insert(name))
+            else {
                 continue;
             };
             if test(&meaning.body) {
@@ -197,16 +266,34 @@ impl Macros {
 impl Macro {
     /// Takes its arguments off the front.
     pub(super) fn applied(&self, rest: &mut &[(Token, Span)], span: Span) -> Option<Tokens> {
-        let moved = |tokens: &[(Token, Span)]| tokens.iter().map(|token| (token.0.clone(), span)).collect::<Tokens>();
-        let optional =
-            self.default.as_ref().map(|default| delimited(rest, '[', ']').map_or(moved(default), <[_]>::to_vec));
-        let required = (usize::from(optional.is_some())..self.arity).map(|_| argument(rest).map(<[_]>::to_vec));
-        let arguments: Vec<Tokens> = optional.map(Some).into_iter().chain(required).collect::<Option<_>>()?;
+        let moved = |tokens: &[(Token, Span)]| {
+            tokens
+                .iter()
+                .map(|token| (token.0.clone(), span))
+                .collect::<Tokens>()
+        };
+        let optional = self
+            .default
+            .as_ref()
+            .map(|default| delimited(rest, '[', ']').map_or(moved(default), <[_]>::to_vec));
+        let required = (usize::from(optional.is_some())..self.arity)
+            .map(|_| argument(rest).map(<[_]>::to_vec));
+        let arguments: Vec<Tokens> = optional
+            .map(Some)
+            .into_iter()
+            .chain(required)
+            .collect::<Option<_>>()?;
         let (mut expansion, mut body) = (Tokens::new(), self.body.iter());
         while let Some((token, own)) = body.next() {
             match (token, body.as_slice().first()) {
                 (Token::Char('#'), Some((Token::Char(digit @ '1'..='9'), _))) => {
-                    expansion.extend(arguments.get(*digit as usize - '1' as usize).into_iter().flatten().cloned());
+                    expansion.extend(
+                        arguments
+                            .get(*digit as usize - '1' as usize)
+                            .into_iter()
+                            .flatten()
+                            .cloned(),
+                    );
                     body.next();
                 }
                 _ => expansion.push((token.clone(), if self.is_alias { *own } else { span })),

@@ -11,7 +11,11 @@ pub(super) fn term(length: Node) -> Node {
 }
 
 pub(super) fn joint(mut parts: Vec<Node>, span: Span) -> Node {
-    if parts.len() == 1 { parts.remove(0) } else { node(Kind::Joint(parts), span) }
+    if parts.len() == 1 {
+        parts.remove(0)
+    } else {
+        node(Kind::Joint(parts), span)
+    }
 }
 
 pub(super) fn sum(terms: Vec<(bool, Node)>, span: Span) -> Node {
@@ -19,9 +23,22 @@ pub(super) fn sum(terms: Vec<(bool, Node)>, span: Span) -> Node {
 }
 
 pub(super) fn call(name: &str, arguments: Vec<Node>, span: Span) -> Node {
-    Node { span, kind: Kind::Call { name: Word { span, text: name.to_owned() }, states: Vec::new(), arguments } }
+    Node {
+        span,
+        kind: Kind::Call {
+            name: Word {
+                span,
+                text: name.to_owned(),
+            },
+            states: Vec::new(),
+            arguments,
+        },
+    }
 }
 
 pub(super) fn product(factors: Vec<(bool, Node)>, span: Span) -> Node {
-    Node { span, kind: Kind::Product(factors) }
+    Node {
+        span,
+        kind: Kind::Product(factors),
+    }
 }

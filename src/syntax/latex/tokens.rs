@@ -26,7 +26,11 @@ pub(super) type Tokens = Vec<(Token, Span)>;
 
 impl Token {
     pub(super) fn command(&self) -> Option<&str> {
-        if let Self::Command(name) = self { Some(name) } else { None }
+        if let Self::Command(name) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     pub(super) fn is(&self, command: &str) -> bool {
@@ -61,16 +65,22 @@ pub(super) fn raw_tokens(source: &str, part: Span) -> Tokens {
         let length_while = |test: fn(char) -> bool| rest.find(|c| !test(c)).unwrap_or(rest.len());
         let (token, more) = match first {
             '\\' => {
-                let length =
-                    length_while(|c| c.is_ascii_alphabetic()).max(rest.chars().next().map_or(0, char::len_utf8));
+                let length = length_while(|c| c.is_ascii_alphabetic())
+                    .max(rest.chars().next().map_or(0, char::len_utf8));
                 (Token::Command(rest[..length].to_owned()), length)
             }
             '%' => (Token::Blank, length_while(|c| c != '\n')),
             _ if is_blank(first) => (Token::Blank, length_while(is_blank)),
             _ => {
                 let marks = length_while(unicode_normalization::char::is_combining_mark);
-                let composed = source[at..at + first.len_utf8() + marks].nfc().collect::<Vec<_>>();
-                if let [letter] = composed[..] { (Token::Char(letter), marks) } else { (Token::Char(first), 0) }
+                let composed = source[at..at + first.len_utf8() + marks]
+                    .nfc()
+                    .collect::<Vec<_>>();
+                if let [letter] = composed[..] {
+                    (Token::Char(letter), marks)
+                } else {
+                    (Token::Char(first), 0)
+                }
             }
         };
         let end = at + first.len_utf8() + more;
@@ -83,11 +93,16 @@ pub(super) fn raw_tokens(source: &str, part: Span) -> Tokens {
 /// The next argument: a group without its braces, or one token. It is taken off the front.
 pub(super) fn argument<'t>(tokens: &mut &'t [(Token, Span)]) -> Option<&'t [(Token, Span)]> {
     skip_blanks(tokens);
-    delimited(tokens, '{', '}').or_else(|| (tokens.first()?.0 != Token::Char('{')).then(|| tokens.split_off(..1))?)
+    delimited(tokens, '{', '}')
+        .or_else(|| (tokens.first()?.0 != Token::Char('{')).then(|| tokens.split_off(..1))?)
 }
 
 /// What stands between an opening sign at the front and its closing one.
-pub(super) fn delimited<'t>(tokens: &mut &'t [(Token, Span)], open: char, close: char) -> Option<&'t [(Token, Span)]> {
+pub(super) fn delimited<'t>(
+    tokens: &mut &'t [(Token, Span)],
+    open: char,
+    close: char,
+) -> Option<&'t [(Token, Span)]> {
     if tokens.first()?.0 != Token::Char(open) {
         return None;
     }
@@ -95,7 +110,8 @@ pub(super) fn delimited<'t>(tokens: &mut &'t [(Token, Span)], open: char, close:
     let end = tokens.iter().position(|(token, _)| {
         braces += i32::from(*token == Token::Char('{')) - i32::from(*token == Token::Char('}'));
         if braces == 0 || open == '{' {
-            depth += i32::from(*token == Token::Char(open)) - i32::from(*token == Token::Char(close));
+            depth +=
+                i32::from(*token == Token::Char(open)) - i32::from(*token == Token::Char(close));
         }
         depth == 0
     })?;
@@ -106,7 +122,16 @@ pub(super) fn delimited<'t>(tokens: &mut &'t [(Token, Span)], open: char, close:
 
 /// The characters among some tokens.
 pub(super) fn characters(tokens: &[(Token, Span)]) -> String {
-    tokens.iter().filter_map(|token| if let Token::Char(c) = token.0 { Some(c) } else { None }).collect()
+    tokens
+        .iter()
+        .filter_map(|token| {
+            if let Token::Char(c) = token.0 {
+                Some(c)
+            } else {
+                None
+            }
+        })
+        .collect()
 }
 
 pub(super) fn skip_star(tokens: &mut &[(Token, Span)]) {
@@ -166,8 +191,12 @@ fn annotated_relation(token: &Token, span: Span, rest: &mut &[(Token, Span)]) ->
         return lone_relation(rest).map(|_| vec![(Token::Char('≠'), span)]);
     }
     let mark = (token.is("overset") || token.is("stackrel")).then(|| argument(rest))??;
-    let [tag, open, close] =
-        [Token::Command("tag".to_owned()), Token::Char('{'), Token::Char('}')].map(|part| (part, span));
+    let [tag, open, close] = [
+        Token::Command("tag".to_owned()),
+        Token::Char('{'),
+        Token::Char('}'),
+    ]
+    .map(|part| (part, span));
     Some([&[tag, open], mark, &[close, lone_relation(rest)?]].concat())
 }
 
@@ -179,9 +208,15 @@ pub(super) fn skip_row_options(rest: &mut &[(Token, Span)]) {
     skip_blanks(&mut ahead);
     let is_length = |inside: &[(Token, Span)]| {
         let text = characters(inside);
-        let has_unit = ["pt", "mm", "cm", "em", "ex", "in"].iter().any(|unit| text.ends_with(unit));
+        let has_unit = ["pt", "mm", "cm", "em", "ex", "in"]
+            .iter()
+            .any(|unit| text.ends_with(unit));
         has_unit
-            || inside.iter().any(|token| ["jot", "baselineskip", "medskipamount"].iter().any(|name| token.0.is(name)))
+            || inside.iter().any(|token| {
+                ["jot", "baselineskip", "medskipamount"]
+                    .iter()
+                    .any(|name| token.0.is(name))
+            })
     };
     if delimited(&mut ahead, '[', ']').is_some_and(is_length) {
         *rest = &rest[length - ahead.len()..];
