@@ -3,7 +3,7 @@
 use std::ops::{Add, Deref, Div, Mul, Sub};
 use std::sync::Arc;
 
-use super::{Declared, Function, Handle, Literal, StateValue, Status};
+use super::{Declared, Function, Handle, Literal, Predicate, StateValue, Status};
 use crate::algebra::Rational;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +35,12 @@ pub(crate) enum Node {
     Product(Vec<(bool, Expr)>),
     Power(Expr, Expr),
     Math(Math, Vec<Expr>),
+    /// Only the branch that is chosen need have a value.
+    If {
+        condition: Predicate,
+        then: Expr,
+        otherwise: Expr,
+    },
     Value(Value),
     State(StateValue),
     /// The body at another rate of interest.
@@ -82,6 +88,7 @@ pub(crate) enum Math {
     Log10,
     Sqrt,
     Cosh,
+    Abs,
     Min,
     Max,
     Binomial,
@@ -97,10 +104,10 @@ pub(crate) enum Math {
 
 impl Math {
     #[rustfmt::skip]
-    pub(crate) const NAMES: [(&str, Self); 13] = [
+    pub(crate) const NAMES: [(&str, Self); 14] = [
         ("exp", Self::Exp), ("ln", Self::Ln), ("log10", Self::Log10), ("sqrt", Self::Sqrt), ("cosh", Self::Cosh),
         ("min", Self::Min), ("max", Self::Max), ("binomial", Self::Binomial), ("floor", Self::Floor),
-        ("ceil", Self::Ceil), ("im", Self::Im), ("dm", Self::Dm), ("rounded", Self::Rounded),
+        ("ceil", Self::Ceil), ("im", Self::Im), ("dm", Self::Dm), ("rounded", Self::Rounded), ("abs", Self::Abs),
     ];
 
     pub(crate) fn name(self) -> &'static str {

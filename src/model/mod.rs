@@ -5,6 +5,7 @@ mod expr;
 mod function;
 mod handle;
 mod notation;
+mod predicate;
 mod read;
 mod setting;
 mod states;
@@ -17,6 +18,7 @@ pub(crate) use document::{
 pub(crate) use expr::{Calculus, Expr, Interest, Math, Node, Series, Sort, Value, Var, Variable};
 pub(crate) use function::{Column, Function, Timing};
 pub(crate) use handle::Handle;
+pub(crate) use predicate::Predicate;
 pub(crate) use read::{ReadOptions, Reader, Source, is_built_in_value};
 pub(crate) use setting::{
     Condition, Declared, Formula, Fractional, Law, Setting, Table, TableKind, Witness,

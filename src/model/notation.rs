@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::expr::name_in;
 use super::{
-    Calculus, Condition, Count, Expr, Interest, Life, Literal, Node, Sort, StateValue, Status, Var,
+    Calculus, Condition, Count, Expr, Interest, Life, Literal, Node, Predicate, Sort, StateValue,
+    Status, Var,
 };
 use crate::algebra::Rational;
 
@@ -153,6 +154,11 @@ impl Display for Expr {
                 out.write_str(")")
             }
             Node::State(value) => value.fmt(out),
+            Node::If {
+                condition,
+                then,
+                otherwise,
+            } => write!(out, "if({condition}, {then}, {otherwise})"),
             Node::At { rate, body } => write!(out, "at({rate}, {body})"),
             Node::Series(series) => {
                 let name = if series.calculus == Calculus::Sum {
@@ -291,5 +297,25 @@ impl Display for StateValue {
 impl Display for Condition {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         write!(out, "{} {} {}", self.left, self.relation.sign(), self.right)
+    }
+}
+
+impl Display for Predicate {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let bound = |part: &Self| match part.tightness() > self.tightness() {
+            true => part.to_string(),
+            false => format!("({part})"),
+        };
+        match self {
+            Self::Chain(first, links) => {
+                first.fmt(out)?;
+                links
+                    .iter()
+                    .try_for_each(|(relation, side)| write!(out, " {} {side}", relation.sign()))
+            }
+            Self::And(parts) => out.write_str(&parts.iter().map(bound).join(" and ")),
+            Self::Or(parts) => out.write_str(&parts.iter().map(bound).join(" or ")),
+            Self::Not(inner) => write!(out, "not ({inner})"),
+        }
     }
 }

@@ -37,6 +37,15 @@ impl Expr {
                     .collect(),
             ),
             Node::Power(base, exponent) => Node::Power(change(base), change(exponent)),
+            Node::If {
+                condition,
+                then,
+                otherwise,
+            } => Node::If {
+                condition: condition.map(change),
+                then: change(then),
+                otherwise: change(otherwise),
+            },
             Node::At { rate, body } => Node::At {
                 rate: change(rate),
                 body: change(body),

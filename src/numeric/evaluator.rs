@@ -177,6 +177,17 @@ impl<'a> Evaluator<'a> {
                     .collect::<Valued<Vec<_>>>()?;
                 self.math(*function, &arguments)?
             }
+            Node::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                let holds = condition.decide(&mut |left, relation, right| {
+                    let gap = &self.value(left)? - &self.value(right)?;
+                    sign(&gap).map(|order| relation.admits(order))
+                })?;
+                self.value(if holds { then } else { otherwise })?
+            }
             Node::Value(value) => self.function(value)?,
             Node::State(value) => self.state_value(value)?,
             Node::At { rate, body } => {
@@ -438,6 +449,7 @@ impl<'a> Evaluator<'a> {
             Math::Cosh => {
                 Ok((&self.exp(first)? + &self.exp(&-first)?).scaled(&Rational::new(1, 2)))
             }
+            Math::Abs => self.math(Math::Max, &[first.clone(), -first]),
             Math::Min | Math::Max => Ok(arguments[1..].iter().fold(first.clone(), |best, next| {
                 match (next - &best).sign() {
                     Some(order) if order.is_lt() == (function == Math::Min) => next.clone(),

@@ -61,10 +61,10 @@ impl Motion<'_> {
 
     fn own_roughness(&self, expression: &Expr) -> Roughness {
         match &**expression {
-            Node::Math(Math::Floor | Math::Ceil, _) => Roughness::Jumps,
+            Node::Math(Math::Floor | Math::Ceil, _) | Node::If { .. } => Roughness::Jumps,
             Node::Math(Math::Binomial, arguments) if self.moves(&arguments[1]) => Roughness::Jumps,
             // The root of a square has a kink, as `min` and `max` have.
-            Node::Math(Math::Min | Math::Max | Math::Sqrt, _) => Roughness::Kinks,
+            Node::Math(Math::Min | Math::Max | Math::Abs | Math::Sqrt, _) => Roughness::Kinks,
             // 0^0 is 1, and every higher power of 0 is 0.
             Node::Power(base, exponent) if self.moves(exponent) && !(self.is_positive)(base) => {
                 Roughness::Jumps

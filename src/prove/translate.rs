@@ -39,6 +39,7 @@ impl Engine<'_> {
                     .map(|argument| self.normal(argument))
                     .collect::<Normal<_>>()?,
             ),
+            Node::If { .. } => Err(Stop::Unsupported("it has an `if`")),
             Node::Value(value) => self.value(value),
             Node::State(value) => self.state_value(value),
             Node::At { rate, body } => {
@@ -175,6 +176,7 @@ impl Engine<'_> {
             Math::Cosh => Ok(self
                 .add(&self.exp(&first)?, &self.exp(&first.negated())?)?
                 .scaled(&Rational::new(1, 2))),
+            Math::Abs => self.math(Math::Max, vec![first.negated(), first]),
             Math::Min | Math::Max => arguments.drain(1..).try_fold(first, |best, next| {
                 Ok(
                     if self.is_smaller(&best, &next)? == (function == Math::Min) {

@@ -48,6 +48,12 @@ impl Relation {
         }
     }
 
+    pub(super) fn with_sign(sign: &str) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|relation| relation.sign() == sign)
+    }
+
     pub(crate) fn sign(self) -> &'static str {
         match self {
             Self::Equal => "=",
@@ -196,7 +202,7 @@ impl Parser<'_> {
         Ok(citation)
     }
 
-    fn relation(&mut self) -> Option<Relation> {
+    pub(super) fn relation(&mut self) -> Option<Relation> {
         Relation::ALL
             .into_iter()
             .find(|relation| self.eat(relation.sign()))

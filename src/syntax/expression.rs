@@ -11,6 +11,7 @@
 //! primary    = number | name | call | "(" expression ")" | "[" sum "]" | "$" latex "$"
 //! call       = name ["[" state {"," state} "]"] "(" arguments ")"
 //!            | name "(" name "=" sum ".." sum "," expression ")"
+//!            | "if" "(" condition "," arguments ")"
 //! ```
 
 use super::lexer::{Token, tokens};
@@ -59,6 +60,10 @@ impl<'a> Parser<'a> {
 
     pub(super) fn span(&self) -> Span {
         self.tokens[self.at].1
+    }
+
+    pub(super) fn span_ahead(&self, steps: usize) -> Span {
+        self.tokens[(self.at + steps).min(self.tokens.len() - 1)].1
     }
 
     pub(super) fn last_span(&self) -> Span {
@@ -163,7 +168,7 @@ impl<'a> Parser<'a> {
             && self.span().start == self.last_span().end
     }
 
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.deepen()?;
         let parsed = parse(self);
         self.depth -= 1;
@@ -180,7 +185,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn node(&self, start: Span, kind: Kind) -> Node {
+    pub(super) fn node(&self, start: Span, kind: Kind) -> Node {
         Node {
             span: start.to(self.last_span()),
             kind,
@@ -330,7 +335,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn close(&mut self, open: Span) -> Parsed<()> {
+    pub(super) fn close(&mut self, open: Span) -> Parsed<()> {
         match self.ahead(0) {
             Token::End | Token::Sign("=" | "~") => {
                 Err(open.error("this `(` is never closed").help("add a `)`"))
@@ -381,10 +386,15 @@ impl<'a> Parser<'a> {
                 body: Box::new(self.expression()?),
             }
         } else {
+            let mut is_condition = name.text == "if" && self.relation_follows(0);
+            let arguments = self.list(|parser| match std::mem::take(&mut is_condition) {
+                true => parser.condition(),
+                false => parser.expression(),
+            })?;
             Kind::Call {
                 name,
                 states,
-                arguments: self.list(Self::expression)?,
+                arguments,
             }
         };
         self.close(open)?;

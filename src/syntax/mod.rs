@@ -1,6 +1,7 @@
 //! From text and LaTeX to a tree with spans.
 
 mod claim;
+mod condition;
 mod diagnostic;
 mod expression;
 pub(crate) mod latex;

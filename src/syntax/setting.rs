@@ -153,6 +153,10 @@ impl Parser<'_> {
     }
 }
 
+fn has_arrow(line: &str) -> bool {
+    ["->", "–>", "→"].iter().any(|arrow| line.contains(arrow))
+}
+
 /// Each arrow starts a line or follows a `;`, and may run on over lines that have no arrow.
 pub(super) fn model(
     source: &str,
@@ -180,7 +184,7 @@ pub(super) fn model(
     };
     for line in lines(source, Span::new(part.start + colon + 1, part.end)).flat_map(cut) {
         match spans.last_mut() {
-            Some(span) if !source[line.range()].contains(['>', '→']) => span.end = line.end,
+            Some(span) if !has_arrow(&source[line.range()]) => span.end = line.end,
             _ => spans.push(line),
         }
     }

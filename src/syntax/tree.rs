@@ -1,6 +1,6 @@
 //! Expressions as they were typed. Names mean nothing yet.
 
-use super::Span;
+use super::{Relation, Span};
 use crate::algebra::Rational;
 
 #[derive(Clone, Debug)]
@@ -44,6 +44,11 @@ pub(crate) enum Kind {
     Select(Box<Node>),
     /// `62@wife`
     OnTable(Box<Node>, Word),
+    /// `a < b <= c`. This and the next three stand only in the condition of an `if`.
+    Relations(Box<Node>, Vec<(Relation, Node)>),
+    And(Vec<Node>),
+    Or(Vec<Node>),
+    Not(Box<Node>),
 }
 
 /// A name with its place.
@@ -73,6 +78,13 @@ pub(crate) struct Literal {
 }
 
 impl Node {
+    pub(crate) fn is_condition(&self) -> bool {
+        matches!(
+            self.kind,
+            Kind::Relations(..) | Kind::And(_) | Kind::Or(_) | Kind::Not(_)
+        )
+    }
+
     /// The nodes directly below this one.
     pub(crate) fn children(&self) -> Vec<&Node> {
         match &self.kind {
@@ -80,11 +92,19 @@ impl Node {
             Kind::Call {
                 arguments: nodes, ..
             }
-            | Kind::Joint(nodes) => nodes.iter().collect(),
+            | Kind::Joint(nodes)
+            | Kind::And(nodes)
+            | Kind::Or(nodes) => nodes.iter().collect(),
+            Kind::Relations(first, links) => std::iter::once(&**first)
+                .chain(links.iter().map(|link| &link.1))
+                .collect(),
             Kind::Binder { from, to, body, .. } => vec![from, to, body],
             Kind::Sum(parts) | Kind::Product(parts) => parts.iter().map(|part| &part.1).collect(),
             Kind::Power(left, right) | Kind::Reversion(left, right) => vec![left, right],
-            Kind::Term(inner) | Kind::Select(inner) | Kind::OnTable(inner, _) => vec![inner],
+            Kind::Term(inner)
+            | Kind::Select(inner)
+            | Kind::OnTable(inner, _)
+            | Kind::Not(inner) => vec![inner],
         }
     }
 }

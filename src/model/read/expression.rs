@@ -100,6 +100,12 @@ impl Reader {
             Kind::Joint(_) | Kind::Reversion(..) | Kind::Term(_) | Kind::OnTable(..) => {
                 return Err(not_a_number(node.span));
             }
+            Kind::Relations(..) | Kind::And(_) | Kind::Or(_) | Kind::Not(_) => {
+                return Err(node
+                    .span
+                    .error("this is a condition, where a number is needed")
+                    .help("this file has an `if` of its own; give that another name"));
+            }
         })
     }
 
@@ -216,6 +222,7 @@ impl Reader {
                 }
                 .into())
             }
+            "if" => self.branches(name, arguments, env),
             "diff" => self.derivative(name, arguments, env),
             "sum" | "integral" => Err(span
                 .error(format!("`{text}` has no range"))

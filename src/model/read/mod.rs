@@ -1,6 +1,7 @@
 //! From the tree to checked expressions: names are resolved, and statuses are matched to functions.
 
 mod audit;
+mod branches;
 mod claims;
 mod doubts;
 mod expression;

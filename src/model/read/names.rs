@@ -12,8 +12,11 @@ use crate::model::{
 use crate::syntax::{self, Definition, Diagnostic, Span, Word};
 
 /// Functions that the reader takes apart itself: those that give a number, and those that give a status.
-const FORMS: [&str; 5] = ["at", "diff", "sum", "integral", "qind"];
+const FORMS: [&str; 6] = ["at", "diff", "sum", "integral", "qind", "if"];
 pub(super) const STATUS_FORMS: [&str; 6] = ["last", "atleast", "exactly", "order", "term", "age"];
+
+/// Built-in functions that a file may define for itself, since stored files may do so.
+const YIELDING: [&str; 2] = ["abs", "if"];
 
 #[derive(Clone)]
 pub(super) enum Meaning {
@@ -479,7 +482,8 @@ fn reserve(name: &Word) -> Read<()> {
 }
 
 fn reserve_function(name: &Word) -> Read<()> {
-    if built_in_functions().any(|function| function == plain_name(&name.text)) {
+    let text = plain_name(&name.text);
+    if built_in_functions().any(|function| function == text) && !YIELDING.contains(&text) {
         return Err(name
             .span
             .error(format!("`{}` is a built-in function", name.text))

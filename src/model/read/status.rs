@@ -295,6 +295,13 @@ impl Reader {
                 .iter()
                 .map(|(negated, term)| (*negated, self.makeup(term, env)))
                 .collect(),
+            // The condition says nothing of what is chosen: `if(x < 60, n, 5)` is a term.
+            Kind::Call {
+                name, arguments, ..
+            } if name.text == "if" && arguments[0].is_condition() => arguments[1..]
+                .iter()
+                .map(|branch| (false, self.makeup(branch, env)))
+                .collect(),
             _ => node
                 .children()
                 .into_iter()

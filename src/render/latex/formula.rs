@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::identifier;
 use crate::model::{
-    Calculus, Condition, Expr, Function, Interest, Math, Node, Relation, StateFunction, StateValue,
-    Value,
+    Calculus, Condition, Expr, Function, Interest, Math, Node, Predicate, Relation, StateFunction,
+    StateValue, Value,
 };
 use crate::render::chain::Chain;
 
@@ -30,7 +30,7 @@ pub(crate) fn relation(relation: Relation) -> &'static str {
 }
 
 fn is_tall(formula: &str) -> bool {
-    ["\\frac", "\\sum", "\\int", "\\binom"]
+    ["\\frac", "\\sum", "\\int", "\\binom", "\\begin"]
         .iter()
         .any(|command| formula.contains(command))
 }
@@ -226,6 +226,9 @@ impl Dialect {
                         self.formula(bottom)
                     )
                 }
+                (Math::Abs, [inside]) => {
+                    brackets(&self.write(inside, is_small), ["\\lvert ", "\\rvert{}"])
+                }
                 (Math::Floor, [inside]) => {
                     brackets(&self.write(inside, is_small), ["\\lfloor ", "\\rfloor{}"])
                 }
@@ -243,6 +246,7 @@ impl Dialect {
                 (Math::Rounded, _) => format!("\\operatorname{{rounded}}{}", list(arguments)),
                 _ => format!("\\{}{}", function.name(), list(arguments)),
             },
+            Node::If { .. } => self.cases(expression, is_small),
             Node::Value(value) => self.value(value),
             Node::State(value) => self.state_value(value),
             Node::At { rate, body } => {
@@ -277,6 +281,45 @@ impl Dialect {
             Node::Defined {
                 name, arguments, ..
             } => identifier(name) + &list(arguments),
+        }
+    }
+
+    /// A row for each branch. An `if` in the last branch adds its rows.
+    fn cases(self, mut expression: &Expr, is_small: bool) -> String {
+        let mut rows = String::new();
+        while let Node::If {
+            condition,
+            then,
+            otherwise,
+        } = &**expression
+        {
+            let (value, condition) = (self.write(then, is_small), self.predicate(condition));
+            rows += &format!("{value} & \\text{{if }} {condition} \\\\ {{}}");
+            expression = otherwise;
+        }
+        let last = self.write(expression, is_small);
+        format!("\\begin{{cases}} {rows}{last} & \\text{{otherwise}} \\end{{cases}}")
+    }
+
+    fn predicate(self, predicate: &Predicate) -> String {
+        let bound = |part: &Predicate| match part.tightness() > predicate.tightness() {
+            true => self.predicate(part),
+            false => brackets(&self.predicate(part), ["(", ")"]),
+        };
+        match predicate {
+            Predicate::Chain(first, links) => links
+                .iter()
+                .fold(self.formula(first), |text, (sign, side)| {
+                    format!("{text} {} {}", relation(*sign), self.formula(side))
+                }),
+            Predicate::And(parts) => parts.iter().map(bound).join(" \\text{ and } "),
+            Predicate::Or(parts) => parts.iter().map(bound).join(" \\text{ or } "),
+            Predicate::Not(inner) => {
+                format!(
+                    "\\text{{not }} {}",
+                    brackets(&self.predicate(inner), ["(", ")"])
+                )
+            }
         }
     }
 
