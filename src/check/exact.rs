@@ -191,7 +191,8 @@ impl<'a> Equation<'a> {
 
     fn confirm(&self, trial: &Trial, proof: Proof) -> Result<StepReport, Fault> {
         let mut sampler = Sampler::new(trial.needs, trial.setting, self.witnesses, None);
-        let mut survey = trial.survey(&mut sampler, POINTS_TO_CONFIRM, None)?;
+        let points = POINTS_TO_CONFIRM * (1 + trial.needs.switches.len().min(4));
+        let mut survey = trial.survey(&mut sampler, points, None)?;
         if survey.agreements == 0 && survey.difference.is_none() {
             survey = trial.survey(
                 &mut Sampler::new(
@@ -200,7 +201,7 @@ impl<'a> Equation<'a> {
                     self.witnesses,
                     Some(&proof.whole),
                 ),
-                POINTS_TO_CONFIRM,
+                points,
                 None,
             )?;
         }

@@ -15,6 +15,7 @@ mod slips;
 mod solving;
 #[cfg(test)]
 mod soundness;
+mod steering;
 mod trial;
 mod values;
 mod witness;

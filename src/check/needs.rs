@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::steering::switches_in;
 use crate::algebra::Rational;
 use crate::model::{
     Calculus, Declared, Expr, Handle, Model, Node, Setting, Sources, Table, TableKind, Var,
@@ -19,6 +20,8 @@ pub(super) struct Needs {
     pub(super) numbers: BTreeSet<Rational>,
     /// Those that are part of an age, a term or a bound.
     pub(super) times: BTreeSet<i64>,
+    /// The values whose signs choose the branches of `if` and `abs`.
+    pub(super) switches: Vec<Expr>,
     pub(super) has_select_lives: bool,
     /// Whether a value needs quadrature or differences.
     pub(super) has_calculus: bool,
@@ -45,6 +48,7 @@ impl Needs {
                     .filter(|variable| !setting.is_given(variable)),
             );
             needs.rate |= setting.rate.is_none() && side.uses_rate();
+            needs.switches.extend(switches_in(side));
         }
         needs.rate |= setting.rate.is_none() && sources.parts().any(Expr::uses_rate);
         for table in sources.tables {

@@ -75,7 +75,7 @@ impl Sample {
 }
 
 pub(super) struct Sampler<'a> {
-    needs: &'a Needs,
+    pub(super) needs: &'a Needs,
     pub(super) setting: &'a Setting,
     witnesses: &'a [Arc<Witness>],
     /// Variables that must be whole. With `None`, all lives and terms are.
@@ -107,9 +107,13 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn pick(&mut self, fractions: &[(i64, i64)]) -> Rational {
+    pub(super) fn pick(&mut self, fractions: &[(i64, i64)]) -> Rational {
         let (top, bottom) = fractions[self.random.usize(..fractions.len())];
         Rational::new(top, bottom)
+    }
+
+    pub(super) fn is_whole(&self, variable: &Var) -> bool {
+        variable.sort != Sort::Real && self.whole.is_none_or(|whole| whole.contains(variable))
     }
 
     /// How far ages and terms reach in this round.
@@ -182,9 +186,7 @@ impl<'a> Sampler<'a> {
                 )
                 .into(),
         };
-        let may_break =
-            self.whole.is_some_and(|whole| !whole.contains(variable)) && self.random.bool();
-        if may_break {
+        if !self.is_whole(variable) && self.random.bool() {
             &whole + &self.pick(&[(1, 2), (1, 4)])
         } else {
             whole
@@ -440,6 +442,9 @@ impl<'a> Sampler<'a> {
                     break;
                 }
             }
+        }
+        if self.round % 2 == 1 {
+            self.steer(&mut sample, self.round / 2, &violates);
         }
         let top = self.top_age(&sample.point);
         for table in self

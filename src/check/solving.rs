@@ -16,7 +16,7 @@ pub(super) enum Unknown {
 }
 
 impl Sampler<'_> {
-    fn moved(sample: &Sample, unknown: &Unknown, number: Number) -> Option<Sample> {
+    pub(super) fn moved(sample: &Sample, unknown: &Unknown, number: Number) -> Option<Sample> {
         let mut sample = sample.clone();
         match (unknown, number) {
             (Unknown::Variable(variable), Number::Exact(low) | Number::Between(low, _))
@@ -90,7 +90,7 @@ impl Sampler<'_> {
         })
     }
 
-    fn on_a_line(
+    pub(super) fn on_a_line(
         &self,
         sample: &Sample,
         equation: &Condition,
@@ -110,7 +110,7 @@ impl Sampler<'_> {
         gap(&root)?.is_zero().then(|| at(&root))?
     }
 
-    fn by_bisection(
+    pub(super) fn by_bisection(
         &self,
         sample: &Sample,
         equation: &Condition,

@@ -1,6 +1,6 @@
 //! The condition of an `if`.
 
-use super::{Expr, Relation};
+use super::{Expr, Math, Node, Relation};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Predicate {
@@ -76,6 +76,22 @@ impl Predicate {
             Self::Or(_) => 0,
             Self::And(_) => 1,
             Self::Chain(..) | Self::Not(_) => 2,
+        }
+    }
+}
+
+impl Node {
+    /// For an `if` or an `abs`, the values whose signs choose its branch.
+    pub(crate) fn switches(&self) -> Vec<Expr> {
+        match self {
+            Self::Math(Math::Abs, arguments) => arguments.clone(),
+            Self::If { condition, .. } => {
+                let relations = condition.relations().into_iter();
+                relations
+                    .map(|(left, _, right)| left.clone() - right.clone())
+                    .collect()
+            }
+            _ => Vec::new(),
         }
     }
 }

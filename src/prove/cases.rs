@@ -10,6 +10,7 @@ use super::regularity::{
     hidden_jump, jumps, lacks_room_to_differentiate, laws_end, takes_convergence_for_granted,
     unstated_signs, varies_a_constant,
 };
+use super::switches::switch_in_the_way;
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
 use crate::model::{Condition, Expr, ModelKind, Node, Sources, TableKind};
@@ -27,6 +28,9 @@ pub(crate) struct Case {
 
 /// A proof, or why none was found.
 pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
+    if let Some(why) = switch_in_the_way(goal) {
+        return Err(why);
+    }
     let sources = Sources::of([goal.left, goal.right]);
     let signs = unstated_signs(goal, &sources);
     if signs.is_empty() {

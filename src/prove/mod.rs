@@ -25,6 +25,7 @@ mod signs;
 mod states;
 mod substitution;
 mod survival;
+mod switches;
 mod tails;
 mod translate;
 mod vanishing;

@@ -163,6 +163,7 @@ pub(super) fn jumps(goal: &Goal) -> Vec<Expr> {
     let mut parts = Vec::new();
     let mut note = |part: &Expr| match &**part {
         Node::Math(Math::Floor | Math::Ceil, arguments) => parts.push(arguments[0].clone()),
+        Node::If { .. } => parts.extend(part.switches()),
         Node::Power(base, exponent) if exponent.as_rational().is_none() && !is_positive(base) => {
             parts.push(exponent.clone());
         }

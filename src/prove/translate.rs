@@ -39,7 +39,15 @@ impl Engine<'_> {
                     .map(|argument| self.normal(argument))
                     .collect::<Normal<_>>()?,
             ),
-            Node::If { .. } => Err(Stop::Unsupported("it has an `if`")),
+            Node::If {
+                condition,
+                then,
+                otherwise,
+            } => self.normal(if self.is_met(condition)? {
+                then
+            } else {
+                otherwise
+            }),
             Node::Value(value) => self.value(value),
             Node::State(value) => self.state_value(value),
             Node::At { rate, body } => {

@@ -42,7 +42,7 @@ fn counts(node: &Node) -> Vec<&Expr> {
 fn note_terms(count: &Expr, terms: &mut BTreeSet<Var>) {
     match &**count {
         Node::Var(variable) if variable.sort == Sort::Term => drop(terms.insert(variable.clone())),
-        Node::Sum(_) | Node::Defined { .. } | Node::Math(Math::Min | Math::Max, _) => {
+        Node::Sum(_) | Node::Defined { .. } | Node::Math(Math::Min | Math::Max | Math::Abs, _) => {
             count
                 .children()
                 .iter()

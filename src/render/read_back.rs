@@ -13,7 +13,8 @@ const NAMES: &str = "real c, alpha, β, rate, B_1, C2, λ_x, Prämie, a_x_y\nter
 const EXPRESSIONS: &str = "# + #; # - (#); (#)*(#); (#)/(#); (#)*(#)/(#)*(#); (#)/(#)/(#); -(#); (#)^(#); (#)^2; exp(#); \
     ln(#); log10(#); sqrt(#); cosh(#); min(#, #); max(#, #, #); floor(#); ceil(#); binomial(#, k); f(#); g_1(#, #); \
     at(#, #); sum(k = T..T, #); sum(k = 0..inf, #); integral(t = T..T, #); integral(x_1 = 0..inf, #); diff(#, x); \
-    diff(#, t, T); diff(#, i); diff(#, v, c); diff(#, delta); diff(#, B_1)";
+    diff(#, t, T); diff(#, i); diff(#, v, c); diff(#, delta); diff(#, B_1); abs(#); if(# < #, #, #); \
+    if(T <= T < T or not (# = c or c != 1) and (n > 1 or (t + 1)*2 >= r), #, if(not not x > 1, #, #))";
 const VALUES: &str = "adue(S); a(S); abar(S); adue(S, m); a(S, 12); Iadue(S); Ia(S); e(S); ebar(S); p(S, T); q(S, T); p(L); \
     q(L); E(S, T); A(F); A(F, m); Abar(F); IA(F); P(F); V(F, T); A(term(T)|F); A1(L:term(T)); A1(L:L, 4); Abar1(L:L); \
     A1((L:L):n); Abar1(last(L, L):n); Abar1(L:last(L, L)); A1(n:L); IA1(L:n); DA1(L:n); A1(m|L:n); sdue(T); s(T, m); \
@@ -25,8 +26,9 @@ const FAILING: &str = "L; L; L:L; L:term(T); term(T); last(L, L); last(L, term(T
 const STATUSES: &str = "F; F; F; term(T)|F; L|F; last(L, L)|L; (L:L)|L; (L:n)|L; exactly(1, L, L); (L|L):term(T); m|L|L; \
     order(L, L)|L; n|order(L, L, L)|L:m; last(n|L, L); m|n|L";
 const LIVES: &str = "x; y; u; Anna; x_1; 5; 65; x + t; x + 1; 40 + t; 2*x; x - 1/2; [x]; [x] + t; [40] + 1; y@wife; \
-    (y + t)@wife; age(n); age(c); x + r*m";
-const TIMES: &str = "n; t; r; 1; 10; n - t; n + 1; 2*n; m*n; n/m; min(n, m); y - x; n*(m + 1); n^2";
+    (y + t)@wife; age(n); age(c); x + r*m; x + abs(c); if(n > 1, x, y)";
+const TIMES: &str = "n; t; r; 1; 10; n - t; n + 1; 2*n; m*n; n/m; min(n, m); y - x; n*(m + 1); n^2; \
+    abs(n - t); if(x < 60 and not n = 1, n, 5)";
 
 /// Fills the placeholders of one of some shapes.
 fn random(random_source: &mut fastrand::Rng, shapes: &str, depth: u32) -> String {

@@ -25,6 +25,12 @@ pub(super) const DEEPEST_NESTING: usize = 220;
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    span.error(format!(
+        "this is nested deeper than the limit of {DEEPEST_NESTING}"
+    ))
+}
+
 /// Parses a text that is one expression and nothing else.
 pub(crate) fn parse_expression(source: &str) -> Parsed<Node> {
     parse_expression_in(source, Span::new(0, source.len()))
@@ -178,9 +184,7 @@ impl<'a> Parser<'a> {
     fn deepen(&mut self) -> Parsed<()> {
         self.depth += 1;
         if self.depth > DEEPEST_NESTING {
-            return Err(self.span().error(format!(
-                "this is nested deeper than the limit of {DEEPEST_NESTING}"
-            )));
+            return Err(too_deep(self.span()));
         }
         Ok(())
     }

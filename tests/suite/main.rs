@@ -4,6 +4,7 @@ mod architecture;
 mod audit;
 mod bad_input;
 mod benefit_tables;
+mod branches;
 mod calculate;
 mod check;
 mod collections;

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::identifier;
 use crate::model::{
-    Calculus, Condition, Expr, Function, Interest, Math, Node, Predicate, Relation, StateFunction,
-    StateValue, Value,
+    Calculus, Condition, Expr, Function, Interest, Math, Node, Relation, StateFunction, StateValue,
+    Value,
 };
 use crate::render::chain::Chain;
 
@@ -35,7 +35,7 @@ fn is_tall(formula: &str) -> bool {
         .any(|command| formula.contains(command))
 }
 
-fn brackets(inside: &str, [open, close]: [&str; 2]) -> String {
+pub(super) fn brackets(inside: &str, [open, close]: [&str; 2]) -> String {
     if is_tall(inside) {
         format!("\\left{open}{inside}\\right{close}")
     } else {
@@ -52,7 +52,10 @@ fn base_of(factor: &Expr) -> &Node {
 }
 
 fn is_operator(expression: &Expr) -> bool {
-    matches!(**expression, Node::Series(_) | Node::Diff { .. })
+    matches!(
+        **expression,
+        Node::Series(_) | Node::Diff { .. } | Node::If { .. }
+    )
 }
 
 impl Dialect {
@@ -160,7 +163,7 @@ impl Dialect {
         }
     }
 
-    fn write(self, expression: &Expr, is_small: bool) -> String {
+    pub(super) fn write(self, expression: &Expr, is_small: bool) -> String {
         let list = |arguments: &[Expr]| {
             brackets(
                 &arguments
@@ -246,7 +249,22 @@ impl Dialect {
                 (Math::Rounded, _) => format!("\\operatorname{{rounded}}{}", list(arguments)),
                 _ => format!("\\{}{}", function.name(), list(arguments)),
             },
-            Node::If { .. } => self.cases(expression, is_small),
+            Node::If {
+                condition,
+                then,
+                otherwise,
+            } if is_small => {
+                let parts = [
+                    self.predicate(condition, true),
+                    self.script(then),
+                    self.script(otherwise),
+                ];
+                format!(
+                    "\\operatorname{{if}}{}",
+                    brackets(&parts.join(", "), ["(", ")"])
+                )
+            }
+            Node::If { .. } => self.cases(expression),
             Node::Value(value) => self.value(value),
             Node::State(value) => self.state_value(value),
             Node::At { rate, body } => {
@@ -281,45 +299,6 @@ impl Dialect {
             Node::Defined {
                 name, arguments, ..
             } => identifier(name) + &list(arguments),
-        }
-    }
-
-    /// A row for each branch. An `if` in the last branch adds its rows.
-    fn cases(self, mut expression: &Expr, is_small: bool) -> String {
-        let mut rows = String::new();
-        while let Node::If {
-            condition,
-            then,
-            otherwise,
-        } = &**expression
-        {
-            let (value, condition) = (self.write(then, is_small), self.predicate(condition));
-            rows += &format!("{value} & \\text{{if }} {condition} \\\\ {{}}");
-            expression = otherwise;
-        }
-        let last = self.write(expression, is_small);
-        format!("\\begin{{cases}} {rows}{last} & \\text{{otherwise}} \\end{{cases}}")
-    }
-
-    fn predicate(self, predicate: &Predicate) -> String {
-        let bound = |part: &Predicate| match part.tightness() > predicate.tightness() {
-            true => self.predicate(part),
-            false => brackets(&self.predicate(part), ["(", ")"]),
-        };
-        match predicate {
-            Predicate::Chain(first, links) => links
-                .iter()
-                .fold(self.formula(first), |text, (sign, side)| {
-                    format!("{text} {} {}", relation(*sign), self.formula(side))
-                }),
-            Predicate::And(parts) => parts.iter().map(bound).join(" \\text{ and } "),
-            Predicate::Or(parts) => parts.iter().map(bound).join(" \\text{ or } "),
-            Predicate::Not(inner) => {
-                format!(
-                    "\\text{{not }} {}",
-                    brackets(&self.predicate(inner), ["(", ")"])
-                )
-            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! What all LaTeX output shares: escaping, measuring and breaking lines.
 
+mod cases;
 mod escape;
 mod formula;
 mod layout;

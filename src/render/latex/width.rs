@@ -34,6 +34,25 @@ impl Measure<'_> {
         widest
     }
 
+    /// The widest row of `cases`, with its brace and the gap between its columns.
+    fn cases(&mut self) -> f64 {
+        let (mut widest, mut column, mut cell) = ([0.0_f64; 2], 0, 0.0);
+        while !self.rest.is_empty() {
+            let mut marks = ["&", "\\\\", "\\end{cases}"].into_iter();
+            let Some(mark) = marks.find(|mark| self.rest.starts_with(mark)) else {
+                cell += self.item(1.0) + self.scripts(1.0);
+                continue;
+            };
+            self.rest = &self.rest[mark.len()..];
+            widest[column] = widest[column].max(std::mem::take(&mut cell));
+            column = usize::from(mark == "&");
+            if mark.ends_with('}') {
+                break;
+            }
+        }
+        widest[0] + widest[1] + 220.0
+    }
+
     fn optional(&mut self, scale: f64) -> f64 {
         let mut total = 0.0;
         if self.eat('[') {
@@ -99,6 +118,10 @@ impl Measure<'_> {
             }
             "nthtop" | "nthbottom" | "overset" | "underset" => {
                 self.item(small).max(self.item(scale))
+            }
+            "begin" if let Some(rest) = self.rest.strip_prefix("{cases}") => {
+                self.rest = rest;
+                self.cases()
             }
             "sum" if scale == 1.0 => self.scripts(scale).max(145.0) + 35.0,
             "text" | "textit" | "mathit" | "mathrm" | "operatorname" => {

@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 use super::html::escape;
-use crate::syntax::latex::{Core, Item, boxes_of};
+use crate::syntax::latex::{Core, Item, OPENING_BAR, boxes_of};
 
 pub(super) fn math(formula: &str, is_display: bool) -> String {
     let formula = formula.replace("\\not\\approx", "≉").replace(":=", "≔");
@@ -50,9 +50,24 @@ fn script(items: &[Item]) -> String {
     )
 }
 
+fn table(lines: &[Vec<Vec<Item>>], style: &str) -> String {
+    let line = |cells: &Vec<Vec<Item>>| {
+        cells
+            .iter()
+            .map(|cell| format!("<mtd{style}>{}</mtd>", all(cell)))
+            .join("")
+    };
+    format!(
+        "<mtable><mtr>{}</mtr></mtable>",
+        lines.iter().map(line).join("</mtr><mtr>")
+    )
+}
+
 fn is_tall(items: &[Item]) -> bool {
     items.iter().any(|item| match &item.core {
-        Core::Fraction(..) | Core::Binomial(..) | Core::Sign('∑' | '∫') => true,
+        Core::Fraction(..) | Core::Binomial(..) | Core::Cases(_) | Core::Sign('∑' | '∫') => {
+            true
+        }
         Core::Bracketed(_, inside) | Core::Group(inside) | Core::Root(inside) => is_tall(inside),
         _ => false,
     })
@@ -103,12 +118,17 @@ fn core(core: &Core) -> String {
             "<mtext style=\"font-style:italic\">{}</mtext>",
             escape(word)
         ),
+        // A browser drops the plain spaces at the ends of a text.
+        Core::Text(text) if text.trim() != text => {
+            format!("<mtext>{}</mtext>", escape(text).replace(' ', "\u{a0}"))
+        }
         Core::Text(text) => format!("<mtext>{}</mtext>", escape(text)),
         Core::Group(inside) => row(inside),
         Core::Bracketed(open, inside) => {
-            let close = [('(', ')'), ('[', ']'), ('{', '}'), ('⌊', '⌋')]
+            let open = if *open == OPENING_BAR { '|' } else { *open };
+            let close = [('(', ')'), ('[', ']'), ('{', '}'), ('⌊', '⌋'), ('|', '|')]
                 .iter()
-                .find(|pair| pair.0 == *open)
+                .find(|pair| pair.0 == open)
                 .map_or('⌉', |pair| pair.1);
             format!(
                 "<mrow><mo stretchy=\"{0}\">{open}</mo>{1}<mo stretchy=\"{0}\">{close}</mo></mrow>",
@@ -125,15 +145,12 @@ fn core(core: &Core) -> String {
             )
         }
         Core::Determinant(lines) => {
-            let line = |cells: &Vec<Vec<Item>>| {
-                cells
-                    .iter()
-                    .map(|cell| format!("<mtd>{}</mtd>", all(cell)))
-                    .join("")
-            };
+            format!("<mrow><mo>|</mo>{}<mo>|</mo></mrow>", table(lines, ""))
+        }
+        Core::Cases(lines) => {
             format!(
-                "<mrow><mo>|</mo><mtable><mtr>{}</mtr></mtable><mo>|</mo></mrow>",
-                lines.iter().map(line).join("</mtr><mtr>")
+                "<mrow><mo>{{</mo>{}</mrow>",
+                table(lines, " style=\"text-align:left\"")
             )
         }
         Core::Root(inside) => format!("<msqrt>{}</msqrt>", row(inside)),

@@ -5,7 +5,7 @@ use super::tokens::{
     GREEK, Token, argument, characters, delimited, raw_tokens, skip_blanks, skip_row_options,
 };
 use crate::syntax::Span;
-use crate::syntax::expression::{DEEPEST_NESTING, Parsed};
+use crate::syntax::expression::{DEEPEST_NESTING, Parsed, too_deep};
 
 pub(crate) type Row = Vec<Item>;
 
@@ -29,6 +29,7 @@ pub(crate) enum Core {
     Binomial(Row, Row),
     Root(Row),
     Determinant(Vec<Vec<Row>>),
+    Cases(Vec<Vec<Row>>),
     Bar(Row),
     Angle(Row),
     /// The first row set over the second, or under it.
@@ -70,16 +71,20 @@ impl Item {
     }
 }
 
+/// The two bars of an absolute value, which are told apart so that they pair as brackets do.
+pub(crate) const OPENING_BAR: char = '⎸';
+pub(super) const CLOSING_BAR: char = '⎹';
+
 const IGNORED: &str = "left right middle big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle textstyle \
                        scriptstyle limits nolimits nonumber notag allowbreak mathstrut strut relax ! negthinspace xspace";
 const TRANSPARENT: &str = "mathnormal ensuremath mathop mathord smash mathclap mathrlap mathllap";
 const NAMED_FUNCTIONS: &str = "ln log exp min max cosh";
 #[rustfmt::skip]
-const SIGNS: [(&str, char); 25] = [
+const SIGNS: [(&str, char); 30] = [
     ("cdot", '·'), ("times", '×'), ("ast", '·'), ("div", '/'), ("mid", '|'), ("vert", '|'), ("rceil", '⌉'), ("lceil", '⌈'),
     ("lfloor", '⌊'), ("rfloor", '⌋'), ("urcorner", '|'), ("colon", ':'), ("%", '%'), ("&", '&'), ("{", '{'), ("}", '}'),
     ("infty", '∞'), ("sum", '∑'), ("int", '∫'), ("circ", '∘'), ("le", '≤'), ("ge", '≥'), ("ne", '≠'), ("approx", '≈'),
-    ("partial", '∂'),
+    ("partial", '∂'), ("leq", '≤'), ("geq", '≥'), ("neq", '≠'), ("lvert", OPENING_BAR), ("rvert", CLOSING_BAR),
 ];
 
 /// The boxes of a formula that has no macros of its own.
@@ -89,9 +94,7 @@ pub(crate) fn boxes_of(formula: &str) -> Parsed<Row> {
 
 pub(super) fn row(tokens: &[(Token, Span)], depth: usize) -> Parsed<Row> {
     if let (Some(first), true) = (tokens.first(), depth > DEEPEST_NESTING) {
-        return Err(first.1.error(format!(
-            "this is nested deeper than the limit of {DEEPEST_NESTING}"
-        )));
+        return Err(too_deep(first.1));
     }
     let mut reader = BoxReader {
         rest: tokens,
@@ -206,23 +209,27 @@ impl<'t> BoxReader<'t> {
         Ok(letters.collect())
     }
 
-    /// The rows of a matrix, up to its `\end`.
+    /// The rows of a matrix or of cases, up to its `\end`.
     fn cells(&mut self) -> Parsed<Vec<Vec<Row>>> {
-        let end = self.rest.iter().position(|token| token.0.is("end"));
-        let end = end.ok_or_else(|| self.span.error("this matrix has no `\\end`"))?;
-        let body = &self.rest[..end];
-        self.rest = &self.rest[end + 1..];
-        self.raw_argument()?;
-        let lines = body
-            .split(|token| token.0.is("\\"))
-            .filter(|line| line.iter().any(|token| token.0 != Token::Blank));
-        lines
-            .map(|line| {
-                line.split(|token| token.0 == Token::Char('&'))
-                    .map(|cell| row(cell, self.depth + 1))
-                    .collect()
-            })
-            .collect()
+        let (mut lines, mut cells, mut start, mut depth) = (Vec::new(), Vec::new(), 0, 0);
+        for (at, (token, _)) in self.rest.iter().enumerate() {
+            let ends_line = token.is("\\") || token.is("end");
+            if depth > 0 || !ends_line && *token != Token::Char('&') {
+                depth += token.nesting();
+                continue;
+            }
+            let cell = &self.rest[std::mem::replace(&mut start, at + 1)..at];
+            let is_blank = cell.iter().all(|token| token.0 == Token::Blank);
+            if !(ends_line && is_blank && cells.is_empty()) {
+                cells.push(row(cell, self.depth + 1)?);
+                lines.extend(ends_line.then(|| std::mem::take(&mut cells)));
+            }
+            if token.is("end") {
+                self.rest = &self.rest[start..];
+                return self.raw_argument().map(|_| lines);
+            }
+        }
+        Err(self.span.error("this `\\begin` has no `\\end`"))
     }
 
     fn push(&mut self, core: Core) {
@@ -329,7 +336,11 @@ impl<'t> BoxReader<'t> {
                 });
                 Core::Group(self.argument()?)
             }
-            "begin" if self.text()? == "vmatrix" => Core::Determinant(self.cells()?),
+            "begin" => match self.text()?.as_str() {
+                "vmatrix" => Core::Determinant(self.cells()?),
+                "cases" => Core::Cases(self.cells()?),
+                _ => return self.package_command(name),
+            },
             "ell" => Core::Letter('ℓ'),
             "frac" | "dfrac" | "tfrac" | "cfrac" => {
                 Core::Fraction(self.argument()?, self.argument()?)

@@ -1,13 +1,14 @@
 //! The arithmetic of a row of boxes, with multiplication implied. What could be read in two ways is an error.
 
-use super::boxes::{Core, Item, Row, row};
+use super::boxes::{Core, Item, OPENING_BAR, Row, row};
+use super::cases::is_condition;
 use super::determinant;
 use super::macros::Macros;
 use super::nodes::{call, product};
 use super::tokens::{GREEK, Token, raw_tokens};
 use crate::algebra::Rational;
 use crate::syntax::claim::{Chain, Comparison, Link};
-use crate::syntax::expression::{DEEPEST_NESTING, Parsed, per};
+use crate::syntax::expression::{DEEPEST_NESTING, Parsed, per, too_deep};
 use crate::syntax::{Diagnostic, Kind, Literal, Node, Relation, Span, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,14 +71,14 @@ pub(crate) fn parse_chain(dictionary: Dictionary, span: Span) -> Parsed<Chain> {
 
 type Sides<'t> = (Vec<&'t [(Token, Span)]>, Vec<(Relation, Span)>);
 
-/// The relations outside all braces, each with its place among the tokens.
+/// The relations outside all braces and environments, each with its place among the tokens.
 pub(super) fn relations_in(tokens: &[(Token, Span)]) -> impl Iterator<Item = (usize, Relation)> {
     let mut depth = 0;
     tokens
         .iter()
         .enumerate()
         .filter_map(move |(at, (token, _))| {
-            depth += i32::from(*token == Token::Char('{')) - i32::from(*token == Token::Char('}'));
+            depth += token.nesting();
             Some((at, token.relation().filter(|_| depth == 0)?))
         })
 }
@@ -181,9 +182,7 @@ impl Dictionary<'_> {
     /// Takes factors off the front, up to the next `+` or `-`.
     fn product(self, rest: &mut &[Item], outer: Span, depth: usize) -> Parsed<Node> {
         if depth > DEEPEST_NESTING {
-            return Err(outer.error(format!(
-                "this is nested deeper than the limit of {DEEPEST_NESTING}"
-            )));
+            return Err(too_deep(outer));
         }
         let mut factors: Vec<(bool, Node)> = Vec::new();
         let mut after_slash = false;
@@ -336,6 +335,10 @@ impl Dictionary<'_> {
                 let line =
                     |cells: &Vec<Row>| cells.iter().map(|cell| self.sum(cell, span)).collect();
                 determinant::expanded(&lines.iter().map(line).collect::<Parsed<Vec<_>>>()?, span)?
+            }
+            Core::Cases(lines) => self.cases(lines, span)?,
+            Core::Bracketed(OPENING_BAR, inside) => {
+                call("abs", vec![self.sum(inside, span)?], span)
             }
             Core::Root(inside) => call("sqrt", vec![self.sum(inside, span)?], span),
             Core::Bracketed(sign @ ('⌊' | '⌈'), inside) => call(
@@ -568,7 +571,10 @@ impl Dictionary<'_> {
                 *rest = &rest[1..];
                 let arguments = inside
                     .split(|part| part.is_sign(","))
-                    .map(|argument| self.sum(argument, next.span))
+                    .map(|argument| match name == "if" && is_condition(argument) {
+                        true => self.condition(argument, next.span),
+                        false => self.sum(argument, next.span),
+                    })
                     .collect::<Parsed<_>>()?;
                 if is_operator && !next.sup.is_empty() {
                     return Err(next

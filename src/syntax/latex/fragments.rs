@@ -83,6 +83,8 @@ struct Cutter {
     tabs: usize,
     braces: i32,
     brackets: i32,
+    /// Whether `cases` gives a value, and does not list equations.
+    has_otherwise: bool,
 }
 
 fn is_digit(token: Option<&(Token, Span)>) -> bool {
@@ -91,6 +93,7 @@ fn is_digit(token: Option<&(Token, Span)>) -> bool {
 
 pub(super) fn fragments(all: &[(Token, Span)]) -> Fragments {
     let (mut cutter, mut rest) = (Cutter::default(), all);
+    cutter.has_otherwise = characters(all).contains("otherwise");
     while !rest.is_empty() {
         let start = rest;
         if !cutter.is_layout(&mut rest) {
@@ -269,7 +272,7 @@ impl Cutter {
     fn environment(&mut self, begins: bool, rest: &mut &[(Token, Span)]) -> bool {
         let name = argument(rest).map(characters).unwrap_or_default();
         let name = name.trim_end_matches('*');
-        if name == "vmatrix" {
+        if name == "vmatrix" || name == "cases" && self.has_otherwise {
             // Its lines and columns are not the display's.
             self.braces += if begins { 1 } else { -1 };
             return false;

@@ -1,7 +1,7 @@
 //! Joins the boxes of a row that belong together: prescripts, angles and brackets.
 
-use super::boxes::{Core, Item, Row};
-use crate::syntax::expression::{DEEPEST_NESTING, Parsed};
+use super::boxes::{CLOSING_BAR, Core, Item, OPENING_BAR, Row};
+use crate::syntax::expression::{DEEPEST_NESTING, Parsed, too_deep};
 
 /// Gives the scripts of each `{}` to the next item, makes an angle of a bar and a stroke, and opens plain groups.
 pub(super) fn with_prescripts(items: Row) -> Row {
@@ -80,7 +80,14 @@ pub(super) fn with_prescripts(items: Row) -> Row {
 
 /// Pairs the brackets. One that has no partner stays a sign.
 pub(super) fn with_brackets(items: Row, depth: usize) -> Parsed<Row> {
-    const PAIRS: [(char, char); 5] = [('(', ')'), ('[', ']'), ('{', '}'), ('⌊', '⌋'), ('⌈', '⌉')];
+    const PAIRS: [(char, char); 6] = [
+        ('(', ')'),
+        ('[', ']'),
+        ('{', '}'),
+        ('⌊', '⌋'),
+        ('⌈', '⌉'),
+        (OPENING_BAR, CLOSING_BAR),
+    ];
     let (mut row, mut open) = (Row::new(), Vec::new());
     for item in items {
         let closes = |(place, sign): &(usize, char)| {
@@ -108,9 +115,7 @@ pub(super) fn with_brackets(items: Row, depth: usize) -> Parsed<Row> {
                 .map(|pair| (row.len(), pair.0)),
         );
         if open.len() + depth > DEEPEST_NESTING {
-            return Err(item.span.error(format!(
-                "this is nested deeper than the limit of {DEEPEST_NESTING}"
-            )));
+            return Err(too_deep(item.span));
         }
         row.push(item);
     }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod boxes;
+mod cases;
 mod determinant;
 mod displays;
 mod formula;
@@ -14,7 +15,7 @@ mod statuses;
 mod symbols;
 mod tokens;
 
-pub(crate) use boxes::{Core, Item, boxes_of};
+pub(crate) use boxes::{Core, Item, OPENING_BAR, boxes_of};
 pub(crate) use displays::{Equation, Side, equations_in};
 pub(crate) use formula::{Dictionary, Known, parse_chain, parse_side};
 pub(crate) use macros::Macros;

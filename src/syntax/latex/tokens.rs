@@ -37,6 +37,12 @@ impl Token {
         self.command() == Some(command)
     }
 
+    /// 1 if it opens a group or an environment, and -1 if it closes one.
+    pub(super) fn nesting(&self) -> i32 {
+        i32::from(*self == Self::Char('{') || self.is("begin"))
+            - i32::from(*self == Self::Char('}') || self.is("end"))
+    }
+
     pub(super) fn relation(&self) -> Option<Relation> {
         match self {
             Self::Char('=') => Some(Relation::Equal),
