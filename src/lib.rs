@@ -12,6 +12,7 @@
 
 mod algebra;
 mod check;
+mod constant;
 mod error;
 mod input;
 mod model;
@@ -26,6 +27,7 @@ mod topics;
 mod valuation;
 
 pub use check::{Calculation, Checker, Expansion, Numbers, Outcome, Report, Target, Verdict};
+pub use constant::parse_count;
 pub use error::Error;
 pub use input::Input;
 pub use mortality::{LifeTable, Selection};

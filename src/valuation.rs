@@ -1,12 +1,15 @@
 //! The value of a derivation, computed twice: from the decomposition, and from the benefits themselves.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
 use crate::algebra::{Monomial, Precision, Rational, Real};
+use crate::constant::{enclose, read_constant};
 use crate::error::{counted, quoted};
 use crate::input::parse_number;
+use crate::model::Constant;
 use crate::mortality::Mortality;
 use crate::numeric::{GroupValues, Life, Timeline, Timing};
 use crate::survivors::{Amounts, Orders, sequences};
@@ -78,24 +81,38 @@ impl Annuity {
 pub struct Basis {
     ages: Vec<(Option<String>, Rational)>,
     tables: Vec<LifeTable>,
-    pub(crate) rate: Rational,
+    pub(crate) rate: Constant,
     decimals: u32,
     has_uniform_deaths: bool,
 }
 
-/// Reads a rate of interest such as `5%` or `0.05`.
-pub(crate) fn parse_rate(text: &str) -> Result<Rational, Error> {
+/// Reads a rate of interest such as `5%`, `0.05` or `exp(0.05) - 1`.
+pub(crate) fn parse_rate(text: &str) -> Result<Constant, Error> {
     let fault =
         |cause: &str| Error::Request(format!("the rate of interest {} {cause}", quoted(text)));
-    let rate = parse_number(text)
-        .ok_or_else(|| fault("is not a number; write it as `2.5%` or `0.025`, with a point"))?;
-    if rate <= Rational::from(-1) {
+    let rate = parse_number(text).map_or_else(|| read_constant(text), |rate| Ok(rate.into()));
+    let rate = rate.map_err(|cause| {
+        fault(&format!(
+            "is not a number; write it as `2.5%` or `0.025`, with a point ({cause})"
+        ))
+    })?;
+    if rate.compared(-1) != Some(Ordering::Greater) {
         return Err(fault("must be above -100%"));
     }
-    if rate >= Rational::ONE && !text.contains('%') {
+    if rate.compared(1) != Some(Ordering::Less) && !text.contains('%') {
         return Err(fault("would be 100% or more; write it with `%`"));
     }
     Ok(rate)
+}
+
+fn parse_age(text: &str) -> Result<Rational, String> {
+    let age =
+        Rational::parse_decimal(text).map_or_else(|| read_constant(text), |age| Ok(age.into()))?;
+    match age.exact() {
+        Some(age) if !age.is_negative() && *age <= 2000.into() => Ok(age.clone()),
+        Some(_) => Err("an age runs from 0 to 2,000".to_owned()),
+        None => Err("here an age must be rational".to_owned()),
+    }
 }
 
 pub(crate) fn checked_decimals(decimals: u32) -> Result<u32, Error> {
@@ -105,7 +122,7 @@ pub(crate) fn checked_decimals(decimals: u32) -> Result<u32, Error> {
 
 impl Basis {
     /// Ages are `65` in the order of the lives, or `Anna=65` in any order. There is one table for
-    /// all lives, or one for each age. The rate is written `5%` or `0.05`.
+    /// all lives, or one for each age. The rate is written `5%`, `0.05` or `exp(0.05) - 1`.
     pub fn new(
         ages: &[impl AsRef<str>],
         tables: Vec<LifeTable>,
@@ -115,10 +132,9 @@ impl Basis {
             let (name, age) = text.rsplit_once('=').map_or((None, text), |(name, age)| {
                 (Some(name.trim().to_owned()), age)
             });
-            let age = Rational::parse_decimal(age.trim())
-                .filter(|age| !age.is_negative() && *age <= 2000.into());
-            age.map(|age| (name, age))
-                .ok_or_else(|| Error::Request(format!("{} is not an age", quoted(text))))
+            parse_age(age.trim())
+                .map(|age| (name, age))
+                .map_err(|cause| Error::Request(format!("{} is not an age: {cause}", quoted(text))))
         };
         if tables.len() != 1 && tables.len() != ages.len() {
             let (tables, ages) = (
@@ -223,7 +239,7 @@ pub(crate) type Figures = Vec<(Monomial, String)>;
 pub struct Valuation {
     /// The age and the name of the table of each life.
     pub(crate) lives: Vec<(Rational, String)>,
-    pub(crate) rate: Rational,
+    pub(crate) rate: Constant,
     pub(crate) from_decomposition: Figures,
     pub(crate) from_groups: Figures,
     number: Option<String>,
@@ -309,12 +325,12 @@ impl Derivation {
         }
         let both = || {
             let (timeline, sequences) = (
-                Timeline::new(lives, &basis.rate, annuity.timing())?,
+                Timeline::new(lives, &basis.rate.value, annuity.timing())?,
                 sequences(lives.len()),
             );
             let joint = GroupValues::new(
                 lives,
-                &basis.rate,
+                &basis.rate.value,
                 annuity.timing(),
                 Precision::Bits(128),
                 false,
@@ -372,7 +388,8 @@ impl Derivation {
                 let attempts = machine.into_iter().chain(wide).filter(|_| needed < 8000);
                 attempts
                     .filter_map(|(precision, exact)| {
-                        GroupValues::new(lives, &basis.rate, annuity.timing(), precision, exact)
+                        let rate = enclose(&basis.rate.expression, precision).ok()?;
+                        GroupValues::new(lives, &rate, annuity.timing(), precision, exact)
                     })
                     .find_map(|groups| figures(&[(amounts, &values(&groups)?)], basis.decimals))
                     .ok_or_else(|| {

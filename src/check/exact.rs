@@ -224,57 +224,11 @@ impl<'a> Equation<'a> {
         comparison: &Comparison,
         proof: &Proof,
     ) -> StepReport {
-        let mut evaluator = Evaluator::new(
-            trial.setting,
-            &sample.point,
-            Precision::Bits(96),
-            Evaluator::BUDGET,
-        );
-        let is_broken = |value: Real| value.as_exact().is_some_and(|value| !value.is_integer());
-        let is_covered = proof
-            .conditions
-            .iter()
-            .all(|condition| evaluator.holds(condition) == Ok(true))
-            && !proof
-                .taken_as_whole
-                .iter()
-                .any(|value| evaluator.value(value).is_ok_and(is_broken));
-        if is_covered {
+        if unmet(trial, sample, &proof.conditions, &proof.taken_as_whole).is_empty() {
             disagreement(trial, sample, comparison, proof)
         } else {
             self.refuted(trial, sample, comparison)
         }
-    }
-
-    /// A proof may take a term as whole that need not be. The claim is about its other values too.
-    fn refuted_between_years(&self, trial: &Trial, proof: &Proof) -> Option<StepReport> {
-        const POINTS: usize = 100;
-        let taken = proof.taken_as_whole.iter().flat_map(Expr::free_variables);
-        let terms = taken
-            .filter(|variable| variable.sort == Sort::Term)
-            .unique()
-            .collect_vec();
-        let first = terms.first()?;
-        let whole = trial
-            .needs
-            .variables
-            .iter()
-            .filter(|variable| !terms.contains(variable))
-            .cloned()
-            .collect_vec();
-        let mut sampler = Sampler::new(trial.needs, trial.setting, self.witnesses, Some(&whole));
-        let (sample, comparison) = trial.survey(&mut sampler, POINTS, None).ok()?.difference?;
-        Some(StepReport {
-            hint: Some(format!(
-                "it holds for whole terms, which `assume {0} = floor({0})` states",
-                first.name
-            )),
-            ..Equation {
-                wants_hint: false,
-                ..*self
-            }
-            .refuted(trial, &sample, &comparison)
-        })
     }
 
     fn refute(&self, trial: &Trial, why: &str) -> Result<StepReport, Fault> {
@@ -327,7 +281,12 @@ impl<'a> Equation<'a> {
         }
     }
 
-    fn refuted(&self, trial: &Trial, sample: &Sample, comparison: &Comparison) -> StepReport {
+    pub(super) fn refuted(
+        &self,
+        trial: &Trial,
+        sample: &Sample,
+        comparison: &Comparison,
+    ) -> StepReport {
         let (hint, mended) = self
             .wants_hint
             .then(|| self.hint(trial, sample, comparison))
@@ -412,8 +371,15 @@ impl<'a> Equation<'a> {
                     relation: Relation::Equal,
                     right: sides[1].clone(),
                 };
+                // The mended step may leave out the very case that was shown.
+                let limits = unmet(trial, failing, &proof.conditions, &proof.whole).join(" and ");
+                let limits = if limits.is_empty() {
+                    limits
+                } else {
+                    format!(", where {limits}")
+                };
                 return Some((
-                    format!("it holds with {}", mend.advice()),
+                    format!("it holds with {}{limits}", mend.advice()),
                     (mended, Box::new(proof)),
                 ));
             }
@@ -424,6 +390,31 @@ impl<'a> Equation<'a> {
         }
         None
     }
+}
+
+/// Those conditions of a proof that a sample is not known to meet, and the values that are not whole in it.
+pub(super) fn unmet(
+    trial: &Trial,
+    sample: &Sample,
+    conditions: &[Condition],
+    whole: &[Expr],
+) -> Vec<String> {
+    let mut evaluator = Evaluator::new(
+        trial.setting,
+        &sample.point,
+        Precision::Bits(96),
+        Evaluator::BUDGET,
+    );
+    let failing = conditions
+        .iter()
+        .filter(|condition| evaluator.holds(condition) != Ok(true));
+    let mut unmet = failing.map(Condition::to_string).collect_vec();
+    let is_broken = |value: Real| value.as_exact().is_some_and(|value| !value.is_integer());
+    let broken = whole
+        .iter()
+        .filter(|value| evaluator.value(value).is_ok_and(is_broken));
+    unmet.extend(broken.map(|value| format!("{value} is whole")));
+    unmet
 }
 
 /// Whether the step has a yearly function of a life or a sum, and so counts its terms in whole years.
@@ -540,10 +531,16 @@ impl Judge<'_> {
                 (report.hint, report.mended) = (None, None);
             }
             // A grid may hold points that the assumptions or the definitions leave out.
-            if worst.as_ref().is_none_or(|worst| {
-                (report.is_outside, report.verdict) < (worst.is_outside, worst.verdict)
-            }) {
-                worst = Some(report);
+            match &mut worst {
+                Some(worst)
+                    if (worst.verdict, report.verdict) == (Verdict::Proved, Verdict::Proved) =>
+                {
+                    worst.absorb(report)
+                }
+                Some(worst)
+                    if (report.is_outside, report.verdict) >= (worst.is_outside, worst.verdict) => {
+                }
+                _ => worst = Some(report),
             }
             if worst
                 .as_ref()
@@ -551,6 +548,12 @@ impl Judge<'_> {
             {
                 break;
             }
+        }
+        if let Some(worst) = worst.as_mut().filter(|_| !step.grid.0.is_empty()) {
+            let mut setting = Setting::clone(&claim.setting);
+            // What is said of the grid's own variables may hold at some of its points alone.
+            setting.assumptions.clear();
+            worst.drop_implied_conditions(&setting);
         }
         Ok(StepReport {
             line: self.document.source.line(step.span),
@@ -591,11 +594,21 @@ impl Judge<'_> {
             ..Goal::new(&step.left, &step.right, setting)
         };
         if witnesses.is_empty() && !setting.suppositions.is_empty() {
+            let mut functions = setting
+                .witnesses
+                .iter()
+                .flat_map(|witness| &witness.functions);
+            let has_signs = functions.any(|function| function.0.positive);
+            let signs = if has_signs {
+                " and the declared signs"
+            } else {
+                ""
+            };
             return Ok(StepReport {
                 is_assumed,
-                ..undecided(
-                    "no `witness` is proved to meet the suppositions, so they may contradict each other".to_owned(),
-                )
+                ..undecided(format!(
+                    "no `witness` is proved to meet the suppositions{signs}, so they may contradict each other"
+                ))
             });
         }
         let equation = Equation {

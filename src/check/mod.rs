@@ -2,6 +2,7 @@
 
 mod calculator;
 mod causes;
+mod conditions;
 mod counterexample;
 mod doubtful;
 mod exact;
@@ -18,6 +19,7 @@ mod soundness;
 mod steering;
 mod trial;
 mod values;
+mod whole_terms;
 mod witness;
 
 use std::collections::HashMap;
@@ -173,8 +175,8 @@ struct Judge<'a> {
     explain: bool,
     /// The proved claims, by where they start.
     lemmas: HashMap<usize, Lemma>,
-    /// Whether a witness meets a supposition, by the address of the one and the start of the other.
-    witnesses: HashMap<(usize, usize), bool>,
+    /// The conditions under which a witness meets a supposition, by the address of the one and the start of the other.
+    witnesses: HashMap<(usize, usize), Option<Vec<crate::model::Condition>>>,
     wrong_numbers: Vec<causes::WrongNumber>,
 }
 

@@ -16,6 +16,8 @@ pub(super) struct Needs {
     pub(super) tables: Vec<Handle<Table>>,
     pub(super) models: Vec<Handle<Model>>,
     pub(super) functions: BTreeSet<Handle<Declared>>,
+    /// The uses of functions that are declared positive.
+    pub(super) positive: Vec<Expr>,
     /// The numbers in it, which samples must reach and pass.
     pub(super) numbers: BTreeSet<Rational>,
     /// Those that are part of an age, a term or a bound.
@@ -141,6 +143,8 @@ impl Needs {
             }
             Node::Declared(function, _) => {
                 self.functions.insert(function.clone());
+                self.positive
+                    .extend(function.positive.then(|| part.clone()));
                 Vec::new()
             }
             _ => Vec::new(),

@@ -215,12 +215,15 @@ impl<'a> Ranges<'a> {
         let ([low, high], sides) = self.extremes(calculator, values, effort)?;
         let tolerance = match self.within {
             None => Real::ZERO,
-            Some(Tolerance::Absolute(size)) => size.clone().into(),
-            Some(Tolerance::Relative(share)) => sides[0].scaled(&if sides[0].to_f64() < 0.0 {
-                -share
-            } else {
-                share.clone()
-            }),
+            Some(Tolerance::Absolute(size)) => calculator.value(size, values, effort)?,
+            Some(Tolerance::Relative(share)) => {
+                let part = &sides[0] * &calculator.value(share, values, effort)?;
+                if sides[0].to_f64() < 0.0 {
+                    -&part
+                } else {
+                    part
+                }
+            }
         };
         let gap = &sides[0] - &sides[1];
         let allowed = match gap.to_f64() > 0.0 {

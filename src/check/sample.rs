@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::needs::Needs;
 use super::solving::is_root;
+use super::witness::marks_of_a_table;
 use crate::LifeTable;
 use crate::algebra::{Precision, Rational, Real};
 use crate::model::{
@@ -367,8 +368,30 @@ impl<'a> Sampler<'a> {
         (inequalities
             .iter()
             .all(|condition| self.holds(&sample, condition))
-            && equations.iter().all(still_holds))
+            && equations.iter().all(still_holds)
+            && witness.is_none_or(|witness| !self.discredits(&sample, witness)))
         .then_some(sample)
+    }
+
+    /// Whether a witness is surely no life table at this sample, or breaks a declared sign where the claim uses it.
+    fn discredits(&self, sample: &Sample, witness: &Witness) -> bool {
+        let signs = self.needs.positive.iter().map(|value| Condition {
+            left: value.clone(),
+            relation: Relation::Greater,
+            right: 0.into(),
+        });
+        let of_law = witness.law.iter().flat_map(|law| marks_of_a_table(&law.1));
+        signs.chain(of_law).any(|condition| {
+            let gap = self.evaluate(
+                sample,
+                Precision::Machine,
+                CONDITION_BUDGET / 100,
+                |evaluator| evaluator.gap(&condition),
+            );
+            gap.ok()
+                .and_then(|gap| gap.sign())
+                .is_some_and(|order| !condition.relation.admits(order))
+        })
     }
 
     fn draw(&mut self, witness: Option<&Witness>, conditions: &[&Condition]) -> Option<Sample> {

@@ -80,7 +80,7 @@ impl Calculation {
         self
     }
 
-    /// The rate, written `5%` or `0.05`.
+    /// The rate, written `5%`, `0.05` or `exp(0.05) - 1`.
     pub fn interest(self, rate: impl Into<String>) -> Self {
         Self {
             interest: Some(rate.into()),
@@ -123,7 +123,7 @@ impl Calculation {
             .as_deref()
             .map(parse_rate)
             .transpose()?
-            .map(|rate| format!("interest 100*({rate})%"));
+            .map(|rate| format!("interest 100*({})%", rate.expression));
         let parts = [
             self.expression.clone(),
             self.ranges.join(", "),

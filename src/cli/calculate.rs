@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::{Args, ValueEnum};
 use viager::{Calculation, Error, Target};
 
-use super::options::{FormatName, Selectors};
+use super::options::{FormatName, Selectors, count};
 use super::{Failure, terminal};
 
 /// Print the value of an expression, with every digit settled
@@ -21,14 +21,14 @@ pub struct Eval {
     /// `sult` or a table file; NAME=FILE is the table of lives such as 62@NAME
     #[arg(long)]
     table: Vec<String>,
-    /// The yearly rate, such as 5%
+    /// The yearly rate, such as 5% or 'exp(0.05) - 1'
     #[arg(long, allow_hyphen_values = true, value_name = "RATE")]
     interest: Option<String>,
     /// Survival between whole ages: udd, constant-force, balducci or woolhouse
     #[arg(long, value_name = "ASSUMPTION")]
     fractional: Option<String>,
     /// The decimals of the value
-    #[arg(long, default_value_t = 6, value_name = "N")]
+    #[arg(long, default_value_t = 6, value_name = "N", value_parser = count::<u32>)]
     digits: u32,
     /// As a fraction
     #[arg(long, conflicts_with = "digits")]

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::{ArgGroup, Args, ValueEnum};
 use viager::{Annuity, Basis, Benefits, Error, Method};
 
-use super::options::{FormatName, Selectors, open};
+use super::options::{FormatName, Selectors, count, open, rejoined};
 use super::{Failure, terminal};
 
 const EXAMPLES: &str = "\
@@ -36,7 +36,7 @@ pub struct Arguments {
     )]
     by_count: Vec<String>,
     /// All-symbolic benefits on this many lives
-    #[arg(long, group = "benefits", value_name = "K")]
+    #[arg(long, group = "benefits", value_name = "K", value_parser = count::<usize>)]
     lives: Option<usize>,
     /// With --lives: a symbol for every order of deaths too
     #[arg(long, requires = "lives")]
@@ -85,13 +85,13 @@ struct Payment {
     #[arg(long)]
     immediate: bool,
     /// For at most this many years
-    #[arg(long, visible_alias = "temporary", value_name = "YEARS")]
+    #[arg(long, visible_alias = "temporary", value_name = "YEARS", value_parser = count::<u16>)]
     term: Option<u16>,
     /// Starting this many years from now
-    #[arg(long, visible_alias = "deferred", value_name = "YEARS")]
+    #[arg(long, visible_alias = "deferred", value_name = "YEARS", value_parser = count::<u16>)]
     defer: Option<u16>,
     /// Once, after this many years: a pure endowment
-    #[arg(long, value_name = "YEARS", conflicts_with_all = ["due", "immediate", "term", "defer"])]
+    #[arg(long, value_name = "YEARS", value_parser = count::<u16>, conflicts_with_all = ["due", "immediate", "term", "defer"])]
     endowment: Option<u16>,
 }
 
@@ -104,7 +104,7 @@ struct Value {
     /// `sult` or a table file; once for all lives, or once for each
     #[arg(long, requires = "ages")]
     table: Vec<String>,
-    /// The yearly rate, such as 5%
+    /// The yearly rate, such as 5% or 'exp(0.05) - 1'
     #[arg(
         long,
         requires = "ages",
@@ -116,7 +116,7 @@ struct Value {
     #[arg(long, value_parser = ["udd"], value_name = "ASSUMPTION")]
     fractional: Option<String>,
     /// The decimals of the value
-    #[arg(long, default_value_t = 6, value_name = "N")]
+    #[arg(long, default_value_t = 6, value_name = "N", value_parser = count::<u32>)]
     digits: u32,
 }
 
@@ -145,7 +145,7 @@ impl Arguments {
             (Some(file), _) => Benefits::read(open(file)?, self.default.as_deref(), bar),
             (_, Some(lives)) if self.order => Benefits::symbolic_by_order(lives),
             (_, Some(lives)) => Benefits::symbolic(lives),
-            _ if self.pay.is_empty() => Benefits::by_count(&self.by_count),
+            _ if self.pay.is_empty() => Benefits::by_count(&rejoined(&self.by_count)),
             _ => Benefits::from_payments(&self.pay, self.default.as_deref()),
         }
     }
@@ -159,7 +159,8 @@ impl Arguments {
             digits,
         } = &self.value;
         let basis = |interest| {
-            Basis::new(ages, self.selectors.load(table)?, interest)?.with_decimals(*digits)
+            Basis::new(&rejoined(ages), self.selectors.load(table)?, interest)?
+                .with_decimals(*digits)
         };
         let basis = interest.as_deref().map(basis).transpose()?;
         Ok(if fractional.is_some() {

@@ -25,6 +25,26 @@ impl From<FormatName> for Format {
     }
 }
 
+/// A whole number in a flag, which may be written as an expression.
+pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T, Error> {
+    let too_large = |_| Error::Limit("it is past the limit for this option".into());
+    viager::parse_count(text)?.try_into().map_err(too_large)
+}
+
+/// A list that was cut at its commas, with what stood inside brackets joined again.
+pub fn rejoined(parts: &[String]) -> Vec<String> {
+    let mut whole: Vec<String> = Vec::new();
+    for part in parts {
+        match whole.last_mut() {
+            Some(last) if last.matches('(').count() > last.matches(')').count() => {
+                last.extend([",", part])
+            }
+            _ => whole.push(part.clone()),
+        }
+    }
+    whole
+}
+
 /// Reads a file, or standard input for `-`.
 pub fn open(path: &Path) -> Result<Input, Error> {
     if path == Path::new("-") {

@@ -83,8 +83,8 @@ pub(crate) struct Step {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Tolerance {
-    Absolute(Rational),
-    Relative(Rational),
+    Absolute(Expr),
+    Relative(Expr),
 }
 
 /// Values for some variables, in every combination.

@@ -1,5 +1,6 @@
 //! Names, statuses and assumptions: the checked expressions that everything else reads.
 
+mod capture;
 mod document;
 mod expr;
 mod function;
@@ -19,9 +20,9 @@ pub(crate) use expr::{Calculus, Expr, Interest, Math, Node, Series, Sort, Value,
 pub(crate) use function::{Column, Function, Timing};
 pub(crate) use handle::Handle;
 pub(crate) use predicate::Predicate;
-pub(crate) use read::{ReadOptions, Reader, Source, is_built_in_value};
+pub(crate) use read::{Constant, ReadOptions, Reader, Source, is_built_in_value};
 pub(crate) use setting::{
-    Condition, Declared, Formula, Fractional, Law, Setting, Table, TableKind, Witness,
+    Condition, Declared, Formula, Fractional, Law, Multiple, Setting, Table, TableKind, Witness,
 };
 pub(crate) use states::{Model, ModelKind, Person, Rate, StateFunction, StateValue};
 pub(crate) use status::{Count, Life, Status};

@@ -69,11 +69,18 @@ impl Expr {
                 variable.name.clone(),
                 Some(at).filter(|at| at.to_string() != variable.name),
             ),
-            (_, Node::Var(outer)) if !body.free_variables().contains(outer) => (
-                body.substituted(&[(variable.clone(), at.clone())]),
-                outer.name.clone(),
-                None,
-            ),
+            // A `let` in the body knows the variable by its own name alone.
+            (_, Node::Var(outer))
+                if !body.free_variables().contains(outer)
+                    && (outer.name == variable.name
+                        || !body.contains(|node| matches!(node, Node::Defined { .. }))) =>
+            {
+                (
+                    body.substituted(&[(variable.clone(), at.clone())]),
+                    outer.name.clone(),
+                    None,
+                )
+            }
             _ => (body.clone(), variable.name.clone(), Some(at)),
         }
     }

@@ -26,7 +26,51 @@ pub(crate) enum TableKind {
     Data(Arc<LifeTable>),
     Law(Law),
     /// Another table with every q multiplied, up to 1.
-    Scaled(Handle<Table>, Expr),
+    Scaled(Handle<Table>, Multiple),
+}
+
+/// What another table is multiplied by.
+#[derive(Clone, Debug)]
+pub(crate) enum Multiple {
+    Same(Expr),
+    /// A constant for the q of each age, and one for l at the first. Irrational entries are kept so.
+    ByAge {
+        first_age: i64,
+        of_q: Arc<[Expr]>,
+        of_l: Expr,
+    },
+}
+
+impl Multiple {
+    pub(crate) fn of_q(&self, age: i64) -> Expr {
+        match self {
+            Self::Same(multiple) => multiple.clone(),
+            Self::ByAge {
+                first_age, of_q, ..
+            } => {
+                let row = usize::try_from(age - first_age).ok();
+                row.and_then(|row| of_q.get(row))
+                    .cloned()
+                    .unwrap_or_else(|| 1.into())
+            }
+        }
+    }
+
+    /// The multiple of l at the first age.
+    pub(crate) fn of_l(&self) -> Expr {
+        match self {
+            Self::Same(_) => 1.into(),
+            Self::ByAge { of_l, .. } => of_l.clone(),
+        }
+    }
+
+    /// The multiple of every q. No other can hold a variable.
+    pub(crate) fn as_same(&self) -> Option<&Expr> {
+        match self {
+            Self::Same(multiple) => Some(multiple),
+            Self::ByAge { .. } => None,
+        }
+    }
 }
 
 impl TableKind {
@@ -81,7 +125,7 @@ pub(crate) struct Condition {
 }
 
 /// A law and functions that meet the suppositions, on which the numeric back-end checks what follows from them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Witness {
     pub(crate) law: Option<(Handle<Table>, Law)>,
     pub(crate) functions: Vec<(Handle<Declared>, Formula)>,

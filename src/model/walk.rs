@@ -244,7 +244,7 @@ impl Sources {
             .laws()
             .flat_map(|law| [&law.formula.body].into_iter().chain(&law.until));
         let multiples = self.tables.iter().filter_map(|table| match &table.kind {
-            TableKind::Scaled(_, multiple) => Some(multiple),
+            TableKind::Scaled(_, multiple) => multiple.as_same(),
             _ => None,
         });
         of_laws
@@ -276,7 +276,9 @@ impl Sources {
             }
             TableKind::Scaled(base, factor) => {
                 self.add_table(base, visitor);
-                factor.visit_with_sources(visitor, self);
+                if let Some(factor) = factor.as_same() {
+                    factor.visit_with_sources(visitor, self);
+                }
             }
         }
     }

@@ -173,7 +173,8 @@ impl Evaluator<'_> {
         };
         let base = self.curve(&base, self.curves[index].selected)?;
         let normal = self.year(base, age)?;
-        let scaled = &Real::ONE - &(&(&Real::ONE - &normal) * &not_negative(self.value(&factor)?)?);
+        let scaled = &Real::ONE
+            - &(&(&Real::ONE - &normal) * &not_negative(self.value(&factor.of_q(age))?)?);
         // A table that closes stays closed.
         Ok(if normal.is_exactly_zero() || sign(&scaled)?.is_lt() {
             Real::ZERO
@@ -237,9 +238,10 @@ impl Evaluator<'_> {
                     .filter(|start| !start.is_exactly_zero())
                     .unwrap_or_else(|| radix.into()))
             }
-            (TableKind::Scaled(base, _), _, selected) => self
-                .curve(base, selected)
-                .and_then(|base| self.living_at_whole_age(base, first)),
+            (TableKind::Scaled(base, multiple), _, selected) => {
+                let base = self.curve(base, selected)?;
+                Ok(&self.living_at_whole_age(base, first)? * &self.value(&multiple.of_l())?)
+            }
             _ => self.living_by_formula(index, &first.into()),
         }
     }

@@ -51,7 +51,7 @@ impl GroupValues {
     /// With `exact`, rational inputs stay fractions. `None` if the precision is too low.
     pub(crate) fn new(
         lives: &[Life],
-        rate: &Rational,
+        rate: &Real,
         timing: Timing,
         precision: Precision,
         exact: bool,
@@ -64,7 +64,7 @@ impl GroupValues {
                 value.inexact(precision)
             }
         };
-        let v = input(Real::ONE.over(&(rate + &Rational::ONE).into())?);
+        let v = input(Real::ONE.over(&(rate + &Real::ONE))?);
         let (mut discount, mut alive) = (Real::ONE, vec![Real::ONE; lives.len()]);
         // A payment of nothing gives the columns their length when no real one falls due.
         let mut payments = vec![(Real::ZERO, alive.clone())];

@@ -62,7 +62,7 @@ fn parents(sequences: &[Vec<usize>]) -> Vec<usize> {
 }
 
 impl Timeline {
-    pub(crate) fn new(lives: &[Life], rate: &Rational, timing: Timing) -> Option<Self> {
+    pub(crate) fn new(lives: &[Life], rate: &Real, timing: Timing) -> Option<Self> {
         const MOST_YEARS: u32 = 2500;
         let mut timeline = Self {
             alive: Vec::new(),

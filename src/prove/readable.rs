@@ -451,6 +451,19 @@ impl Engine<'_> {
                 .collect::<Polynomial>()
         };
         let (larger, smaller) = (Fraction::from(part(true)), Fraction::from(part(false)));
+        // `ln(c) < ln(7)` is `c < 7`.
+        let base = |term: &(Monomial, Rational)| self.base_of_logarithm(&term.0.clone().into());
+        if let Some(bases) = sum.terms().iter().map(base).collect::<Option<Vec<_>>>()
+            && bases.iter().any(|base| base.as_constant().is_some())
+            && bases
+                .iter()
+                .filter(|base| base.as_constant().is_none())
+                .count()
+                == 1
+            && sum.terms().iter().all(|term| term.1.abs() < 20.into())
+        {
+            return self.condition(&self.sub(&self.exp(&larger)?, &self.exp(&smaller)?)?, is);
+        }
         let (up, down) = match is {
             Is::AtLeast0 => (Relation::AtLeast, Relation::AtMost),
             Is::Above0 => (Relation::Greater, Relation::Less),

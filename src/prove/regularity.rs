@@ -229,7 +229,7 @@ pub(super) fn hidden_jump(goal: &Goal, sources: &Sources) -> Option<&'static str
 /// The multiples of q that may be zero. No one would die then, unless a listed table closes.
 pub(super) fn doubtful_multiples<'s>(goal: &Goal, sources: &'s Sources) -> Vec<&'s Expr> {
     let multiples = sources.tables.iter().filter_map(|table| match &table.kind {
-        TableKind::Scaled(base, multiple) if base.kind.listed().is_none() => Some(multiple),
+        TableKind::Scaled(base, multiple) if base.kind.listed().is_none() => multiple.as_same(),
         _ => None,
     });
     multiples

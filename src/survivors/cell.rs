@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::algebra::{Budget, Fraction, OverBudget, Rational, Symbol};
 use crate::error::quoted;
-use crate::syntax::{Kind, Node, parse_expression};
+use crate::syntax::{Kind, Literal, Node, parse_expression};
 
 const MONTHS: &str = "jan feb mar apr may jun jul aug sep sept oct nov dec mär mrz mai okt dez \
                       janv févr mars avr juin juil août déc";
@@ -43,15 +43,52 @@ pub(super) fn parse(text: &str) -> Result<Node, String> {
     } else if text.contains('#') {
         "has a `#` in it"
     } else {
-        return parse_expression(text).map_err(|error| {
-            format!(
-                "cannot read the benefit {}: {}",
-                quoted(text),
-                error.in_one_line()
-            )
-        });
+        let unreadable =
+            |cause: String| format!("cannot read the benefit {}: {cause}", quoted(text));
+        let mut node = parse_expression(text).map_err(|error| unreadable(error.in_one_line()))?;
+        return fold_constants(&mut node, text)
+            .map(|()| node)
+            .map_err(unreadable);
     };
     Err(format!("the benefit {} {cause}", quoted(text)))
+}
+
+/// Replaces each function of numbers, and each root of a number, by its value.
+fn fold_constants(node: &mut Node, text: &str) -> Result<(), String> {
+    let is_whole =
+        |node: &Node| matches!(&node.kind, Kind::Number(literal) if literal.value.is_integer());
+    let is_function = match &node.kind {
+        Kind::Power(_, exponent) => !is_whole(exponent),
+        kind => matches!(kind, Kind::Call { .. }),
+    };
+    let mut symbols = BTreeSet::new();
+    is_function.then(|| collect_symbols(node, &mut symbols));
+    if is_function && symbols.is_empty() {
+        let typed = &text[node.span.range()];
+        let value = crate::constant::read_constant(typed)?
+            .exact()
+            .cloned()
+            .ok_or_else(|| {
+                format!(
+                    "the factors are exact, so a benefit must be rational; write a symbol for {}",
+                    quoted(typed)
+                )
+            })?;
+        node.kind = Kind::Number(Literal {
+            value,
+            decimals: 0,
+            percent: false,
+        });
+    }
+    match &mut node.kind {
+        Kind::Sum(parts) | Kind::Product(parts) => parts
+            .iter_mut()
+            .try_for_each(|part| fold_constants(&mut part.1, text)),
+        Kind::Power(base, exponent) => {
+            fold_constants(base, text).and_then(|()| fold_constants(exponent, text))
+        }
+        _ => Ok(()),
+    }
 }
 
 pub(super) fn collect_symbols<'a>(node: &'a Node, symbols: &mut BTreeSet<&'a str>) {

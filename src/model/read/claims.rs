@@ -1,5 +1,6 @@
 //! Claims, suppositions and tables of values.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::names::{Env, Meaning, already_reported, did_you_mean};
@@ -40,33 +41,52 @@ impl Reader {
     }
 
     pub(super) fn tolerance(&mut self, node: &syntax::Node) -> Read<Tolerance> {
-        let size = self.number(node)?;
-        match size.is_negative() {
+        let size = self.constant(node)?;
+        match size.compared(0) == Some(Ordering::Less) {
             true => Err(node.span.error("a tolerance cannot be negative")),
-            false if self.text(node.span).ends_with(['%', '‰']) => Ok(Tolerance::Relative(size)),
-            false => Ok(Tolerance::Absolute(size)),
+            false if self.text(node.span).ends_with(['%', '‰']) => {
+                Ok(Tolerance::Relative(size.expression))
+            }
+            false => Ok(Tolerance::Absolute(size.expression)),
+        }
+    }
+
+    /// The first point, the step, and the last point that the range reaches.
+    fn range(&mut self, Range { from, to, by, .. }: &Range) -> Read<[Rational; 3]> {
+        let first = self.fraction(from, "the start of a range")?;
+        let end = self.constant(to)?;
+        let step = by.as_ref().map_or(Ok(Rational::ONE), |by| {
+            self.fraction(by, "the step of a range")
+        })?;
+        let length = &end.value - &first.clone().into();
+        if !step.is_positive() || length.sign() == Some(Ordering::Less) {
+            let span = from.span.to(by.as_ref().unwrap_or(to).span);
+            return Err(span
+                .error("this range is empty")
+                .help("it runs upward, by a positive step"));
+        }
+        match length
+            .bounds()
+            .map(|(low, high)| [low, high].map(|end| (&end / &step).floor()))
+        {
+            Some([steps, most]) if steps == most => {
+                let last = &first + &(&steps * &step);
+                Ok([first, step, last])
+            }
+            _ => Err(to.span.error(
+                "it cannot be told whether the range reaches this end; write it more simply",
+            )),
         }
     }
 
     pub(super) fn grid(&mut self, ranges: &[Range]) -> Read<Grid> {
         let (mut grid, mut points) = (Grid::default(), 1_usize);
-        for Range {
-            variable,
-            from,
-            to,
-            by,
-        } in ranges
-        {
-            let (first, last) = (self.number(from)?, self.number(to)?);
-            let step = by
-                .as_ref()
-                .map_or(Ok(Rational::ONE), |by| self.number(by))?;
-            let span = from.span.to(by.as_ref().unwrap_or(to).span);
-            if !step.is_positive() || last < first {
-                return Err(span
-                    .error("this range is empty")
-                    .help("it runs upward, by a positive step"));
-            }
+        for range in ranges {
+            let [first, step, last] = self.range(range)?;
+            let span = range
+                .from
+                .span
+                .to(range.by.as_ref().unwrap_or(&range.to).span);
             let count = (&(&last - &first) / &step)
                 .floor()
                 .to_i64()
@@ -75,7 +95,7 @@ impl Reader {
             if points > MOST_POINTS {
                 return Err(span.error("the limit for a grid is 1,000,000 points"));
             }
-            let name = variable;
+            let name = &range.variable;
             let variable = self.settable(name)?;
             if grid.variables().any(|other| *other == variable) {
                 return Err(name.span.error("this variable has a range already"));
@@ -303,12 +323,14 @@ impl Reader {
         }
         let decimals = digits.map_or(Ok(6), |node| {
             let decimals = self
-                .number(node)?
-                .to_i64()
+                .whole(node)?
                 .and_then(|decimals| u32::try_from(decimals).ok());
             decimals
                 .filter(|decimals| *decimals <= 1000)
-                .ok_or_else(|| node.span.error("the decimals are a number from 0 to 1,000"))
+                .ok_or_else(|| {
+                    node.span
+                        .error("the decimals are a whole number from 0 to 1,000")
+                })
         })?;
         let columns = columns
             .iter()

@@ -3,13 +3,14 @@
 use super::names::{Binding, Env, Meaning, STATUS_FORMS, plain_name};
 use super::{Read, Reader};
 use crate::error::counted;
-use crate::model::{
-    Calculus, Expr, Function, Interest, Math, Node, Series, Sort, Sources, Status, Timing,
-};
+use crate::model::{Expr, Function, Interest, Math, Node, Status, Timing};
 use crate::syntax::{self, Kind, Span, Word, decimal_comma, is_decimal_comma};
 
 impl Reader {
     pub(super) fn scalar(&mut self, node: &syntax::Node, env: Env) -> Read<Expr> {
+        if env.rate_level < self.rate_level {
+            return self.at_its_own_rate(node, env);
+        }
         if let Some(body) = self.through_let(node, env, &mut Self::scalar) {
             return body.map(|body| self.under_its_name(node, env, body));
         }
@@ -111,9 +112,8 @@ impl Reader {
 
     fn name(&mut self, name: &str, span: Span, env: Env) -> Read<Expr> {
         match (env.local(name), self.names.values.get(name, env.epoch)) {
-            (Some(Binding::Bound(variable)), _) | (_, Some(Meaning::Variable(variable))) => {
-                Ok(variable.into())
-            }
+            (Some(Binding::Bound(variable)), _) => Ok(variable.into()),
+            (_, Some(Meaning::Variable(variable))) => Ok(env.moving(variable).into()),
             _ => match Interest::NAMES
                 .iter()
                 .find(|entry| entry.0 == plain_name(name))
@@ -122,38 +122,6 @@ impl Reader {
                 None => Err(self.unknown_value(plain_name(name), span)),
             },
         }
-    }
-
-    fn series(
-        &mut self,
-        name: &Word,
-        variable: &Word,
-        [from, to, body]: [&syntax::Node; 3],
-        env: Env,
-    ) -> Read<Expr> {
-        let bound = self.fresh_like(&variable.text, env.epoch, Sort::Term);
-        let mut binding = std::iter::once((variable.text.as_str(), Binding::Bound(bound.clone())));
-        let series = Series {
-            calculus: if name.text == "sum" {
-                Calculus::Sum
-            } else {
-                Calculus::Integral
-            },
-            from: self.scalar(from, env)?,
-            to: (!matches!(&to.kind, Kind::Name(name) if name == "inf"))
-                .then(|| self.scalar(to, env))
-                .transpose()?,
-            body: env.with(&mut binding, &mut |env| self.scalar(body, env))?,
-            variable: bound,
-        };
-        if series.calculus == Calculus::Sum {
-            require_whole(&series.from, from.span, "the bound of a sum")?;
-            series
-                .to
-                .iter()
-                .try_for_each(|bound| require_whole(bound, to.span, "the bound of a sum"))?;
-        }
-        Ok(Node::Series(series).into())
     }
 
     pub(super) fn check_arity(
@@ -216,11 +184,8 @@ impl Reader {
         match text {
             "at" => {
                 self.check_arity(name, arguments, 2, 2)?;
-                Ok(Node::At {
-                    rate: self.scalar(&arguments[0], env)?,
-                    body: self.scalar(&arguments[1], env)?,
-                }
-                .into())
+                let rate = self.scalar(&arguments[0], env)?;
+                self.under_rate(rate, &arguments[1], env)
             }
             "if" => self.branches(name, arguments, env),
             "diff" => self.derivative(name, arguments, env),
@@ -231,66 +196,6 @@ impl Reader {
             "qind" => Err(span.error("`qind` needs two states, as in `qind[active, dead](x)`")),
             _ => Err(self.unknown_function(name, env)),
         }
-    }
-
-    fn derivative(&mut self, name: &Word, arguments: &[syntax::Node], env: Env) -> Read<Expr> {
-        self.check_arity(name, arguments, 2, 3)?;
-        let Kind::Name(letter) = &arguments[1].kind else {
-            return Err(arguments[1]
-                .span
-                .error("a derivative is taken in a variable, as in `diff(l(x), x)`"));
-        };
-        let outer = self.scalar(&arguments[1], env)?;
-        let at = arguments
-            .get(2)
-            .map_or(Ok(outer.clone()), |point| self.scalar(point, env))?;
-        let variable = self.fresh_like(letter, env.epoch, Sort::Real);
-        let moved = Expr::from(&variable);
-        let in_a_parameter = || {
-            arguments[1]
-                .span
-                .error("a derivative in the parameter of a law or a model is not supported")
-        };
-        let (body, at) = match &*outer {
-            // Substituting afterwards lets the derivative see the variable inside a `let`.
-            Node::Var(free) if env.local(letter).is_none() => {
-                let body = self
-                    .scalar(&arguments[0], env)?
-                    .substituted(&[(free.clone(), moved)]);
-                if body.free_variables().contains(free) {
-                    return Err(in_a_parameter());
-                }
-                (body, at)
-            }
-            Node::Interest(rate) if env.local(letter).is_none() => {
-                let one = || Expr::from(1);
-                let rate = match rate {
-                    Interest::I => moved,
-                    Interest::V => one() / moved - one(),
-                    Interest::D => moved.clone() / (one() - moved),
-                    Interest::Delta => Expr::math(Math::Exp, moved) - one(),
-                };
-                let body = self.scalar(&arguments[0], env)?;
-                if Sources::of([&body]).parts().any(Expr::uses_rate) {
-                    return Err(in_a_parameter());
-                }
-                (Node::At { rate, body }.into(), at)
-            }
-            _ if env.local(letter).is_some() => {
-                let mut binding =
-                    std::iter::once((letter.as_str(), Binding::Bound(variable.clone())));
-                (
-                    env.with(&mut binding, &mut |env| self.scalar(&arguments[0], env))?,
-                    at,
-                )
-            }
-            _ => {
-                return Err(arguments[1].span.error(format!(
-                    "`{letter}` is defined by `let`, and is not a variable"
-                )));
-            }
-        };
-        Ok(Node::Diff { variable, body, at }.into())
     }
 
     fn value(
@@ -372,14 +277,6 @@ fn fits(function: Function, status: &Status) -> Result<(), &'static str> {
                 _ => Ok(()),
             }
         }
-    }
-}
-
-fn require_whole(value: &Expr, span: Span, what: &str) -> Read<()> {
-    if value.as_rational().is_some_and(|value| !value.is_integer()) {
-        Err(span.error(format!("{what} must be whole")))
-    } else {
-        Ok(())
     }
 }
 

@@ -1,8 +1,10 @@
 //! From the tree to checked expressions: names are resolved, and statuses are matched to functions.
 
 mod audit;
+mod binders;
 mod branches;
 mod claims;
+mod constants;
 mod doubts;
 mod expression;
 mod names;
@@ -11,22 +13,27 @@ mod settings;
 mod source;
 mod states;
 mod status;
+mod typed_table;
 
 use std::sync::Arc;
 
 use super::{Document, Expr, Grid, Handle, Item, Setting, Sort, Table, TableKind, Variable};
+use crate::algebra::{Precision, Real};
 use crate::syntax::{self, Diagnostic, Span, Statement};
 use crate::{Error, Input, LifeTable};
+pub(crate) use constants::Constant;
 pub(crate) use names::is_built_in_value;
 use names::{Env, Meaning, Names};
 pub(crate) use source::Source;
 
 type Read<T> = Result<T, Diagnostic>;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct ReadOptions {
     /// Whether a bare `a` or `s` in LaTeX is paid in advance.
     pub(crate) bare_a_is_due: bool,
+    /// Gives the value of a constant, or why it has none.
+    pub(crate) enclose: fn(&Expr, Precision) -> Result<Real, String>,
 }
 
 /// Reads the statements of one source in order.
@@ -45,6 +52,9 @@ pub(crate) struct Reader {
     depth: usize,
     /// Where an age is being read: the table and the age at selection found in it so far.
     marks: Option<status::Marks>,
+    /// How many `at`s are open, and the arguments that wait for one to close.
+    rate_level: usize,
+    held: Vec<binders::Held>,
     errors: Vec<Diagnostic>,
 }
 
@@ -115,6 +125,8 @@ impl Reader {
             fuel: 0,
             depth: 0,
             marks: None,
+            rate_level: 0,
+            held: Vec::new(),
             errors: Vec::new(),
         };
         reader.reset();
@@ -172,6 +184,7 @@ impl Reader {
 
     fn refuel(&mut self) {
         (self.fuel, self.depth, self.marks) = (1_000_000, 0, None);
+        self.held.clear();
     }
 
     fn handle<T>(&mut self, item: T) -> Handle<T> {
@@ -338,7 +351,8 @@ impl Reader {
                 .and_then(|input| Benefits::read(input, None, &())),
             ("pay", _) => Benefits::from_payments(texts, None),
             ("by-count", _) => Benefits::by_count(texts),
-            ("lives", [count]) => Benefits::symbolic(count.parse().unwrap_or(0)),
+            ("lives", [count]) => crate::parse_count(count)
+                .and_then(|count| Benefits::symbolic(count.try_into().unwrap_or(usize::MAX))),
             _ => {
                 return Err(kind.span.error(
                     "expected `file \"…\"`, `pay \"x=1\", …`, `by-count 1, 2` or `lives 3`",

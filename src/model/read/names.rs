@@ -104,6 +104,17 @@ impl Names {
 pub(super) struct Env<'a> {
     pub(super) epoch: usize,
     pub(super) locals: Option<&'a Local<'a>>,
+    /// The derivatives around this text, and around the use of the `let` that it is in.
+    pub(super) moved: Option<&'a Moved<'a>>,
+    /// How many `at`s and derivatives in the rate are around it in the same way.
+    pub(super) rate_level: usize,
+}
+
+/// A declared variable, and the one that a derivative binds in its place.
+pub(super) struct Moved<'a> {
+    pub(super) declared: &'a Var,
+    pub(super) bound: &'a Var,
+    pub(super) outer: Option<&'a Moved<'a>>,
 }
 
 pub(super) struct Local<'a> {
@@ -122,7 +133,16 @@ impl<'a> Env<'a> {
     pub(super) const TOP: Self = Self {
         epoch: usize::MAX,
         locals: None,
+        moved: None,
+        rate_level: 0,
     };
+
+    /// The variable that a declared one stands for here.
+    pub(super) fn moving(self, declared: &'a Var) -> &'a Var {
+        std::iter::successors(self.moved, |moved| moved.outer)
+            .find(|moved| moved.declared == declared)
+            .map_or(declared, |moved| moved.bound)
+    }
 
     pub(super) fn local(self, name: &str) -> Option<&'a Binding<'a>> {
         std::iter::successors(self.locals, |local| local.outer)
@@ -139,12 +159,12 @@ impl<'a> Env<'a> {
         match bindings.next() {
             None => inside(self),
             Some((name, binding)) => Env {
-                epoch: self.epoch,
                 locals: Some(&Local {
                     name,
                     binding,
                     outer: self.locals,
                 }),
+                ..self
             }
             .with(bindings, inside),
         }
@@ -435,6 +455,7 @@ impl Reader {
         let inner = Env {
             epoch,
             locals: None,
+            ..env
         };
         Some(self.deeper(node.span, |reader| {
             inner.with(&mut bindings, &mut |env| {

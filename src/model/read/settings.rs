@@ -1,5 +1,6 @@
 //! Statements that set something: assumptions, numbers, tables and laws.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -8,10 +9,9 @@ use super::names::{Env, Meaning, plain_name};
 use super::{Read, Reader};
 use crate::algebra::Rational;
 use crate::model::{
-    Condition, Expr, Formula, Fractional, Function, Interest, Item, Law, Life, Node, Relation,
-    Sort, Status, Table, TableKind, Witness,
+    Condition, Expr, Formula, Fractional, Function, Interest, Item, Law, Life, Multiple, Node,
+    Relation, Sort, Status, Table, TableKind, Witness,
 };
-use crate::mortality::{Listed, Makeham, Measure, Mortality};
 use crate::syntax::{self, Chain, Definition, FileSyntax, LawSyntax, Span, TableSource, Word};
 use crate::{LifeTable, Selection};
 
@@ -58,34 +58,11 @@ impl Reader {
         Item::Premise("Assume", String::new(), conditions)
     }
 
-    /// An expression whose variables all have numbers. They are put in, so that a later `given` cannot change it.
-    fn closed(&mut self, node: &syntax::Node) -> Read<Expr> {
-        let value = self
-            .scalar(node, Env::TOP)?
-            .substituted(&self.scope.setting.given);
-        match value.free_variables().first() {
-            Some(open) => Err(node
-                .span
-                .error(format!(
-                    "this must be a number, but `{}` has none",
-                    open.name
-                ))
-                .help("state a relation with `assume`")),
-            None => Ok(value),
-        }
-    }
-
-    pub(super) fn number(&mut self, node: &syntax::Node) -> Read<Rational> {
-        self.closed(node)?
-            .as_rational()
-            .ok_or_else(|| node.span.error("this must be a plain number"))
-    }
-
     pub(super) fn interest(&mut self, node: &syntax::Node) -> Read<Item> {
         let rate = self.closed(node)?;
         let is_percent = self.text(node.span).contains('%');
         match rate.as_rational() {
-            Some(value) if value <= Rational::from(-1) => {
+            _ if self.compared(&rate, -1).is_some_and(Ordering::is_le) => {
                 return Err(node.span.error("a rate of interest must be above -100%"));
             }
             Some(value) if value > Rational::ONE && !is_percent => {
@@ -121,9 +98,7 @@ impl Reader {
                 continue;
             }
             let (variable, value) = (self.settable(name)?, self.closed(node)?);
-            if variable.sort != Sort::Real
-                && value.as_rational().is_some_and(|value| value.is_negative())
-            {
+            if variable.sort != Sort::Real && self.compared(&value, 0) == Some(Ordering::Less) {
                 return Err(node.span.error("an age or a term cannot be negative"));
             }
             shown.push(equation((&variable).into(), value.clone()));
@@ -191,10 +166,7 @@ impl Reader {
         let kind = self.table_kind(source).and_then(|kind| {
             let Some(times) = times else { return Ok(kind) };
             let factor = self.scalar(times, Env::TOP)?;
-            if factor
-                .as_rational()
-                .is_some_and(|factor| factor.is_negative())
-            {
+            if self.compared(&factor, 0) == Some(Ordering::Less) {
                 return Err(times.span.error("a multiple of q cannot be negative"));
             }
             let base = match source {
@@ -203,7 +175,7 @@ impl Reader {
                 }
                 _ => self.handle(Table { name: None, kind }),
             };
-            Ok(TableKind::Scaled(base, factor))
+            Ok(TableKind::Scaled(base, Multiple::Same(factor)))
         });
         match (kind, &name) {
             (Ok(kind), _) => self.set_table(name.as_deref(), kind),
@@ -230,12 +202,12 @@ impl Reader {
     }
 
     fn table_kind(&mut self, source: &TableSource) -> Read<TableKind> {
-        let (name, mortality) = match source {
-            TableSource::Named(word) if word.text == "any" => return Ok(TableKind::Any),
+        match source {
+            TableSource::Named(word) if word.text == "any" => Ok(TableKind::Any),
             TableSource::Named(word) if word.text.eq_ignore_ascii_case("sult") => {
-                return Ok(TableKind::Data(Arc::new(LifeTable::sult())));
+                Ok(TableKind::Data(Arc::new(LifeTable::sult())))
             }
-            TableSource::Named(word) => return Ok(self.named_table(word)?.kind.clone()),
+            TableSource::Named(word) => Ok(self.named_table(word)?.kind.clone()),
             TableSource::File(file) => {
                 let table = self
                     .document
@@ -245,77 +217,15 @@ impl Reader {
                 let table = table
                     .map_err(|error| file.path.span.error(error.to_string().replace("--", "")))?;
                 self.document.notes.extend(table.notes.iter().cloned());
-                return Ok(TableKind::Data(Arc::new(table)));
+                Ok(TableKind::Data(Arc::new(table)))
             }
-            TableSource::Makeham(span, parameters) => {
-                let numbers: Vec<Rational> = parameters
-                    .iter()
-                    .map(|node| self.number(node))
-                    .collect::<Read<_>>()?;
-                let law = <[Rational; 3]>::try_from(numbers)
-                    .ok()
-                    .and_then(Makeham::new);
-                let wrong = || {
-                    span.error("`makeham(A, B, c)` needs A >= 0, B > 0 and c > 1")
-                        .help("state another law with `law mu(x) = …`")
-                };
-                (
-                    self.text(*span).to_owned(),
-                    Mortality::Makeham(law.ok_or_else(wrong)?),
-                )
-            }
+            TableSource::Makeham(span, parameters) => self.makeham(*span, parameters),
             TableSource::Typed {
                 measure,
                 first_age,
                 values,
-            } => (
-                "the table".to_owned(),
-                self.typed_table(measure, first_age, values)?,
-            ),
-        };
-        Ok(TableKind::Data(Arc::new(LifeTable {
-            name,
-            mortality,
-            notes: Vec::new(),
-        })))
-    }
-
-    fn typed_table(
-        &mut self,
-        measure: &Word,
-        first_age: &syntax::Node,
-        values: &[syntax::Node],
-    ) -> Read<Mortality> {
-        let kind = match measure.text.as_str() {
-            "l" => Measure::L,
-            "q" => Measure::Q,
-            "p" => Measure::P,
-            _ => return Err(measure.span.error("expected `l`, `q` or `p`")),
-        };
-        let first = self
-            .number(first_age)?
-            .to_i64()
-            .filter(|age| age.abs() < 10_000);
-        let first =
-            first.ok_or_else(|| first_age.span.error("the first age must be a whole age"))?;
-        let entries = values
-            .iter()
-            .zip(first..)
-            .map(|(node, age)| Ok((node.span, age, self.number(node)?).into()));
-        let entries = entries.collect::<Read<_>>()?;
-        let listed =
-            Listed::new(kind, entries, measure.span).map_err(|(span, cause)| span.error(cause))?;
-        if kind != Measure::L {
-            let place = format!(
-                "{}:{}",
-                self.document.source.name,
-                self.document.source.line(measure.span)
-            );
-            self.document
-                .notes
-                .extend(listed.closing_note().map(|note| format!("{place}: {note}")));
+            } => self.typed_table(measure, first_age, values),
         }
-        Ok(Mortality::Listed(listed))
     }
 
     fn law(&mut self, definition: &Definition, until: Option<&syntax::Node>) -> Read<Law> {

@@ -49,6 +49,11 @@ impl Source {
             .partition_point(|start| *start <= span.start)
     }
 
+    /// The name and the line, as a note starts.
+    pub(super) fn place(&self, span: Span) -> String {
+        format!("{}:{}", self.name, self.line(span))
+    }
+
     /// Reads a file that the source names, from the source's own folder.
     pub(super) fn open(&self, path: &str) -> Result<Input, Error> {
         let path = self.folder.join(path.replace('\\', "/"));

@@ -134,13 +134,12 @@ impl Reader {
             return Ok(Status::Count(Count::Last, self.statuses(arguments, env)?));
         }
         self.check_arity(name, arguments, 2, usize::MAX)?;
-        let count = self
-            .scalar(&arguments[0], env)?
-            .as_rational()
-            .and_then(|count| usize::try_from(count.to_i64()?).ok());
+        let count = self.scalar(&arguments[0], env)?;
+        let count = self.valued(&count, arguments[0].span).ok();
+        let count = count.and_then(|count| usize::try_from(count.exact()?.to_i64()?).ok());
         let Some(count) = count.filter(|count| (1..arguments.len()).contains(count)) else {
             return Err(arguments[0].span.error(format!(
-                "this must be a number from 1 to {}",
+                "this must be a whole number from 1 to {}",
                 arguments.len() - 1
             )));
         };

@@ -97,7 +97,13 @@ pub(super) fn write(report: &DerivationReport, out: &mut dyn Write) -> io::Resul
                 .map(|life| life.1.as_str())
                 .collect::<Value>(),
         )?;
-        key(out, "interest", valuation.rate.plain())?;
+        let rate = &valuation.rate;
+        key(
+            out,
+            "interest",
+            rate.exact()
+                .map_or_else(|| rate.expression.to_string(), |rate| rate.plain()),
+        )?;
         for (name, figures) in [
             ("value", &valuation.from_decomposition),
             ("direct_value", &valuation.from_groups),

@@ -240,9 +240,12 @@ pub(super) fn value(
     } else {
         String::new()
     };
-    let rate = (&valuation.rate * &100.into()).plain();
+    let rate = match valuation.rate.exact() {
+        Some(rate) => format!("{}%", (rate * &100.into()).plain()),
+        None => format!("the rate {}", valuation.rate.expression),
+    };
     page.paragraph(&format!(
-        "Valued as {} at {rate}%{table}, with {}:",
+        "Valued as {} at {rate}{table}, with {}:",
         describe(report.annuity),
         lives.join("; ")
     ))?;
