@@ -93,7 +93,7 @@ pub(crate) fn parse_rate(text: &str) -> Result<Constant, Error> {
     let rate = parse_number(text).map_or_else(|| read_constant(text), |rate| Ok(rate.into()));
     let rate = rate.map_err(|cause| {
         fault(&format!(
-            "is not a number; write it as `2.5%` or `0.025`, with a point ({cause})"
+            "is not a number; write it as `2.5%` or `0.025`, with a point, and a force as `exp(0.025) - 1` ({cause})"
         ))
     })?;
     if rate.compared(-1) != Some(Ordering::Greater) {

@@ -136,7 +136,7 @@ impl Checker {
             }
         }
         if !errors.is_empty() {
-            return Err(document.source.errors(&errors));
+            return Err(document.refusal(&errors));
         }
         Ok(Checked { document, entries }.without_doubtful_failures())
     }

@@ -214,12 +214,12 @@ impl Report {
             .unwrap_or(Outcome::AsExpected)
     }
 
-    /// What was assumed in reading the files and their tables, for the user to see.
+    /// What was assumed in reading the files and their tables, and what may not be meant as it was read, for the user to see.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
         itertools::Itertools::unique(
             self.files
                 .iter()
-                .flat_map(|file| &file.document.notes)
+                .flat_map(|file| file.document.notes.iter().chain(&file.document.traps))
                 .map(String::as_str),
         )
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::calculator::Calculator;
 use super::{Table, on_large_stack};
 use crate::algebra::{Precision, Real};
-use crate::model::{Expr, Grid, ReadOptions, Reader, Setting, Source, Values};
+use crate::model::{Document, Expr, Grid, ReadOptions, Reader, Setting, Source, Values};
 use crate::numeric::Fault;
 use crate::syntax::Span;
 use crate::valuation::{checked_decimals, parse_rate};
@@ -117,7 +117,7 @@ impl Calculation {
     }
 
     /// Everything is put in one text, so that an error can show its line.
-    pub(super) fn read(&self) -> Result<(Expr, Grid, Setting, Vec<String>), Error> {
+    pub(super) fn read(&self) -> Result<(Expr, Grid, Setting, Document), Error> {
         let rate = self
             .interest
             .as_deref()
@@ -156,18 +156,19 @@ impl Calculation {
             reader.lone_grid(spans[1])
         };
         let expression = reader.lone_expression(spans[0]);
-        let notes = reader.finish()?.notes;
+        let document = reader.finish()?;
         let (grid, (expression, setting)) = (grid?, expression?);
-        Ok((expression, grid, Setting::clone(&setting), notes))
+        Ok((expression, grid, Setting::clone(&setting), document))
     }
 
     /// Computes the values.
     pub fn evaluate(&self, progress: &dyn Progress) -> Result<Numbers, Error> {
         on_large_stack(|| {
-            let (expression, grid, setting, mut notes) = self.read()?;
+            let (expression, grid, setting, document) = self.read()?;
             let decimals = self.decimals.map(checked_decimals).transpose()?;
             let table = rows(&[&expression], &grid, &setting, decimals, progress)
-                .map_err(Error::Request)?;
+                .map_err(|cause| Error::Request(cause + &document.traps_in_words()))?;
+            let mut notes = [document.notes, document.traps].concat();
             notes.extend(
                 table
                     .is_estimated

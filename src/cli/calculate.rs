@@ -159,6 +159,7 @@ pub fn expand(arguments: &Expand) -> Result<ExitCode, Failure> {
         TargetName::Annuities => Target::Annuities,
     };
     let expansion = arguments.subject.calculation().expand(target)?;
+    terminal::notes(expansion.notes());
     terminal::print(|out| expansion.write(arguments.subject.format.into(), out))?;
     Ok(ExitCode::SUCCESS)
 }

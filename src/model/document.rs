@@ -5,8 +5,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Condition, Expr, Fractional, Handle, Model, Relation, Setting, Source, Var};
+use crate::Error;
 use crate::algebra::Rational;
-use crate::syntax::Span;
+use crate::syntax::{Diagnostic, Span};
 
 #[derive(Debug)]
 pub(crate) struct Document {
@@ -18,6 +19,26 @@ pub(crate) struct Document {
     pub(crate) settings: Vec<(usize, String)>,
     /// What was assumed in reading it and its tables.
     pub(crate) notes: Vec<String>,
+    /// Notes on what is legal in it, but seldom meant.
+    pub(crate) traps: Vec<String>,
+}
+
+impl Document {
+    /// The traps as lines to follow an error, of which one may be the cause.
+    pub(crate) fn traps_in_words(&self) -> String {
+        self.traps
+            .iter()
+            .map(|note| format!("\nnote: {note}"))
+            .collect()
+    }
+
+    pub(crate) fn refusal(&self, errors: &[Diagnostic]) -> Error {
+        Error::Source(format!(
+            "{}{}",
+            self.source.errors(errors),
+            self.traps_in_words()
+        ))
+    }
 }
 
 #[derive(Debug)]

@@ -214,6 +214,13 @@ impl Parser<'_> {
             "note" => Statement::Note(self.text()?),
             "let" => Statement::Let(self.definition()?),
             "assume" => Statement::Assume(self.list(Self::relations)?),
+            // The reader knows what to say to `given delta = 0.05`.
+            "interest"
+                if matches!((self.ahead(0), self.ahead(1)), (Token::Name(name), Token::Sign("="))
+                if ["i", "v", "d", "delta", "δ"].contains(&name.as_str())) =>
+            {
+                Statement::Given(vec![self.assignment()?])
+            }
             "interest" => Statement::Interest(self.expression()?),
             "given" => Statement::Given(self.list(Self::assignment)?),
             "table" => self.table()?,

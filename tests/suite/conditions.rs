@@ -17,7 +17,7 @@ fn a_grid_prints_the_conditions_of_all_its_points() {
         json!(["c < 7"])
     );
     assert_eq!(
-        conditions(&format!("{geometric} for n in 0..7")),
+        conditions("real c > 0\nsum(k = 0..inf, (c*n/7)^k) = 1/(1 - c*n/7) for n in 0..7"),
         json!(["c < 1"])
     );
     assert_eq!(

@@ -22,3 +22,4 @@ mod rules;
 mod sheets;
 mod soundness;
 mod support;
+mod traps;

@@ -41,6 +41,14 @@ impl Target {
 pub struct Expansion {
     pub(crate) source: Expr,
     pub(crate) result: Expr,
+    notes: Vec<String>,
+}
+
+impl Expansion {
+    /// What was assumed, or may not be meant as it was read, for the user to see.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
 }
 
 /// The closed form, as it would be typed.
@@ -62,10 +70,12 @@ impl Calculation {
     /// ```
     pub fn expand(&self, target: Target) -> Result<Expansion, Error> {
         on_large_stack(|| {
-            let (source, _, setting, _) = self.read()?;
+            let (source, _, setting, document) = self.read()?;
             Ok(Expansion {
-                result: expand(&source, target, &setting).map_err(Error::Undecided)?,
+                result: expand(&source, target, &setting)
+                    .map_err(|cause| Error::Undecided(cause + &document.traps_in_words()))?,
                 source,
+                notes: [document.notes, document.traps].concat(),
             })
         })
     }

@@ -61,7 +61,11 @@ impl Reader {
         self.rate_level = rate_level;
         let body = self.scalar(body, Env { rate_level, ..env });
         self.rate_level = env.rate_level;
-        let whole = Expr::from(Node::At { rate, body: body? });
+        let body = body?;
+        if self.held.len() > start && !body.uses_rate() {
+            self.note_unreached_argument("`at` or `diff`", env);
+        }
+        let whole = Expr::from(Node::At { rate, body });
         let own = self
             .held
             .extract_if(start.., |held| held.rate_level == env.rate_level);
@@ -135,6 +139,10 @@ impl Reader {
                 )?;
                 if Sources::of([&body]).constants().contains(&declared) {
                     return Err(in_a_parameter());
+                }
+                let free = body.free_variables();
+                if free.contains(env.moving(&declared)) && !free.contains(&variable) {
+                    self.note_unreached_argument("`diff`", env);
                 }
                 body
             }

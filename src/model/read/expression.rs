@@ -3,7 +3,7 @@
 use super::names::{Binding, Env, Meaning, STATUS_FORMS, plain_name};
 use super::{Read, Reader};
 use crate::error::counted;
-use crate::model::{Expr, Function, Interest, Math, Node, Status, Timing};
+use crate::model::{Expr, Function, Interest, Math, Node, Status, Timing, Value};
 use crate::syntax::{self, Kind, Span, Word, decimal_comma, is_decimal_comma};
 
 impl Reader {
@@ -65,6 +65,7 @@ impl Reader {
             Kind::Sum(terms) => Node::Sum(flagged(terms)?).into(),
             Kind::Product(factors) => Node::Product(flagged(factors)?).into(),
             Kind::Power(base, exponent) => {
+                self.refuse_power_of_e(base, exponent, env)?;
                 Node::Power(self.scalar(base, env)?, self.scalar(exponent, env)?).into()
             }
             Kind::Name(name) => self.name(name, node.span, env)?,
@@ -99,6 +100,12 @@ impl Reader {
                     .help("group with `(` and `)`"));
             }
             Kind::Joint(_) | Kind::Reversion(..) | Kind::Term(_) | Kind::OnTable(..) => {
+                // In `ä_x:n` the mistake is in the first part.
+                if let Kind::Name(name) = &node.children()[0].kind
+                    && super::spelling::as_a_function(name).is_some()
+                {
+                    self.scalar(node.children()[0], env)?;
+                }
                 return Err(not_a_number(node.span));
             }
             Kind::Relations(..) | Kind::And(_) | Kind::Or(_) | Kind::Not(_) => {
@@ -113,7 +120,11 @@ impl Reader {
     fn name(&mut self, name: &str, span: Span, env: Env) -> Read<Expr> {
         match (env.local(name), self.names.values.get(name, env.epoch)) {
             (Some(Binding::Bound(variable)), _) => Ok(variable.into()),
-            (_, Some(Meaning::Variable(variable))) => Ok(env.moving(variable).into()),
+            (_, Some(Meaning::Variable(variable))) => {
+                let value = env.moving(variable).into();
+                self.note_unreached_variable(name, env);
+                Ok(value)
+            }
             _ => match Interest::NAMES
                 .iter()
                 .find(|entry| entry.0 == plain_name(name))
@@ -185,6 +196,8 @@ impl Reader {
             "at" => {
                 self.check_arity(name, arguments, 2, 2)?;
                 let rate = self.scalar(&arguments[0], env)?;
+                self.note_rate_of_at(arguments[0].span, &rate);
+                self.note_lets_under_at(&arguments[1], env);
                 self.under_rate(rate, &arguments[1], env)
             }
             "if" => self.branches(name, arguments, env),
@@ -211,7 +224,7 @@ impl Reader {
             _ => (1, 1 + usize::from(function.takes_frequency())),
         };
         self.check_arity(name, arguments, least, most)?;
-        let span = arguments[0].span;
+        let (span, guesses) = (arguments[0].span, self.guesses_so_far());
         let status = match function {
             Function::Accumulated(_) => Status::Term(self.term(&arguments[0], env)?),
             Function::Living | Function::Dying | Function::Force | Function::Commutation(_) => {
@@ -236,7 +249,13 @@ impl Reader {
             span.error(format!("`{}` does not take this status", name.text))
                 .help(help)
         })?;
-        Ok(Expr::value(function, status, argument))
+        let value = Value {
+            function,
+            status,
+            argument,
+        };
+        self.note_value(&value, guesses, span);
+        Ok(Node::Value(value).into())
     }
 }
 

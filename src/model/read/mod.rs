@@ -11,8 +11,10 @@ mod names;
 mod paper;
 mod settings;
 mod source;
+mod spelling;
 mod states;
 mod status;
+mod traps;
 mod typed_table;
 
 use std::sync::Arc;
@@ -55,6 +57,7 @@ pub(crate) struct Reader {
     /// How many `at`s are open, and the arguments that wait for one to close.
     rate_level: usize,
     held: Vec<binders::Held>,
+    traps: traps::Traps,
     errors: Vec<Diagnostic>,
 }
 
@@ -115,6 +118,7 @@ impl Reader {
                 models: Vec::new(),
                 settings: Vec::new(),
                 notes,
+                traps: Vec::new(),
             },
             options,
             macros: syntax::latex::Macros::default(),
@@ -127,6 +131,7 @@ impl Reader {
             marks: None,
             rate_level: 0,
             held: Vec::new(),
+            traps: traps::Traps::default(),
             errors: Vec::new(),
         };
         reader.reset();
@@ -153,7 +158,7 @@ impl Reader {
         if self.errors.is_empty() {
             Ok(self.document)
         } else {
-            Err(self.document.source.errors(&self.errors))
+            Err(self.document.refusal(&self.errors))
         }
     }
 
@@ -185,6 +190,7 @@ impl Reader {
     fn refuel(&mut self) {
         (self.fuel, self.depth, self.marks) = (1_000_000, 0, None);
         self.held.clear();
+        self.forget_guesses();
     }
 
     fn handle<T>(&mut self, item: T) -> Handle<T> {
@@ -262,6 +268,7 @@ impl Reader {
                 .settings
                 .push((self.document.items.len(), line));
         }
+        let effect = traps::Effect::of(&statement);
         let item = match statement {
             Statement::Title(title) => {
                 self.document.title = Some(title);
@@ -337,6 +344,7 @@ impl Reader {
                 benefits: Box::new(self.benefits(&kind, &texts)?),
             }),
         };
+        self.note_statement(span, effect, item.as_ref());
         self.document.items.extend(item);
         Ok(())
     }

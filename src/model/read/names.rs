@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::spelling::as_a_function;
+use super::traps::Basis;
 use super::{Read, Reader};
 use crate::error::{counted, nearest};
 use crate::model::{
@@ -22,8 +24,8 @@ const YIELDING: [&str; 2] = ["abs", "if"];
 pub(super) enum Meaning {
     Variable(Var),
     Declared(Handle<Declared>),
-    /// A `let`, and the epoch whose names its body sees.
-    Let(Rc<Definition>, usize),
+    /// A `let`, the epoch whose names its body sees, and the setting of its line.
+    Let(Rc<Definition>, usize, Rc<Basis>),
     /// Its definition had an error.
     Broken,
 }
@@ -108,6 +110,14 @@ pub(super) struct Env<'a> {
     pub(super) moved: Option<&'a Moved<'a>>,
     /// How many `at`s and derivatives in the rate are around it in the same way.
     pub(super) rate_level: usize,
+    pub(super) caller: Option<&'a Caller<'a>>,
+}
+
+/// The use of the `let` whose body is being read.
+pub(super) struct Caller<'a> {
+    pub(super) name: &'a str,
+    pub(super) span: Span,
+    pub(super) env: Env<'a>,
 }
 
 /// A declared variable, and the one that a derivative binds in its place.
@@ -135,6 +145,7 @@ impl<'a> Env<'a> {
         locals: None,
         moved: None,
         rate_level: 0,
+        caller: None,
     };
 
     /// The variable that a declared one stands for here.
@@ -218,7 +229,7 @@ impl Reader {
     pub(super) fn sort_of_name(&self, name: &str, epoch: usize) -> Option<Sort> {
         match self.names.values.get(name, epoch)? {
             Meaning::Variable(variable) => Some(variable.sort),
-            Meaning::Let(_, earlier) => self.sort_of_name(name, *earlier),
+            Meaning::Let(_, earlier, _) => self.sort_of_name(name, *earlier),
             _ => None,
         }
     }
@@ -253,9 +264,21 @@ impl Reader {
         let declare = format!("declare it with `real {name}`, `term {name}` or `life {name}`");
         if name == "inf" {
             error.help("`inf` can only be the upper bound of a sum or an integral")
+        } else if name == "e" {
+            error.help(format!("write `exp(1)` for the number, and `e(x)` for the expectation of life; for a variable, {declare}"))
+        } else if name == "interest" {
+            error.help("a rate is set with no `=`, as in `interest 5%`")
         } else if built_in_functions().any(|function| function == name) {
             error.help(format!(
                 "`{name}` is a function, as in `{name}(x)`; for a variable, {declare}"
+            ))
+        } else if let Some(function) = as_a_function(name) {
+            let otherwise = match name.strip_prefix('d').filter(|rest| rest.len() == 1) {
+                Some(factor) => format!("for a product, `d*{factor}`"),
+                None => format!("for a variable, {declare}"),
+            };
+            error.help(format!(
+                "a function takes brackets: write `{function}`; {otherwise}"
             ))
         } else if name.chars().count() == 2 && name.chars().all(is_variable) {
             let (first, second) = name.split_at(name.chars().next().map_or(0, char::len_utf8));
@@ -337,6 +360,7 @@ impl Reader {
         if is_function {
             reserve_function(&name)?
         } else {
+            self.refuse_rate_as_a_name(&name, &definition.body)?;
             reserve(&name)?
         }
         // The body is read at each use. It is read once here, for its errors and for printing.
@@ -346,10 +370,15 @@ impl Reader {
             }
             reader.scalar(body, env).map(Some)
         });
-        let meaning = if shown.is_ok() {
-            Meaning::Let(Rc::new(definition), self.names.epoch)
-        } else {
-            Meaning::Broken
+        let meaning = match &shown {
+            Ok((_, body)) => {
+                let basis = body
+                    .as_ref()
+                    .map(|body| self.basis_of(body))
+                    .unwrap_or_default();
+                Meaning::Let(Rc::new(definition), self.names.epoch, Rc::new(basis))
+            }
+            Err(_) => Meaning::Broken,
         };
         let space = if is_function {
             &mut self.names.functions
@@ -434,8 +463,10 @@ impl Reader {
             ),
             _ => return None,
         };
-        let (definition, epoch) = match meaning {
-            Meaning::Let(definition, epoch) => (Rc::clone(definition), *epoch),
+        let (definition, epoch, basis) = match meaning {
+            Meaning::Let(definition, epoch, basis) => {
+                (Rc::clone(definition), *epoch, Rc::clone(basis))
+            }
             Meaning::Broken => return Some(Err(already_reported(node.span))),
             Meaning::Variable(_) | Meaning::Declared(_) => return None,
         };
@@ -452,9 +483,16 @@ impl Reader {
             .iter()
             .zip(arguments)
             .map(|(name, argument)| (name.text.as_str(), Binding::Argument(argument, env)));
+        self.note_other_basis(node.span, &basis, env);
+        let caller = Caller {
+            name: &definition.name.text,
+            span: node.span,
+            env,
+        };
         let inner = Env {
             epoch,
             locals: None,
+            caller: Some(&caller),
             ..env
         };
         Some(self.deeper(node.span, |reader| {

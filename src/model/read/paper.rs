@@ -52,6 +52,7 @@ impl Reader {
     }
 
     pub(super) fn paper(&mut self, is_markdown: bool) {
+        self.traps.is_silent = true;
         self.macros = Macros::of(&self.document.source.text);
         let (mut skips, mut manner) = (false, Manner::Loose);
         for piece in pieces_of_paper(&self.document.source.text, &self.macros, is_markdown) {

@@ -60,6 +60,7 @@ impl Reader {
 
     pub(super) fn interest(&mut self, node: &syntax::Node) -> Read<Item> {
         let rate = self.closed(node)?;
+        self.note_new_rate(node.span, &rate);
         let is_percent = self.text(node.span).contains('%');
         match rate.as_rational() {
             _ if self.compared(&rate, -1).is_some_and(Ordering::is_le) => {
@@ -97,6 +98,7 @@ impl Reader {
                 shown.push(equation(Interest::I.into(), self.closed(node)?));
                 continue;
             }
+            self.refuse_rate_as_a_name(name, node)?;
             let (variable, value) = (self.settable(name)?, self.closed(node)?);
             if variable.sort != Sort::Real && self.compared(&value, 0) == Some(Ordering::Less) {
                 return Err(node.span.error("an age or a term cannot be negative"));

@@ -262,11 +262,15 @@ impl Reader {
             && env.local(self.text(node.span)).is_none()
             && makeup.lives.is_zero()
             && !marked;
-        Ok(if is_life && !is_plain_term {
+        let status = if is_life && !is_plain_term {
             Status::Life(life)
         } else {
             Status::Term(life.age)
-        })
+        };
+        if !marked && !expects_life && !makeup.lives.is_positive() {
+            self.guessed(&status);
+        }
+        Ok(status)
     }
 
     fn makeup(&mut self, node: &syntax::Node, env: Env) -> Makeup {
