@@ -12,6 +12,7 @@ mod collections;
 mod conditions;
 mod constants;
 mod derive;
+mod format_1;
 mod life_tables;
 mod manual;
 mod numerics;

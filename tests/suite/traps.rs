@@ -87,6 +87,7 @@ fn what_is_usual_or_explicit_is_not_noted() {
     }
     for source in [
         "table l from 0: 4, 3, 2, 1\nlet f = adue(1) + adue(1:2)",
+        "adue(2:4|) = adue(2) - E(2, 4)*adue(6)",
         "interest 25%\nv = 0.8",
         "let f = v\ninterest 5%\nf ~ 0.952\ninterest 4%\nf ~ 0.962",
         "interest 5%\nlet f = at(5%, v)\ninterest 4%\nf ~ 0.952",

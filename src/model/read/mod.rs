@@ -145,6 +145,7 @@ impl Reader {
             self.refuel();
             if let Err(error) = statement.and_then(|statement| self.statement(span, statement)) {
                 self.errors.push(error);
+                self.note_statement(span, traps::Effect::MayUse, None);
             }
             if self.errors.len() == MOST_ERRORS {
                 break;

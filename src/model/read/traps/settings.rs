@@ -75,7 +75,7 @@ fn in_pieces(first: &Law, second: &Law) -> Option<String> {
 }
 
 impl Reader {
-    /// Called after each statement that was read without an error.
+    /// Called after each statement. One with an error may have used anything.
     pub(in crate::model::read) fn note_statement(
         &mut self,
         span: Span,

@@ -47,6 +47,10 @@ fn is_short(table: &Table) -> bool {
     }
 }
 
+fn is_a_child(guess: &Guess) -> bool {
+    matches!(guess, Guess::Age(age) if age.as_rational().is_some_and(|age| age.to_f64() < ADULT))
+}
+
 fn is_annuity(function: Function) -> bool {
     matches!(
         function,
@@ -76,7 +80,8 @@ impl Reader {
     pub(in crate::model::read) fn note_value(&mut self, value: &Value, guesses: usize, span: Span) {
         let mut doubter = Doubter {
             guesses: &self.traps.guesses[guesses..],
-            function: value.function,
+            takes_a_lone_term: is_annuity(value.function)
+                && !self.traps.guesses[..guesses].iter().any(is_a_child),
             first: None,
         };
         // In `p(60:30, 10)` the time is given apart, so both are ages.
@@ -212,7 +217,8 @@ fn retyping(read: &Value, meant: &Value, part: &Guess) -> String {
 /// Turns each doubtful part of a status into what it more likely means.
 struct Doubter<'a> {
     guesses: &'a [Guess],
-    function: Function,
+    /// Whether a small number alone is doubtful. It is not where the statement has spoken of a child before.
+    takes_a_lone_term: bool,
     /// The first part that was turned.
     first: Option<Guess>,
 }
@@ -265,7 +271,7 @@ impl Doubter<'_> {
             return false;
         };
         match beside.map(|other| guessed_age(self.guesses, other)) {
-            None => years < 20.0 && (is_annuity(self.function) || life.age.as_rational().is_none()),
+            None => years < 20.0 && (self.takes_a_lone_term || life.age.as_rational().is_none()),
             Some(None) => true,
             Some(Some(age)) => {
                 let is_round = years <= 30.0 && years % 5.0 == 0.0;
