@@ -68,6 +68,15 @@ pub(crate) fn quoted(text: &str) -> String {
     )
 }
 
+/// `1,000,000`.
+pub(crate) fn grouped(number: impl std::fmt::Display) -> String {
+    let mut digits = number.to_string();
+    for at in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(at, ',');
+    }
+    digits
+}
+
 /// `1 life`, `2 lives`.
 pub(crate) fn counted(count: usize, one: &str, several: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { several })

@@ -7,13 +7,17 @@ use itertools::Itertools;
 
 use crate::algebra::{Monomial, Precision, Rational, Real};
 use crate::constant::{enclose, read_constant};
-use crate::error::{counted, quoted};
+use crate::error::{counted, grouped, quoted};
 use crate::input::parse_number;
-use crate::model::Constant;
+use crate::model::{Constant, Values};
 use crate::mortality::Mortality;
 use crate::numeric::{GroupValues, Life, Timeline, Timing};
 use crate::survivors::{Amounts, Orders, sequences};
 use crate::{Derivation, Error, LifeTable, Progress};
+
+const OLDEST_AGE: i64 = 2000;
+/// The precision past which the digits of a value are given up.
+const MOST_BITS: usize = 8000;
 
 /// When the benefit is paid. The default is yearly in advance, for life.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -109,15 +113,18 @@ fn parse_age(text: &str) -> Result<Rational, String> {
     let age =
         Rational::parse_decimal(text).map_or_else(|| read_constant(text), |age| Ok(age.into()))?;
     match age.exact() {
-        Some(age) if !age.is_negative() && *age <= 2000.into() => Ok(age.clone()),
-        Some(_) => Err("an age runs from 0 to 2,000".to_owned()),
+        Some(age) if !age.is_negative() && *age <= OLDEST_AGE.into() => Ok(age.clone()),
+        Some(_) => Err(format!("an age runs from 0 to {}", grouped(OLDEST_AGE))),
         None => Err("here an age must be rational".to_owned()),
     }
 }
 
 pub(crate) fn checked_decimals(decimals: u32) -> Result<u32, Error> {
-    let refusal = || Error::Limit(format!("the limit is 1,000 decimals, not {decimals}"));
-    (decimals <= 1000).then_some(decimals).ok_or_else(refusal)
+    let most = grouped(Values::MOST_DECIMALS);
+    let refusal = || Error::Limit(format!("the limit is {most} decimals, not {decimals}"));
+    (decimals <= Values::MOST_DECIMALS)
+        .then_some(decimals)
+        .ok_or_else(refusal)
 }
 
 impl Basis {
@@ -385,7 +392,10 @@ impl Derivation {
                 // Only an exact tie needs fractions, which are slow.
                 let wide = [(64, false), (256, false), (256, true)]
                     .map(|(spare, exact)| (Precision::Bits(needed + spare), exact));
-                let attempts = machine.into_iter().chain(wide).filter(|_| needed < 8000);
+                let attempts = machine
+                    .into_iter()
+                    .chain(wide)
+                    .filter(|_| needed < MOST_BITS);
                 attempts
                     .filter_map(|(precision, exact)| {
                         let rate = enclose(&basis.rate.expression, precision).ok()?;
@@ -393,10 +403,10 @@ impl Derivation {
                     })
                     .find_map(|groups| figures(&[(amounts, &values(&groups)?)], basis.decimals))
                     .ok_or_else(|| {
-                        Error::Limit(
-                            "the digits of the value do not settle within the limit of 8,000 bits"
-                                .into(),
-                        )
+                        Error::Limit(format!(
+                            "the digits of the value do not settle within the limit of {} bits",
+                            grouped(MOST_BITS)
+                        ))
                     })
             };
         // The terms of the decomposition have both signs, and cancel.

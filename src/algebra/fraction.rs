@@ -187,7 +187,7 @@ impl Fraction {
         let mut denominator = left.denominator;
         for (factor, power) in right.denominator {
             let total = denominator.entry(factor).or_default();
-            *total = total.checked_add(power).ok_or(OverBudget)?;
+            *total = modest(total.checked_add(power))?;
         }
         Ok(Self {
             numerator,
@@ -234,16 +234,20 @@ impl Fraction {
             return Ok(Self::one());
         }
         let raised = self.denominator().map(|(factor, power)| {
-            power
-                .checked_mul(exponent)
-                .map(|power| (factor.clone(), power))
-                .ok_or(OverBudget)
+            modest(power.checked_mul(exponent)).map(|power| (factor.clone(), power))
         });
         Ok(Self {
             denominator: raised.collect::<Result<_, _>>()?,
             numerator: self.numerator.pow(exponent, budget)?,
         })
     }
+}
+
+/// The power of a divisor is negated, and so must fit an `i32` as that of a symbol does.
+fn modest(power: Option<u32>) -> Result<u32, OverBudget> {
+    power
+        .filter(|power| *power <= super::polynomial::LARGEST_EXPONENT)
+        .ok_or(OverBudget)
 }
 
 impl From<Polynomial> for Fraction {

@@ -8,6 +8,9 @@ use itertools::Itertools;
 
 use super::{Budget, Monomial, OverBudget, Rational, Symbol};
 
+/// Far below i32::MAX, so that no chain of unpaid operations can reach that.
+pub(super) const LARGEST_EXPONENT: u32 = 1 << 24;
+
 /// Terms in rising order of their monomials, none with a zero coefficient.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Polynomial(Vec<(Monomial, Rational)>);
@@ -83,8 +86,6 @@ impl Polynomial {
 
     /// The product, paid for before it is formed.
     pub(crate) fn times(&self, other: &Self, budget: &Budget) -> Result<Self, OverBudget> {
-        // Far below i32::MAX, so that no chain of unpaid operations can reach it.
-        const LARGEST_EXPONENT: u32 = 1 << 24;
         if self.largest_exponent() + other.largest_exponent() > LARGEST_EXPONENT {
             return Err(OverBudget);
         }

@@ -266,10 +266,12 @@ impl Rational {
         }
     }
 
+    /// The limits of a number as it is written.
+    pub(crate) const LARGEST_EXPONENT: u32 = 20_000;
+    pub(crate) const MOST_DIGITS: usize = 50_000;
+
     /// Reads `12`, `-0.25`, `.5` or `9E-05` exactly.
     pub(crate) fn parse_decimal(text: &str) -> Option<Self> {
-        const LARGEST_EXPONENT: u32 = 20_000;
-        const MOST_DIGITS: usize = 50_000;
         let (negative, text) = match text.strip_prefix('-') {
             Some(rest) => (true, rest),
             None => (false, text.strip_prefix('+').unwrap_or(text)),
@@ -281,8 +283,8 @@ impl Rational {
         let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let digits = || whole.bytes().chain(decimals.bytes());
         let count = whole.len() + decimals.len();
-        if !(1..=MOST_DIGITS).contains(&count)
-            || exponent.unsigned_abs() > LARGEST_EXPONENT
+        if !(1..=Self::MOST_DIGITS).contains(&count)
+            || exponent.unsigned_abs() > Self::LARGEST_EXPONENT
             || !digits().all(|byte| byte.is_ascii_digit())
         {
             return None;

@@ -23,6 +23,7 @@ mod whole_terms;
 mod witness;
 
 use std::collections::HashMap;
+use std::panic::RefUnwindSafe;
 
 use itertools::Itertools;
 
@@ -31,7 +32,7 @@ pub(crate) use report::{Checked, ClaimReport, Counterexample, Entry, Figures, St
 pub use report::{Outcome, Report, Verdict};
 pub use values::{Calculation, Numbers};
 
-use crate::model::{Claim, Document, Item, ReadOptions, Relation};
+use crate::model::{Claim, Document, Item, OnOpen, ReadOptions, Relation};
 use crate::numeric::{Evaluator, Fault, Point};
 use crate::prove::Provisos;
 use crate::syntax::{Diagnostic, Span};
@@ -51,6 +52,7 @@ use crate::{Error, Input, Progress};
 pub struct Checker {
     explain: bool,
     options: ReadOptions,
+    on_open: OnOpen,
 }
 
 /// Deep nesting is within the limits, so the work runs on a stack of its own size.
@@ -89,13 +91,25 @@ impl Checker {
         self
     }
 
+    /// Tells of each file that an input names, such as a life table, just before it is opened.
+    /// That includes one that then proves to be missing or broken.
+    pub fn on_open(
+        self,
+        tell: impl Fn(&std::path::Path) + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self {
+            on_open: OnOpen::new(tell),
+            ..self
+        }
+    }
+
     /// Judges every step of every input. Mistakes in the inputs are reported together.
     pub fn check(&self, inputs: Vec<Input>, progress: &dyn Progress) -> Result<Report, Error> {
         on_large_stack(|| {
             let documents = all_or_errors(
                 inputs
                     .into_iter()
-                    .map(|input| Document::read(input, self.options)),
+                    .map(|input| Document::read(input, self.options, self.on_open.clone())),
             )?;
             Ok(Report {
                 files: all_or_errors(
@@ -112,6 +126,7 @@ impl Checker {
         document: Document,
         progress: &dyn Progress,
     ) -> Result<Checked, Error> {
+        const MOST_FAULTS: usize = 20;
         let mut judge = Judge {
             document: &document,
             explain: self.explain,
@@ -131,7 +146,9 @@ impl Checker {
             progress.report("checking", done, document.items.len());
             match judge.entry(item) {
                 Ok(entry) => entries.push(entry),
-                Err(error) if errors.len() < 20 && !errors.contains(&error) => errors.push(error),
+                Err(error) if errors.len() < MOST_FAULTS && !errors.contains(&error) => {
+                    errors.push(error)
+                }
                 Err(_) => {}
             }
         }

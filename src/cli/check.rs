@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use viager::{Checker, Error, Input, Outcome, Report};
 
 use super::options::{FormatName, open};
-use super::{Failure, terminal};
+use super::watch::watch;
+use super::{Failure, refusal, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -101,54 +101,27 @@ pub fn exit_code(report: &Report) -> ExitCode {
     })
 }
 
-fn check_once(arguments: &Arguments) -> Result<Report, Failure> {
-    let report = arguments.sources.check(if arguments.explain {
-        Checker::new().explaining()
-    } else {
-        Checker::new()
-    })?;
+fn check_once(arguments: &Arguments, checker: Checker) -> Result<ExitCode, Failure> {
+    let report = arguments.sources.check(checker)?;
     terminal::print(|out| match arguments.format {
         FormatName::Text if terminal::wants_colour() => report.write_coloured(out),
         format => report.write(format.into(), out),
     })?;
-    Ok(report)
+    Ok(exit_code(&report))
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
-    if !arguments.watch {
-        return Ok(exit_code(&check_once(arguments)?));
-    }
-    if arguments
-        .sources
-        .files
-        .iter()
-        .any(|file| file.as_os_str() == "-")
-    {
-        return Err(Error::Request("standard input cannot be watched".into()).into());
-    }
-    // Polling needs no support from the file system, and survives editors that replace a file to save it.
-    let stamps = |files: &[PathBuf]| {
-        files
-            .iter()
-            .map(|file| {
-                file.metadata()
-                    .ok()
-                    .map(|data| (data.len(), data.modified().ok()))
-            })
-            .collect::<Vec<_>>()
+    let checker = if arguments.explain {
+        Checker::new().explaining()
+    } else {
+        Checker::new()
     };
-    let (own, mut tables) = (&arguments.sources.files, Vec::new());
-    loop {
-        let before = stamps(own);
-        terminal::clear();
-        match check_once(arguments) {
-            Ok(report) => tables = report.files_read(),
-            Err(failure) => terminal::say("error", &failure),
-        }
-        terminal::say("note", &"waiting for a change; Ctrl-C ends");
-        let tables_before = stamps(&tables);
-        while stamps(own) == before && stamps(&tables) == tables_before {
-            std::thread::sleep(Duration::from_millis(200));
-        }
+    let files = &arguments.sources.files;
+    if !arguments.watch {
+        check_once(arguments, checker)
+    } else if files.iter().any(|file| file.as_os_str() == "-") {
+        Err(refusal("standard input cannot be watched"))
+    } else {
+        watch(files, &checker, |checker| check_once(arguments, checker))
     }
 }

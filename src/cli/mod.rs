@@ -4,8 +4,11 @@ mod calculate;
 mod check;
 mod derive;
 mod options;
+mod output;
+mod pdf;
 mod sheet;
 mod terminal;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -59,6 +62,10 @@ enum Failure {
     Library(#[from] viager::Error),
     #[error("cannot write the result: {0}")]
     Output(#[from] io::Error),
+}
+
+fn refusal(message: impl Into<String>) -> Failure {
+    viager::Error::Request(message.into()).into()
 }
 
 fn completions(shell: clap_complete::Shell, out: &mut dyn Write) -> io::Result<()> {

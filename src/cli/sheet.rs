@@ -1,14 +1,15 @@
 //! `viager sheet`
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use viager::{Checker, Error, Layout, Outcome, Sheet};
+use viager::{Checker, Layout, Outcome, Sheet};
 
 use super::check::{Sources, exit_code};
-use super::{Failure, terminal};
+use super::output::{refuse_to_overwrite, save};
+use super::pdf::typeset;
+use super::{Failure, refusal, terminal};
 
 /// Set a formula sheet on which every line has its verdict
 #[derive(Args)]
@@ -56,62 +57,6 @@ enum LayoutName {
     Reference,
 }
 
-fn refusal(message: impl Into<String>) -> Failure {
-    Error::Request(message.into()).into()
-}
-
-fn typeset(latex: &str) -> Result<Vec<u8>, Failure> {
-    let folder = tempfile::tempdir()?;
-    std::fs::write(folder.path().join("sheet.tex"), latex)?;
-    let arguments = [
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        "-no-shell-escape",
-        "sheet.tex",
-    ];
-    // A fixed date makes the same input give the same bytes.
-    let run = Command::new("pdflatex")
-        .args(arguments)
-        .current_dir(&folder)
-        .env("SOURCE_DATE_EPOCH", "0")
-        .stdin(Stdio::null())
-        .output();
-    let run = run.map_err(|_| {
-        refusal("a PDF needs `pdflatex`, which was not found; install TeX Live or MiKTeX, or write .tex or .html")
-    })?;
-    if !run.status.success() {
-        let log = String::from_utf8_lossy(&run.stdout);
-        let complaint = log
-            .lines()
-            .find(|line| line.starts_with('!'))
-            .unwrap_or("no reason was given");
-        return Err(refusal(format!(
-            "pdflatex failed: {complaint}\nA sheet uses packages that Debian has in texlive-latex-extra and lmodern"
-        )));
-    }
-    Ok(std::fs::read(folder.path().join("sheet.pdf"))?)
-}
-
-/// The file appears whole or not at all. A device such as /dev/stdout is written to, and never replaced.
-fn save(path: &Path, content: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|data| !data.is_file()) {
-        return std::fs::write(path, content);
-    }
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let mut draft =
-        tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft))?;
-    draft.write_all(content)?;
-    existing
-        .into_iter()
-        .try_for_each(|data| draft.as_file().set_permissions(data.permissions()))?;
-    draft.persist(&path).map(drop).map_err(|error| error.error)
-}
-
 pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let output = arguments
         .output
@@ -132,16 +77,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     if arguments.fragment && kind != Kind::Latex {
         return Err(refusal("--fragment is for LaTeX"));
     }
-    if let Some(target) = output.and_then(|path| path.canonicalize().ok())
-        && arguments
-            .sources
-            .files
-            .iter()
-            .any(|file| file.canonicalize().is_ok_and(|file| file == target))
-    {
-        return Err(refusal("the output would overwrite an input"));
-    }
+    let protect =
+        |inputs: &[PathBuf]| output.map_or(Ok(()), |path| refuse_to_overwrite(path, inputs));
+    protect(&arguments.sources.files)?;
     let report = arguments.sources.check(Checker::new())?;
+    protect(&report.files_read())?;
     let layout = match arguments.layout {
         Some(LayoutName::Reference) => Layout::Reference,
         None if !arguments.sources.topic.is_empty() => Layout::Reference,

@@ -3,9 +3,12 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+
+static PIPE_BROKE: AtomicBool = AtomicBool::new(false);
 
 pub fn say(kind: &str, message: &dyn Display) {
     // With standard error closed there is nowhere left to complain.
@@ -32,9 +35,30 @@ pub fn notes(notes: &[String]) {
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+            PIPE_BROKE.store(true, Ordering::Relaxed);
+            Ok(())
+        }
         other => other,
     }
+}
+
+/// Whether the reader of standard output has gone. Unix tells without a write.
+pub fn is_closed() -> bool {
+    #[cfg(unix)]
+    {
+        use rustix::event::{PollFd, PollFlags, Timespec, poll};
+        let out = io::stdout();
+        let mut asked = [PollFd::new(&out, PollFlags::OUT)];
+        if poll(&mut asked, Some(&Timespec::default())).is_ok()
+            && asked[0]
+                .revents()
+                .intersects(PollFlags::ERR | PollFlags::HUP)
+        {
+            return true;
+        }
+    }
+    PIPE_BROKE.load(Ordering::Relaxed)
 }
 
 /// A progress bar that appears on a terminal once the work has proved slow, and goes when dropped.

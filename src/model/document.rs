@@ -198,3 +198,7 @@ pub(crate) struct Values {
     pub(crate) decimals: u32,
     pub(crate) setting: Arc<Setting>,
 }
+
+impl Values {
+    pub(crate) const MOST_DECIMALS: u32 = 1000;
+}

@@ -20,7 +20,7 @@ pub(crate) use expr::{Calculus, Expr, Interest, Math, Node, Series, Sort, Value,
 pub(crate) use function::{Column, Function, Timing};
 pub(crate) use handle::Handle;
 pub(crate) use predicate::Predicate;
-pub(crate) use read::{Constant, ReadOptions, Reader, Source, is_built_in_value};
+pub(crate) use read::{Constant, OnOpen, ReadOptions, Reader, Source, is_built_in_value};
 pub(crate) use setting::{
     Condition, Declared, Formula, Fractional, Law, Multiple, Setting, Table, TableKind, Witness,
 };

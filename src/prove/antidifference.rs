@@ -45,11 +45,7 @@ fn compare(a: &Fraction, b: &Fraction) -> Ordering {
 fn rank(a: &Apply, b: &Apply) -> Ordering {
     let order = |apply: &Apply| {
         (
-            apply
-                .orders
-                .iter()
-                .map(|order| u32::from(*order))
-                .sum::<u32>(),
+            apply.orders.iter().sum::<usize>(),
             apply.function.clone(),
             apply.orders.clone(),
         )

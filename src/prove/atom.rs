@@ -32,7 +32,7 @@ pub(super) enum Unknown {
 pub(super) struct Apply {
     pub(super) function: Unknown,
     /// How often it is differentiated in each argument.
-    pub(super) orders: Vec<u8>,
+    pub(super) orders: Vec<usize>,
     pub(super) arguments: Vec<Fraction>,
 }
 

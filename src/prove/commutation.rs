@@ -13,6 +13,8 @@ use super::readable::{Writer, size};
 use crate::algebra::{Budget, Fraction, Monomial, Polynomial, Rational, Symbol};
 use crate::model::{Calculus, Column, Expr, Interest, Node, Setting};
 
+const COLLECTING_BUDGET: u64 = 500_000;
+
 /// Each column with the one that it is the sum of.
 const SUMS: [(Column, Column); 4] = [
     (Column::N, Column::D),
@@ -426,7 +428,7 @@ pub(crate) fn collected(expression: &Expr) -> Expr {
         Collector {
             rate,
             leaves: RefCell::default(),
-            budget: Budget::new(500_000),
+            budget: Budget::new(COLLECTING_BUDGET),
         }
         .forms(expression)
         .ok()

@@ -222,8 +222,8 @@ impl Engine<'_> {
             }
             Atom::Apply(apply) => (
                 3,
-                2 * apply.orders.iter().sum::<u8>()
-                    + u8::from(!matches!(apply.function, Unknown::Declared(_))),
+                2 * apply.orders.iter().sum::<usize>()
+                    + usize::from(!matches!(apply.function, Unknown::Declared(_))),
                 *symbol,
             ),
             Atom::Exp { .. } | Atom::Power { .. } | Atom::Ln(_) => (2, 0, *symbol),

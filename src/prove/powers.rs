@@ -9,7 +9,7 @@ const LARGEST_EXPONENT: i64 = 1_000_000;
 fn modest(exponent: &Rational) -> Normal<i64> {
     exponent
         .to_i64()
-        .filter(|exponent| exponent.abs() <= LARGEST_EXPONENT)
+        .filter(|exponent| (-LARGEST_EXPONENT..=LARGEST_EXPONENT).contains(exponent))
         .ok_or(Stop::Budget)
 }
 

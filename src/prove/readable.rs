@@ -343,8 +343,7 @@ impl Engine<'_> {
             }
             Atom::Apply(apply) => {
                 let named = |name: String| {
-                    let primes =
-                        "′".repeat(apply.orders.iter().map(|order| usize::from(*order)).sum());
+                    let primes = "′".repeat(apply.orders.iter().sum());
                     let function = Handle::new(
                         FIRST_MADE_UP_ID + symbol,
                         Declared {

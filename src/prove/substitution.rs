@@ -235,7 +235,7 @@ impl Engine<'_> {
             return self.forward_equation(model, *from, *to, &apply.arguments[0]);
         }
         let mut higher = apply.clone();
-        higher.orders[place] = higher.orders[place].checked_add(1).ok_or(Stop::Budget)?;
+        higher.orders[place] += 1;
         Ok(self.atom(Atom::Apply(higher)))
     }
 

@@ -51,7 +51,7 @@ fn random(random_source: &mut fastrand::Rng, shapes: &str, depth: u32) -> String
 }
 
 fn document(input: Input) -> Result<Document, crate::Error> {
-    on_large_stack(|| Document::read(input, ReadOptions::default()))
+    on_large_stack(|| Document::read(input, ReadOptions::default(), Default::default()))
 }
 
 fn read(settings: &str, text: &str) -> Result<Expr, crate::Error> {

@@ -8,6 +8,8 @@ use std::borrow::Cow;
 use crate::Error;
 use crate::algebra::{Budget, Fraction, Monomial, OverBudget, Polynomial, Rational};
 
+const DENOMINATOR_BUDGET: u64 = 20_000_000;
+
 /// What the solvers need of a numerator.
 pub(super) trait Amount: Clone + Default + PartialEq {
     fn plus(&self, other: &Self) -> Self;
@@ -150,7 +152,7 @@ impl Amounts {
             return Self::from_numbers(numbers);
         }
         let (numerators, unit) =
-            Fraction::on_common_denominator(fractions, &Budget::new(20_000_000))
+            Fraction::on_common_denominator(fractions, &Budget::new(DENOMINATOR_BUDGET))
                 .map_err(|OverBudget| too_large())?;
         let unit = unit.as_constant().map_or(Unit::Formula(unit), Unit::Number);
         Ok(Self {

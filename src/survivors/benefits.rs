@@ -172,7 +172,8 @@ impl Benefits {
     pub fn by_count(benefits: &[impl AsRef<str>]) -> Result<Self, Error> {
         if !(1..=MOST_BY_COUNT).contains(&benefits.len()) {
             let refusal = format!(
-                "benefits by count have a limit of 1 to 1,000 lives, not {}",
+                "benefits by count have a limit of 1 to {} lives, not {}",
+                crate::error::grouped(MOST_BY_COUNT),
                 benefits.len()
             );
             return Err(Error::Limit(refusal));

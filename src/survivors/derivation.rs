@@ -10,6 +10,7 @@ use crate::algebra::{Polynomial, SparseMatrix};
 use crate::{Error, Progress};
 
 const MOST_BY_DETERMINANT: usize = 12;
+const MOST_COUNTS_BY_DETERMINANT: usize = 200;
 
 /// How the system of equations is solved. All methods give the same factors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -195,7 +196,7 @@ impl Solver<'_> {
                 ))
             }
             Method::Determinant => {
-                self.within_limit(200)?;
+                self.within_limit(MOST_COUNTS_BY_DETERMINANT)?;
                 self.by_cramers_rule(&by_count::system_matrix(self.lives), benefits, inverted)
             }
         };

@@ -15,6 +15,11 @@ use crate::input::parse_number;
 use crate::syntax::Node;
 
 pub(super) const MOST_LIVES: usize = 22;
+/// For multiplying out the formulas, apart from a little for each.
+const FORMULA_BUDGET: u64 = 2_000_000;
+const COMPARISON_BUDGET: u64 = 1_000_000;
+/// The terms of all benefits together.
+const MOST_TERMS: u64 = 10_000_000;
 
 /// Makes the error for an entry by its number, or for the whole listing.
 pub(super) type Locate<'a> = &'a dyn Fn(Option<usize>, String) -> Error;
@@ -55,7 +60,7 @@ impl Formulas {
             .iter()
             .for_each(|(_, node, _)| cell::collect_symbols(node, &mut symbols));
         let symbols: Vec<String> = symbols.into_iter().map(str::to_owned).collect();
-        let budget = Budget::new(2_000_000 + 200 * self.parsed.len() as u64);
+        let budget = Budget::new(FORMULA_BUDGET + 200 * self.parsed.len() as u64);
         let values = self.parsed.iter().map(|(text, node, entry)| {
             cell::value(node, &symbols, &budget).map_err(|fault| {
                 locate(
@@ -80,7 +85,7 @@ impl Benefit {
     pub(super) fn equals(&self, other: &Self, formulas: &[Fraction]) -> bool {
         let difference = || {
             self.value(formulas)
-                .minus(&other.value(formulas), &Budget::new(1_000_000))
+                .minus(&other.value(formulas), &Budget::new(COMPARISON_BUDGET))
         };
         self == other || difference().is_ok_and(|difference| difference.is_zero())
     }
@@ -102,7 +107,7 @@ impl Benefit {
             Self::Number(number) => number.cost(),
             Self::Formula(index) => formulas[*index as usize].numerator().cost(),
         };
-        if benefits.iter().map(size).sum::<u64>() > 10_000_000 {
+        if benefits.iter().map(size).sum::<u64>() > MOST_TERMS {
             return Err(too_large());
         }
         let values: Vec<Fraction> = benefits

@@ -6,7 +6,7 @@ use unicode_normalization::char::is_combining_mark;
 use super::tree::Literal;
 use super::{Diagnostic, Span};
 use crate::algebra::Rational;
-use crate::error::quoted;
+use crate::error::{grouped, quoted};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -150,8 +150,11 @@ fn number(rest: &str, at: usize) -> Result<(Token, usize), Diagnostic> {
         }
     }
     let value = Rational::parse_decimal(&rest[..length]).ok_or_else(|| {
-        Span::new(at, at + length)
-            .error("this number is past the limit of 50,000 digits and an exponent of 20,000")
+        Span::new(at, at + length).error(format!(
+            "this number is past the limit of {} digits and an exponent of {}",
+            grouped(Rational::MOST_DIGITS),
+            grouped(Rational::LARGEST_EXPONENT)
+        ))
     })?;
     Ok((
         Token::Number(Literal {

@@ -14,6 +14,7 @@ pub(super) fn is_joint(status: &Status) -> bool {
 type Joints = Vec<(i64, Vec<Status>)>;
 
 const MOST_JOINTS: usize = 5000;
+const MOST_COUNTED: usize = 12;
 
 fn product(left: &Joints, right: &Joints) -> Option<Joints> {
     (left.len() * right.len() <= MOST_JOINTS).then(|| {
@@ -48,7 +49,7 @@ fn joints(status: &Status, start: &Expr) -> Option<Joints> {
                 &joints(inner, &later)?,
             )
         }
-        Status::Count(count, parts) if parts.len() <= 12 => {
+        Status::Count(count, parts) if parts.len() <= MOST_COUNTED => {
             let binomial = |n: usize, k: usize| num_integer::binomial(n as i64, k as i64);
             let (least, exactly) = match count {
                 Count::Last => (1, false),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::names::{Env, Meaning, already_reported, did_you_mean};
 use super::{Read, Reader};
 use crate::algebra::Rational;
+use crate::error::grouped;
 use crate::model::{
     Citation, Claim, Condition, Expr, Fact, Grid, Item, Node, Relation, Rule, RuleKind, Sort, Step,
     Tolerance, Values, Var,
@@ -13,6 +14,7 @@ use crate::model::{
 use crate::syntax::{self, Chain, ClaimSyntax, Header, Kind, Link, Range, Span, Word};
 
 const MOST_POINTS: usize = 1_000_000;
+const MOST_PLOTTED: usize = 2000;
 
 impl Reader {
     /// The sides of a chain. One that is all LaTeX has its relations inside.
@@ -93,7 +95,10 @@ impl Reader {
                 .and_then(|steps| usize::try_from(steps).ok()?.checked_add(1));
             points = points.saturating_mul(count.unwrap_or(usize::MAX));
             if points > MOST_POINTS {
-                return Err(span.error("the limit for a grid is 1,000,000 points"));
+                return Err(span.error(format!(
+                    "the limit for a grid is {} points",
+                    grouped(MOST_POINTS)
+                )));
             }
             let name = &range.variable;
             let variable = self.settable(name)?;
@@ -316,20 +321,25 @@ impl Reader {
         digits: Option<&syntax::Node>,
     ) -> Read<Values> {
         let grid = self.grid(ranges)?;
-        if is_plot && !matches!(&grid.0[..], [(_, values)] if (2..=2000).contains(&values.len())) {
-            return Err(span.error(
-                "a plot runs over one range of 2 to 2,000 points, such as `for t in 0..30`",
-            ));
+        if is_plot
+            && !matches!(&grid.0[..], [(_, values)] if (2..=MOST_PLOTTED).contains(&values.len()))
+        {
+            return Err(span.error(format!(
+                "a plot runs over one range of 2 to {} points, such as `for t in 0..30`",
+                grouped(MOST_PLOTTED)
+            )));
         }
         let decimals = digits.map_or(Ok(6), |node| {
             let decimals = self
                 .whole(node)?
                 .and_then(|decimals| u32::try_from(decimals).ok());
             decimals
-                .filter(|decimals| *decimals <= 1000)
+                .filter(|decimals| *decimals <= Values::MOST_DECIMALS)
                 .ok_or_else(|| {
-                    node.span
-                        .error("the decimals are a whole number from 0 to 1,000")
+                    node.span.error(format!(
+                        "the decimals are a whole number from 0 to {}",
+                        grouped(Values::MOST_DECIMALS)
+                    ))
                 })
         })?;
         let columns = columns

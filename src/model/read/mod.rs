@@ -26,7 +26,7 @@ use crate::{Error, Input, LifeTable};
 pub(crate) use constants::Constant;
 pub(crate) use names::is_built_in_value;
 use names::{Env, Meaning, Names};
-pub(crate) use source::Source;
+pub(crate) use source::{OnOpen, Source};
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -84,8 +84,9 @@ impl Default for Scope {
 
 impl Document {
     /// Reads a `.via` file, or the equations of a paper, and reports all errors together.
-    pub(crate) fn read(input: Input, options: ReadOptions) -> Result<Self, Error> {
-        let source = Source::read(input)?;
+    pub(crate) fn read(input: Input, options: ReadOptions, on_open: OnOpen) -> Result<Self, Error> {
+        let mut source = Source::read(input)?;
+        source.on_open = on_open;
         // A failed export must not pass as a derivation with nothing wrong.
         if source.text.trim().is_empty() {
             return Err(Error::in_file(&source.name, "it is empty"));
@@ -189,7 +190,7 @@ impl Reader {
     }
 
     fn refuel(&mut self) {
-        (self.fuel, self.depth, self.marks) = (1_000_000, 0, None);
+        (self.fuel, self.depth, self.marks) = (names::MOST_PARTS, 0, None);
         self.held.clear();
         self.forget_guesses();
     }

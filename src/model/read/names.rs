@@ -7,11 +7,17 @@ use std::sync::Arc;
 use super::spelling::as_a_function;
 use super::traps::Basis;
 use super::{Read, Reader};
-use crate::error::{counted, nearest};
+use crate::error::{counted, grouped, nearest};
 use crate::model::{
     Declared, Expr, Fact, Function, Handle, Interest, Item, Math, Model, Node, Sort, Table, Var,
 };
 use crate::syntax::{self, Definition, Diagnostic, Span, Word};
+
+/// The size of a statement with its definitions unfolded.
+pub(super) const MOST_PARTS: usize = 1_000_000;
+const MOST_PARAMETERS: usize = 50;
+/// The prover and the sampler number what they make up from 2^30 on.
+const MOST_NAMES: u32 = 1_000_000_000;
 
 /// Functions that the reader takes apart itself: those that give a number, and those that give a status.
 const FORMS: [&str; 6] = ["at", "diff", "sum", "integral", "qind", "if"];
@@ -423,8 +429,11 @@ impl Reader {
         {
             return Err(twin.1.span.error("two parameters have this name"));
         }
-        if names.len() > 50 {
-            return Err(definition.name.span.error("the limit is 50 parameters"));
+        if names.len() > MOST_PARAMETERS {
+            return Err(definition
+                .name
+                .span
+                .error(format!("the limit is {MOST_PARAMETERS} parameters")));
         }
         let parameters: Vec<Var> = names
             .iter()
@@ -510,9 +519,16 @@ impl Reader {
     ) -> Read<T> {
         const DEEPEST: usize = 1500;
         if self.fuel == 0 || self.depth == DEEPEST {
-            return Err(
-                span.error("with its definitions unfolded, this is past the limit of 1,000,000 parts or 1,500 levels")
-            );
+            let [parts, levels] = [MOST_PARTS, DEEPEST].map(grouped);
+            return Err(span.error(format!(
+                "with its definitions unfolded, this is past the limit of {parts} parts or {levels} levels"
+            )));
+        }
+        if self.next_id > MOST_NAMES {
+            return Err(span.error(format!(
+                "the limit is {} variables in a file",
+                grouped(MOST_NAMES)
+            )));
         }
         (self.fuel, self.depth) = (self.fuel - 1, self.depth + 1);
         let result = read(self);

@@ -1,12 +1,32 @@
 //! The text that a document came from.
 
-use std::path::PathBuf;
+use std::panic::RefUnwindSafe;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use itertools::Itertools;
 
 use crate::syntax::{Diagnostic, Span};
 use crate::{Error, Input};
+
+type Listener = dyn Fn(&Path) + Send + Sync + RefUnwindSafe;
+
+/// Who is told of each file that a source is about to open.
+#[derive(Clone, Default)]
+pub(crate) struct OnOpen(Option<Arc<Listener>>);
+
+impl OnOpen {
+    pub(crate) fn new(tell: impl Fn(&Path) + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self(Some(Arc::new(tell)))
+    }
+}
+
+impl std::fmt::Debug for OnOpen {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_tuple("OnOpen").finish_non_exhaustive()
+    }
+}
 
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -16,6 +36,7 @@ pub(crate) struct Source {
     folder: PathBuf,
     line_starts: Vec<usize>,
     opened: std::sync::Mutex<Vec<PathBuf>>,
+    pub(super) on_open: OnOpen,
 }
 
 impl Source {
@@ -25,7 +46,7 @@ impl Source {
         if input.bytes.len() > LARGEST {
             return Err(Error::in_file(
                 &name,
-                "it is larger than the limit of 64 MiB",
+                format!("it is larger than the limit of {} MiB", LARGEST >> 20),
             ));
         }
         let text = input.into_text()?;
@@ -40,6 +61,7 @@ impl Source {
             folder,
             line_starts,
             opened: std::sync::Mutex::default(),
+            on_open: OnOpen::default(),
         })
     }
 
@@ -57,6 +79,7 @@ impl Source {
     /// Reads a file that the source names, from the source's own folder.
     pub(super) fn open(&self, path: &str) -> Result<Input, Error> {
         let path = self.folder.join(path.replace('\\', "/"));
+        self.on_open.0.iter().for_each(|tell| tell(&path));
         // A device or a pipe could keep the reader waiting for ever.
         if path.exists() && !path.is_file() {
             return Err(Error::in_file(

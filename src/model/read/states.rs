@@ -18,6 +18,7 @@ use crate::model::{
 use crate::syntax::{self, FileSyntax, Kind, ModelSyntax, RateSyntax, Word};
 
 const MOST_STATES: usize = 12;
+const OLDEST_AGE: i64 = 2000;
 /// No declared item gets this number.
 const ORDINARY_ID: u32 = 1;
 
@@ -178,7 +179,7 @@ impl Reader {
                 .1
                 .as_ref()
                 .and_then(Rational::to_i64)
-                .filter(|age| (0..=2000).contains(age));
+                .filter(|age| (0..=OLDEST_AGE).contains(age));
             if rates
                 .insert(age.ok_or_else(|| fault("an age is not a whole age"))?, rate)
                 .is_some()

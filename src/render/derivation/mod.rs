@@ -16,6 +16,9 @@ use crate::{Annuity, Derivation, Error, Valuation};
 use notation::Notation;
 use statements::Statements;
 
+const MOST_IN_STEPS: usize = 8;
+const MOST_IN_STEPS_BY_COUNT: usize = 30;
+
 /// A derivation together with what to show of it.
 #[derive(Clone, Copy, Debug)]
 pub struct DerivationReport<'a> {
@@ -49,9 +52,9 @@ impl<'a> DerivationReport<'a> {
     /// Shows the system, the substitutions, the matrix and the minors too.
     pub fn with_steps(self) -> Result<Self, Error> {
         let most = if self.derivation.benefits.by_count {
-            30
+            MOST_IN_STEPS_BY_COUNT
         } else {
-            8
+            MOST_IN_STEPS
         };
         if self.derivation.solved_lives().len() > most {
             return Err(Error::Limit(format!(

@@ -11,6 +11,9 @@ use crate::syntax::claim::{Chain, Comparison, Link};
 use crate::syntax::expression::{DEEPEST_NESTING, Parsed, per, too_deep};
 use crate::syntax::{Diagnostic, Kind, Literal, Node, Relation, Span, Word};
 
+const MOST_NESTED_INTEGRALS: i32 = 20;
+const LARGEST_ORDER: u8 = 9;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Known {
     Value,
@@ -478,7 +481,7 @@ impl Dictionary<'_> {
                 && self.new_name(&rest[at + 1..at + 2]).is_some()
                 && rest[at + 1].core != Core::Letter('d');
             open += i32::from(rest[*at].is_sign("∫")) - i32::from(is_differential);
-            open == 0 || open > 20
+            open == 0 || open > MOST_NESTED_INTEGRALS
         });
         let end = end
             .filter(|_| open == 0)
@@ -509,7 +512,10 @@ impl Dictionary<'_> {
                     core: Core::Digits(digits),
                     ..
                 },
-            ] => digits.parse().ok().filter(|order| (1..10).contains(order)),
+            ] => digits
+                .parse()
+                .ok()
+                .filter(|order| (1..=LARGEST_ORDER).contains(order)),
             _ => None,
         };
         let ([upper, body @ ..], [lower, variable]) = (top, &without_spaces(bottom)[..]) else {

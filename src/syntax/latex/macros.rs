@@ -20,6 +20,7 @@ const BUILT_IN: [&str; 6] = [
     "annu",
     "shrunk",
 ];
+const MOST_EXPANSIONS: usize = 5000;
 const MOST_TOKENS: usize = 100_000;
 const LONGEST_DEFINITION: usize = 2000;
 
@@ -217,7 +218,7 @@ impl Macros {
     /// Tokens from a macro's body take the span of its use. Definitions are left out.
     pub(super) fn expanded(&self, mut tokens: Tokens) -> Parsed<Tokens> {
         tokens.retain(|token| self.end_of_definition(token.1.start).is_none());
-        let (mut at, mut fuel) = (0, 5000_usize);
+        let (mut at, mut fuel) = (0, MOST_EXPANSIONS);
         while let Some((token, span)) = tokens.get(at).cloned() {
             let Some(meaning) = token.command().and_then(|name| self.at(name, span.start)) else {
                 at += 1;

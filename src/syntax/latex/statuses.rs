@@ -6,6 +6,8 @@ use super::nodes::{call, joint, node, sum, term};
 use crate::syntax::expression::Parsed;
 use crate::syntax::{Kind, Node, Span, Word};
 
+const MOST_BARS: usize = 50;
+
 fn is_number(items: &[Item], number: usize) -> bool {
     matches!(&without_spaces(items)[..], [Item { core: Core::Digits(digits), .. }] if digits.parse() == Ok(number))
 }
@@ -129,7 +131,7 @@ impl Dictionary<'_> {
                 self.before_reversion(&items[..bar], span)?,
                 &items[bar + 1..],
             );
-            if after.iter().filter(|item| item.is_sign("|")).count() > 50 {
+            if after.iter().filter(|item| item.is_sign("|")).count() > MOST_BARS {
                 return Err(span.error("this is nested too deep"));
             }
             return Ok(node(
