@@ -35,11 +35,7 @@ pub(super) struct Sample {
 }
 
 fn data(mortality: Mortality) -> TableKind {
-    TableKind::Data(Arc::new(LifeTable {
-        name: "the table".to_owned(),
-        mortality,
-        notes: Vec::new(),
-    }))
+    TableKind::Data(Arc::new(LifeTable::new("the table".to_owned(), mortality)))
 }
 
 impl Sample {

@@ -55,7 +55,7 @@ pub struct Expand {
     into: TargetName,
 }
 
-/// Show what was read from a table file
+/// Show which columns of a table file are taken and why, and q, l and e for each age
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

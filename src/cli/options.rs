@@ -57,7 +57,7 @@ pub fn open(path: &Path) -> Result<Input, Error> {
 #[derive(Args)]
 #[command(next_help_heading = "Choosing a table in a file (once for all tables, or once for each)")]
 pub struct Selectors {
-    /// The heading of the column, or enough of its words
+    /// Any heading of the column, enough of its words, or a position such as 'column 8'
     #[arg(long)]
     column: Vec<String>,
     /// The year, where years are stacked
@@ -97,6 +97,9 @@ impl Selectors {
                 path => LifeTable::read(open(Path::new(path))?, &selection)?,
             };
             terminal::notes(table.notes());
+            for warning in table.warnings() {
+                terminal::say("warning", warning);
+            }
             Ok(table)
         };
         (0..count).map(load).collect()

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Input, Numbers, Row, Sheet, folded};
+use super::{Detail, Input, Numbers, Row, Sheet, Shown, folded, parse_number};
 use crate::algebra::Rational;
 use crate::error::quoted;
 use crate::{Error, Selection};
@@ -17,13 +17,22 @@ pub(crate) struct Columns {
 /// The text and the number of each cell of a row.
 type Cells = Vec<(String, Option<Rational>)>;
 
+/// The column that `column 8` or `8` names, counted from 0.
+pub(crate) fn position_in(wanted: &str) -> Option<usize> {
+    let wanted = folded(wanted.trim());
+    let number = wanted.strip_prefix("column").unwrap_or(&wanted);
+    number.trim().parse::<usize>().ok()?.checked_sub(1)
+}
+
 impl Columns {
     pub(crate) const AGE_HEADINGS: [&str; 3] = ["age", "x", "alter"];
 
     /// The header is the first row that has the selected column, or else one of the `keys`.
     pub(crate) fn read(input: Input, selection: &Selection, keys: &[&str]) -> Result<Self, Error> {
-        let is_heading = |cell: &str| match &selection.column {
-            Some(column) => folded(cell) == folded(column),
+        let heading = selection.column.as_deref();
+        let heading = heading.filter(|wanted| position_in(wanted).is_none());
+        let is_heading = |cell: &str| match heading {
+            Some(heading) => folded(cell) == folded(heading),
             None => keys.iter().any(|key| folded(key) == folded(cell)),
         };
         let has_heading = |sheet: &Sheet| {
@@ -31,17 +40,18 @@ impl Columns {
                 .rows()
                 .is_ok_and(|rows| rows.iter().any(|row| row.cells().any(is_heading)))
         };
-        let sheet = Sheet::one(input, selection.sheet.as_deref(), has_heading)?;
+        let sheet = Sheet::one(
+            input,
+            selection.sheet.as_deref(),
+            Detail::Looks,
+            has_heading,
+        )?;
         let mut rows = sheet.rows()?;
         let Some(header) = rows
             .iter()
             .position(|row| row.filled().count() > 1 && row.cells().any(is_heading))
         else {
-            let wanted = selection
-                .column
-                .as_deref()
-                .or(keys.first().copied())
-                .unwrap_or_default();
+            let wanted = heading.or(keys.first().copied()).unwrap_or_default();
             return Err(Error::in_file(
                 &sheet.file,
                 format!("no column is headed {}", quoted(wanted)),
@@ -92,7 +102,11 @@ impl Columns {
                 .exactly_one()
                 .ok()
         };
-        exact.or_else(loose).ok_or_else(|| {
+        let by_position = || {
+            position_in(self.wanted.as_ref()?)
+                .filter(|at| *at < self.headings.len() && !keys.contains(at))
+        };
+        exact.or_else(loose).or_else(by_position).ok_or_else(|| {
             let choices = open()
                 .map(|at| format!("\"{}\"", self.headings[at]))
                 .join(", ");
@@ -128,5 +142,31 @@ impl Columns {
             _ => (0..self.headings.len()).map(|at| cell(row, at)).collect(),
         };
         self.rows.iter().map(cells).collect()
+    }
+
+    /// Rounds the numbers of a column to the digits that a spreadsheet shows of them.
+    /// Gives a note if that is not known for some.
+    pub(crate) fn round_as_shown(&self, rows: &mut [Cells], column: usize) -> Option<String> {
+        let mut first_unknown = None;
+        for (row, cells) in self.rows.iter().zip(rows) {
+            let (text, Some(value)) = &mut cells[column] else {
+                continue;
+            };
+            let shown = self.sheet.looks.shown(row.number, column);
+            // A number that was typed as text shows the digits that were typed.
+            let is_stored = *text == value.plain() || *text == value.to_string();
+            if self.sheet.is_workbook() && (is_stored || shown != Shown::General) {
+                *text = shown.write(value);
+                *value = parse_number(text).unwrap_or_else(|| value.clone());
+            }
+            first_unknown = first_unknown.or((shown == Shown::Unknown).then_some(row.number));
+        }
+        first_unknown.map(|row| {
+            format!(
+                "{}, row {row}: the file does not say how many digits the cell shows; \
+                 such cells are audited to the digits that are stored, 10 at most",
+                self.sheet.file
+            )
+        })
     }
 }

@@ -6,7 +6,8 @@ mod sheet;
 mod text;
 mod workbook;
 
-pub(crate) use columns::Columns;
+pub(crate) use columns::{Columns, position_in};
 pub(crate) use numbers::{Numbers, parse_number};
 pub(crate) use sheet::{Row, Sheet, folded, heading};
 pub use text::Input;
+pub(crate) use workbook::{Detail, Merge, Shown};

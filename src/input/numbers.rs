@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
 use super::Sheet;
+use super::workbook::UNSAVED_FORMULA;
 use crate::algebra::Rational;
 use crate::error::quoted;
 
@@ -85,6 +86,13 @@ impl<'a> Numbers<'a> {
         {
             return Ok(Some(number));
         }
+        if cell == UNSAVED_FORMULA {
+            return Err(
+                "the result of a formula was not saved; open the file in a spreadsheet \
+                        program, recalculate it and save it"
+                    .to_owned(),
+            );
+        }
         let (with_point, with_comma) = match (read_with(cell, '.'), read_with(cell, ',')) {
             (Some(with_point), Some(with_comma)) if with_point != with_comma => {
                 (with_point, with_comma)
@@ -102,6 +110,12 @@ impl<'a> Numbers<'a> {
                 quoted(cell)
             )),
         }
+    }
+
+    /// The cell as a whole number, if any `mark` in it stands between thousands.
+    pub(crate) fn read_as_count(cell: &str, mark: char) -> Option<Rational> {
+        let digits = ungrouped(cell, &[mark]).or_else(|| is_digits(cell).then(|| cell.to_owned()));
+        Rational::parse_decimal(&digits?)
     }
 
     /// A formula such as `0,6*B` with its decimal commas turned into points.

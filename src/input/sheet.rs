@@ -6,7 +6,8 @@ use csv::StringRecord;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::{Input, workbook};
+use super::Input;
+use super::workbook::{self, Detail, Looks, Worksheet};
 use crate::Error;
 
 /// One table-like thing: a text file, or a sheet of a workbook.
@@ -16,6 +17,7 @@ pub(crate) struct Sheet {
     /// The name of a sheet of a workbook.
     pub(crate) name: Option<String>,
     pub(crate) note: Option<String>,
+    pub(crate) looks: Looks,
     text: String,
     /// `None` for columns aligned by spaces.
     delimiter: Option<u8>,
@@ -32,6 +34,14 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    pub(crate) fn new<'a>(number: usize, cells: impl IntoIterator<Item = &'a str>) -> Self {
+        Self {
+            number,
+            position: 0,
+            record: cells.into_iter().collect(),
+        }
+    }
+
     /// The cell without padding or stray quotes; empty past the end of the row.
     #[inline]
     pub(crate) fn cell(&self, column: usize) -> &str {
@@ -99,37 +109,31 @@ pub(crate) fn heading(cell: &str) -> String {
 
 impl Sheet {
     /// The sheets of a workbook, or a text file as one sheet.
-    pub(crate) fn all(input: Input) -> Result<Vec<Self>, Error> {
-        if input.bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-            return Err(Error::in_file(
-                &input.name,
-                "it is an old or a locked Excel file; save it as xlsx or CSV",
-            ));
-        }
-        if !input.bytes.starts_with(b"PK\x03\x04") {
+    pub(crate) fn all(input: Input, detail: Detail) -> Result<Vec<Self>, Error> {
+        let Some(sheets) = workbook::sheets(&input.name, &input.bytes, detail)? else {
             return Ok(vec![Self::from_text(input)?]);
-        }
-        let sheets = workbook::sheets(&input.name, input.bytes)?
-            .into_iter()
-            .filter(|sheet| !sheet.1.is_empty());
-        let sheet = |(name, text)| Self {
+        };
+        let sheet = |Worksheet { name, text, looks }| Self {
             file: format!("{}, sheet {name}", input.name),
             name: Some(name),
             note: None,
+            looks,
             text,
             delimiter: Some(workbook::DELIMITER),
         };
-        Ok(sheets.map(sheet).collect())
+        let filled = sheets.into_iter().filter(|sheet| !sheet.text.is_empty());
+        Ok(filled.map(sheet).collect())
     }
 
     /// The sheet of that name, or else the only one that `is_usable`.
     pub(crate) fn one(
         input: Input,
         name: Option<&str>,
+        detail: Detail,
         is_usable: impl Fn(&Self) -> bool,
     ) -> Result<Self, Error> {
         let file = input.name.clone();
-        let mut sheets = Self::all(input)?;
+        let mut sheets = Self::all(input, detail)?;
         let names = sheets
             .iter()
             .filter_map(|sheet| Some(format!("\"{}\"", sheet.name.as_ref()?)))
@@ -157,7 +161,7 @@ impl Sheet {
         }
     }
 
-    pub(super) fn is_workbook(&self) -> bool {
+    pub(crate) fn is_workbook(&self) -> bool {
         self.name.is_some()
     }
 
@@ -180,6 +184,7 @@ impl Sheet {
             file,
             name: None,
             note: text.note,
+            looks: Looks::default(),
             text: text.content,
             delimiter,
         })

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use super::account::{Account, SELECT_NOTE, Source};
 use super::choice::{Candidate, Label, Standing};
 use super::listed::Entry;
 use super::{Listed, Measure};
@@ -77,7 +78,7 @@ impl Part {
     }
 }
 
-fn column(file: &str, cells: &[Cell], notes: &mut Vec<String>) -> Result<Listed, Error> {
+fn column(file: &str, cells: &[Cell], account: &mut Account) -> Result<Listed, Error> {
     let mut entries: Vec<Entry<usize>> = cells
         .iter()
         .map(|cell| (cell.row, cell.first, cell.value.clone()).into())
@@ -87,6 +88,16 @@ fn column(file: &str, cells: &[Cell], notes: &mut Vec<String>) -> Result<Listed,
         .first()
         .is_some_and(|first| first.value >= Rational::ONE)
         && entries.iter().any(|entry| entry.value < entries[0].value);
+    account.sources.push(if counts {
+        Source::new("l", "", "the values start at 1 or more and fall")
+    } else {
+        Source::new(
+            "q",
+            "",
+            "the file is a mortality table by age in the Society of Actuaries' format",
+        )
+    });
+    let notes = &mut account.notes;
     if counts {
         notes.push("the values start at 1 or more and fall, so they are taken as l".to_owned());
     } else if let Some(last) = entries
@@ -248,20 +259,22 @@ pub(super) fn candidates<'a>(file: &'a str, export: Export) -> Result<Vec<Candid
             } else {
                 BTreeMap::new()
             };
-            let read = move |notes: &mut Vec<String>| {
-                let mut listed = column(file, &cells, notes)?;
-                notes.extend((!select.is_empty()).then(|| "it is a select table: a life such as [40] takes the select rates, and a plain age the ultimate ones".to_owned()));
+            let read = move |account: &mut Account| {
+                let mut listed = column(file, &cells, account)?;
+                account
+                    .notes
+                    .extend((!select.is_empty()).then(|| SELECT_NOTE.to_owned()));
                 listed.select = select.clone();
                 Ok(listed)
             };
             let label = Label {
-                sheet: None,
                 year: year.map(|year| year.to_string()),
                 column: name(number, part),
+                ..Label::default()
             };
             candidates.push(Candidate {
                 label,
-                standing: Standing::Usual,
+                standing: Box::new(|| Standing::Usual),
                 read: Box::new(read),
             });
         }

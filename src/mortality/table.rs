@@ -1,8 +1,10 @@
 //! A life table, from whatever source.
 
-use super::choice::choose;
-use super::{Listed, Makeham, Selection, columns, soa, soa_csv, xtbml};
-use crate::input::Sheet;
+use super::account::Account;
+use super::choice::{Candidate, choose};
+use super::layout::{self, Grid};
+use super::{Listed, Makeham, Selection, meaning, soa, soa_csv, xtbml};
+use crate::input::{Detail, Sheet};
 use crate::{Error, Input};
 
 /// The mortality of one kind of life, by age.
@@ -11,6 +13,7 @@ pub struct LifeTable {
     pub(crate) name: String,
     pub(crate) mortality: Mortality,
     pub(crate) notes: Vec<String>,
+    pub(crate) account: Account,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,59 +23,80 @@ pub(crate) enum Mortality {
 }
 
 impl LifeTable {
+    /// A table that comes from no file.
+    pub(crate) fn new(name: String, mortality: Mortality) -> Self {
+        Self {
+            name,
+            mortality,
+            notes: Vec::new(),
+            account: Account::default(),
+        }
+    }
+
     /// The Standard Ultimate Life Table of Dickson, Hardy and Waters.
     pub fn sult() -> Self {
-        Self {
-            name: "sult".to_owned(),
-            mortality: Mortality::Makeham(Makeham::sult()),
-            notes: Vec::new(),
-        }
+        Self::new("sult".to_owned(), Mortality::Makeham(Makeham::sult()))
     }
 
     /// Reads a table file. Where it holds several tables, `selection` must leave one.
     pub fn read(input: Input, selection: &Selection) -> Result<Self, Error> {
         let file = input.name.clone();
-        let is_xml = input
-            .bytes
-            .iter()
-            .take(40)
-            .find(|byte| byte.is_ascii_graphic())
-            == Some(&b'<');
-        let (text, sheets) = if is_xml {
-            (Some(input.into_text()?.content), Vec::new())
-        } else {
-            (None, Sheet::all(input)?)
-        };
-        let rows = sheets
-            .iter()
-            .map(Sheet::rows)
-            .collect::<Result<Vec<_>, _>>()?;
-        let mut candidates = text.map_or(Ok(Vec::new()), |text| {
-            soa::candidates(&file, xtbml::read(&file, &text)?)
-        })?;
-        for (sheet, rows) in sheets.iter().zip(&rows) {
-            candidates.extend(match soa_csv::read(sheet, rows)? {
-                Some(export) => soa::candidates(&file, export)?,
-                None => columns::candidates(sheet, rows),
-            });
+        let mut signs = input.bytes.iter().take(40);
+        if signs.find(|byte| byte.is_ascii_graphic()) == Some(&b'<') {
+            let export = xtbml::read(&file, &input.into_text()?.content)?;
+            return Self::chosen(&file, &soa::candidates(&file, export)?, selection);
         }
-        let candidate = choose(&file, candidates, selection)?;
-        let mut notes = Vec::new();
-        let listed = (candidate.read)(&mut notes)?;
-        notes.extend(listed.closing_note());
-        let notes = notes
-            .into_iter()
-            .map(|note| format!("{file}: {note}"))
+        let sheets = Sheet::all(input, Detail::Looks)?;
+        let (mut exports, mut grids) = (Vec::new(), Vec::new());
+        for sheet in &sheets {
+            let rows = sheet.rows()?;
+            match soa_csv::read(sheet, &rows)? {
+                Some(export) => exports.push(export),
+                None => grids.push(Grid::new(sheet, rows)),
+            }
+        }
+        let series = grids
+            .iter()
+            .map(layout::series)
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut candidates: Vec<_> = series
+            .iter()
+            .flat_map(|all| meaning::candidates(all))
             .collect();
+        for export in exports {
+            candidates.extend(soa::candidates(&file, export)?);
+        }
+        let mut table = Self::chosen(&file, &candidates, selection)?;
+        // Only the headings of a grid depend on the encoding.
+        table
+            .notes
+            .extend(grids.iter().filter_map(|grid| grid.sheet.note.clone()));
+        Ok(table)
+    }
+
+    fn chosen(file: &str, candidates: &[Candidate], selection: &Selection) -> Result<Self, Error> {
+        let candidate = choose(file, candidates, selection)?;
+        let mut account = Account::default();
+        let listed = (candidate.read)(&mut account)?;
+        account.notes.extend(listed.closing_note());
+        for remark in account.notes.iter_mut().chain(&mut account.warnings) {
+            *remark = format!("{file}: {remark}");
+        }
         Ok(Self {
-            name: candidate.label.describe(&file),
+            name: candidate.label.describe(file),
             mortality: Mortality::Listed(listed),
-            notes,
+            notes: std::mem::take(&mut account.notes),
+            account,
         })
     }
 
     /// What was assumed in reading the table, for the user to see.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Where the columns of the file contradict each other.
+    pub fn warnings(&self) -> &[String] {
+        &self.account.warnings
     }
 }

@@ -13,13 +13,15 @@ fn all<'a, 'i>(parent: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item =
         .filter(move |node| node.tag_name().name().eq_ignore_ascii_case(name))
 }
 
+/// A comment may stand in the middle of the text.
+fn text_in(node: Node) -> String {
+    let pieces = node.children().filter(Node::is_text);
+    let text: String = pieces.filter_map(|piece| piece.text()).collect();
+    text.trim().to_owned()
+}
+
 fn text_of(parent: Node, name: &'static str) -> String {
-    all(parent, name)
-        .next()
-        .and_then(|node| node.text())
-        .unwrap_or_default()
-        .trim()
-        .to_owned()
+    all(parent, name).next().map(text_in).unwrap_or_default()
 }
 
 pub(super) fn read(file: &str, text: &str) -> Result<Export, Error> {
@@ -69,7 +71,7 @@ pub(super) fn read(file: &str, text: &str) -> Result<Export, Error> {
             .find_map(|axis| axis.attribute("t"))
             .map(place)
             .transpose()?;
-        let digits = node.text().unwrap_or_default().trim();
+        let digits = &text_in(node);
         let value =
             parse_number(&digits.replace(',', ".")).ok_or_else(|| fault(digits, "a number"))?;
         Ok(Cell {
@@ -80,8 +82,7 @@ pub(super) fn read(file: &str, text: &str) -> Result<Export, Error> {
         })
     };
     let part = |table: Node| {
-        let filled =
-            all(table, "Y").filter(|node| node.text().is_some_and(|text| !text.trim().is_empty()));
+        let filled = all(table, "Y").filter(|node| !text_in(*node).is_empty());
         Ok(Part {
             description: text_of(table, "TableDescription"),
             axes: all(table, "AxisDef")

@@ -4,6 +4,7 @@ mod chain;
 mod check;
 mod derivation;
 mod latex;
+mod life_table;
 mod numbers;
 mod page;
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Values, closed forms and life tables.
+//! Values and closed forms.
 
 use std::io::{self, Write};
 
@@ -10,9 +10,7 @@ use super::Format;
 use super::chain::Chain;
 use super::latex::{Dialect, LatexPage, escape};
 use super::page::Page;
-use crate::algebra::{Precision, Rational, Real};
-use crate::mortality::{Listed, Makeham, Mortality};
-use crate::{Expansion, LifeTable, Numbers};
+use crate::{Expansion, Numbers};
 
 /// Lines of right-aligned columns.
 pub(super) fn aligned<'a>(
@@ -39,7 +37,11 @@ pub(super) fn aligned<'a>(
     })
 }
 
-fn latex_table(headings: &[String], rows: &[Vec<String>], out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn latex_table(
+    headings: &[String],
+    rows: &[Vec<String>],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     writeln!(
         out,
         "\\begin{{tabular}}{{{}}}\n{} \\\\\n\\hline",
@@ -115,96 +117,6 @@ impl Expansion {
                 page.equation(&chain)?;
                 page.end()
             }
-        }
-    }
-}
-
-fn listed_rows(table: &Listed) -> Vec<Vec<String>> {
-    let short = |q: &Rational| {
-        if q.decimal_places().is_some_and(|places| places <= 17) {
-            q.plain()
-        } else {
-            q.to_decimal(10)
-        }
-    };
-    let mut alive = table.radix.clone();
-    let first_age = table
-        .select
-        .keys()
-        .next()
-        .map_or(table.first_age, |age| table.first_age.min(*age));
-    let row = |age: i64| {
-        let ultimate = usize::try_from(age - table.first_age)
-            .ok()
-            .and_then(|row| table.q.get(row))
-            .map(|q| {
-                let later = &alive * &(&Rational::ONE - q);
-                [short(q), std::mem::replace(&mut alive, later).to_decimal(4)]
-            });
-        [age.to_string()]
-            .into_iter()
-            .chain(ultimate.unwrap_or_default())
-            .chain(table.select.get(&age).into_iter().flatten().map(short))
-            .collect()
-    };
-    (first_age..=table.last_age()).map(row).collect()
-}
-
-fn law_rows(law: &Makeham) -> Vec<Vec<String>> {
-    let precision = Precision::Bits(128);
-    let survival = |age: i64, years: i64| {
-        law.hazard(&age.into(), &years.into(), precision)
-            .map(|hazard| (-&hazard).exp(precision))
-    };
-    let row = |age: i64| {
-        let q = (&Real::ONE - &survival(age, 1)?).settled(10)?;
-        Some(vec![
-            age.to_string(),
-            q,
-            survival(law.radix_age, age - law.radix_age)?
-                .scaled(&100_000.into())
-                .settled(4)?,
-        ])
-    };
-    (0..=130).filter_map(row).collect()
-}
-
-impl LifeTable {
-    /// Writes q and l for each age, and q in each year after selection at that age if the table has it.
-    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        let rows = match &self.mortality {
-            Mortality::Listed(table) => listed_rows(table),
-            Mortality::Makeham(law) => law_rows(law),
-        };
-        let period = rows.iter().map(Vec::len).max().unwrap_or(3) - 3;
-        let select = (0..period).map(|year| {
-            if year == 0 {
-                "select q[x]".to_owned()
-            } else {
-                format!("select q[x]+{year}")
-            }
-        });
-        let headings = ["age", "q", "l"]
-            .map(str::to_owned)
-            .into_iter()
-            .chain(select)
-            .collect_vec();
-        match format {
-            Format::Text => {
-                writeln!(out, "{}", self.name.replace(char::is_control, " "))?;
-                aligned(&headings, &rows).try_for_each(|line| writeln!(out, "{line}"))
-            }
-            Format::Json => {
-                let rows = rows.iter().map(
-                    |row| json!({"age": row[0].parse::<i64>().ok(), "q": row[1], "l": row[2], "select": row[3..]}),
-                );
-                writeln!(
-                    out,
-                    "{:#}",
-                    json!({"name": self.name, "notes": self.notes, "rows": rows.collect_vec()})
-                )
-            }
-            Format::Latex => latex_table(&headings, &rows, out),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::listing::{Benefit, Listing, Spelling};
 use super::{Benefits, Group};
 use crate::error::quoted;
-use crate::input::{Numbers, Row, Sheet, heading};
+use crate::input::{Detail, Numbers, Row, Sheet, heading};
 use crate::{Error, Input, Progress};
 
 const BENEFIT: &[&str] = &[
@@ -150,7 +150,9 @@ pub(super) fn read(
     default: Option<&str>,
     progress: &dyn Progress,
 ) -> Result<Benefits, Error> {
-    let sheet = Sheet::one(input, sheet, |sheet| Header::find(sheet).is_ok())?;
+    let sheet = Sheet::one(input, sheet, Detail::Values, |sheet| {
+        Header::find(sheet).is_ok()
+    })?;
     let header = Header::find(&sheet)?;
     let mut listing = Listing::default();
     listing.notes.extend(sheet.note.clone());

@@ -1,5 +1,10 @@
 //! The readers of life tables. Each fixture has q = 0.1, 0.25, 0.5 at ages 60 to 62, unless it says otherwise.
 
+mod evidence;
+mod layouts;
+mod select;
+mod workbooks;
+
 use crate::support::{Run, Scratch, viager, ways_of_saving};
 
 /// 1 + 0.9 + 0.675 + 0.3375.
@@ -25,6 +30,15 @@ fn eval(expression: &str, name: &str, content: impl AsRef<[u8]>, choice: &[&str]
 
 fn annuity(name: &str, content: impl AsRef<[u8]>, choice: &[&str]) -> Run {
     eval("adue(60)", name, content, choice)
+}
+
+/// Holds a text file to the usual annuity, and to having nothing to warn of.
+#[track_caller]
+fn is_read(table: &str, choice: &[&str]) -> Run {
+    let run = annuity("table.csv", table, choice);
+    assert_eq!(run.out, ANNUITY, "{table}{}", run.err);
+    assert!(!run.err.contains("warning"), "{table}{}", run.err);
+    run
 }
 
 fn xtbml(content: &str, tables: &str) -> String {
@@ -73,6 +87,15 @@ fn the_societys_formats_are_read() {
         .refused(&["not a mortality table"]);
     let export = "Table Name:,Small\nContent Type:,Population Mortality\n\nTable # ,1\nScaling Factor:,0\n\nRow\\Column,1\n60,0.1\n61,0.25\n62,0.5\n";
     assert_eq!(annuity("table.csv", export, &[]).succeeded(), ANNUITY);
+}
+
+#[test]
+fn a_comment_does_not_cut_a_value_short() {
+    let table = xtbml(
+        "Population Mortality",
+        &ULTIMATE.replace("0.25", "0.2<!-- checked -->5"),
+    );
+    assert_eq!(annuity("table.xml", table, &[]).succeeded(), ANNUITY);
 }
 
 #[test]

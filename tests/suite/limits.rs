@@ -8,7 +8,7 @@ use crate::support::{check, text_of};
 /// How the name of a limit starts. One that ends in `BUDGET` is a limit too.
 const LIMITS: [&str; 5] = ["MOST_", "LARGEST", "DEEPEST", "LONGEST", "OLDEST"];
 /// Where a limit need not be on the page. One that is there is still held to its number.
-const ELSEWHERE: [&str; 4] = ["input", "mortality", "numeric", "algebra/real"];
+const ELSEWHERE: [&str; 2] = ["numeric", "algebra/real"];
 
 /// A file in `src`, and the name of a constant in it.
 type Place = (String, String);

@@ -250,9 +250,11 @@ impl Reader {
                     None => Heading::Unused,
                 });
         let used = |at: usize| at == printed || keys.contains(&at);
-        let rows = columns
+        let mut rows = columns
             .numbers(&used)
             .map_err(|error| file_error(&file.path, &error))?;
+        let note = columns.round_as_shown(&mut rows, printed);
+        self.document.notes.extend(note);
         let cells = |row: Vec<(String, Option<Rational>)>| {
             row.into_iter()
                 .map(|(text, value)| Cell {

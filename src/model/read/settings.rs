@@ -219,6 +219,9 @@ impl Reader {
                 let table = table
                     .map_err(|error| file.path.span.error(error.to_string().replace("--", "")))?;
                 self.document.notes.extend(table.notes.iter().cloned());
+                let warnings = table.warnings().iter();
+                let warnings = warnings.map(|warning| format!("warning: {warning}"));
+                self.document.notes.extend(warnings);
                 Ok(TableKind::Data(Arc::new(table)))
             }
             TableSource::Makeham(span, parameters) => self.makeham(*span, parameters),

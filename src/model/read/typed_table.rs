@@ -11,11 +11,7 @@ use crate::mortality::{Listed, Makeham, Measure, Mortality};
 use crate::syntax::{self, Span, Word};
 
 fn data(name: &str, mortality: Mortality) -> TableKind {
-    TableKind::Data(Arc::new(LifeTable {
-        name: name.to_owned(),
-        mortality,
-        notes: Vec::new(),
-    }))
+    TableKind::Data(Arc::new(LifeTable::new(name.to_owned(), mortality)))
 }
 
 /// One less the quotient of two constants.
