@@ -48,7 +48,19 @@ impl Equation<'_> {
         failing: &Sample,
         proof: &Proof,
     ) -> Option<String> {
-        let values = proof.taken_as_whole.iter().unique().cloned().collect_vec();
+        let has_a_term = |value: &&Expr| {
+            value
+                .free_variables()
+                .iter()
+                .any(|variable| variable.sort == Sort::Term)
+        };
+        let values = proof
+            .taken_as_whole
+            .iter()
+            .filter(has_a_term)
+            .unique()
+            .cloned()
+            .collect_vec();
         if unmet(trial, failing, &[], &values).is_empty() {
             return None;
         }

@@ -1,5 +1,6 @@
 //! `if` and `abs`: how they are read, proved, sampled and set.
 
+use crate::soundness::assert_unproved;
 use crate::support::{Scratch, check, steps, verdict, viager};
 
 #[track_caller]
@@ -123,12 +124,7 @@ fn no_proof_runs_across_a_jump_or_a_kink() {
         "claim flat by separation in x: if(x = 1000.5, 1, 0) = 0",
         &format!("{step}{flat}"),
     ] {
-        let run = check(source);
-        assert!(
-            run.code != 0 && !run.out.contains("disagree"),
-            "{source}: {}",
-            run.out
-        );
+        assert_unproved(source);
     }
 }
 
@@ -138,12 +134,13 @@ fn a_sheet_sets_them_and_is_read_back() {
     let source = scratch.file(
         "branches.via",
         "real c\nclaim sign: abs(c) = if(c < 0 and not c = 1, -c, if(c = 0, 0, c))\n\
-         claim term: adue(x:if(n < m, n, m)) = adue(x:n:m)\n",
+         claim term: adue(x:if(n < m, n, m)) = adue(x:n:m)\n\
+         claim time: p(x, if(n <= m, n, m)) = p(x, min(n, m))\n",
     );
     for name in ["sheet.tex", "sheet.md"] {
         let sheet = scratch.path(name).display().to_string();
         viager(&["sheet", &source, "-o", &sheet]).succeeded();
-        viager(&["check", &sheet]).shows("2 steps: 2 proved.");
+        viager(&["check", &sheet]).shows("3 steps: 3 proved.");
     }
     let page = viager(&["sheet", &source, "--format", "html"]);
     page.shows("<mo>{</mo><mtable>")

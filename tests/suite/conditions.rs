@@ -17,16 +17,16 @@ fn a_grid_prints_the_conditions_of_all_its_points() {
         json!(["c < 7"])
     );
     assert_eq!(
-        conditions("real c > 0\nsum(k = 0..inf, (c*n/7)^k) = 1/(1 - c*n/7) for n in 0..7"),
-        json!(["c < 1"])
+        conditions("real c > 0\nsum(k = 0..inf, (c*n/7)^k) = 1/(1 - c*n/7) for n in 0..5"),
+        json!(["c < 7/5"])
     );
     assert_eq!(
         conditions("real c\n(c - n)/(c - n) = 1 for n in 1..3"),
         json!(["c != 1", "c != 2", "c != 3"])
     );
     assert_eq!(
-        conditions("real c\n(-1)^(n*(c + 2)) = (-1)^(n*c) for n in 0..1"),
-        json!(["c is whole"])
+        conditions("real c\nsum(k = 1..n*c, 1) = n*c for n in 0..1"),
+        json!(["c >= 0", "c is whole"])
     );
     assert_eq!(
         conditions("adue(x:m) = adue(x:m - n) + adue(m - n|x:n) for n in 0..3"),
@@ -81,6 +81,7 @@ fn a_hint_about_whole_terms_mends_the_step() {
         "(-1)^(2*t) + (-1)^(2*n) = 2",
         "(-1)^(2*n) + (-1)^(2*t) + (-1)^(2*m) = 3",
         "(-1)^(2*n) = 1",
+        "(-1)^(2*n + 2*t) = 1",
         "sum(k = 1..12*n, 1) + (-1)^(2*t) = 12*floor(n) + 1",
     ] {
         let step = &steps(claim)[0];

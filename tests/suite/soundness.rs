@@ -6,7 +6,7 @@ use crate::support::{check, steps, verdict};
 
 /// The last step is not proved, and the prover did not think so either.
 #[track_caller]
-fn assert_unproved(source: &str) {
+pub fn assert_unproved(source: &str) {
     let step = steps(source).pop().unwrap();
     assert!(
         step["verdict"] != "proved" && !step["reason"].to_string().contains("disagree"),

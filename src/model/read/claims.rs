@@ -53,13 +53,22 @@ impl Reader {
         }
     }
 
+    /// The points of a range are printed in full, so only a rational makes sense for its start or its step.
+    fn part_of_range(&mut self, node: &syntax::Node, part: &str) -> Read<Rational> {
+        self.constant(node)?.exact().cloned().ok_or_else(|| {
+            node.span
+                .error(format!("the {part} of a range must be rational, and this is not known to be"))
+                .help("let k run over whole numbers, and write a point such as `k*sqrt(2)` in the formula")
+        })
+    }
+
     /// The first point, the step, and the last point that the range reaches.
     fn range(&mut self, Range { from, to, by, .. }: &Range) -> Read<[Rational; 3]> {
-        let first = self.fraction(from, "the start of a range")?;
+        let first = self.part_of_range(from, "start")?;
         let end = self.constant(to)?;
-        let step = by.as_ref().map_or(Ok(Rational::ONE), |by| {
-            self.fraction(by, "the step of a range")
-        })?;
+        let step = by
+            .as_ref()
+            .map_or(Ok(Rational::ONE), |by| self.part_of_range(by, "step"))?;
         let length = &end.value - &first.clone().into();
         if !step.is_positive() || length.sign() == Some(Ordering::Less) {
             let span = from.span.to(by.as_ref().unwrap_or(to).span);

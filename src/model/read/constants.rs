@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use super::names::Env;
 use super::{Read, Reader};
 use crate::algebra::{Precision, Rational, Real};
-use crate::error::quoted;
 use crate::model::{Calculus, Expr, Node};
 use crate::syntax::{self, Span};
 
@@ -111,16 +110,6 @@ impl Reader {
         self.refuel();
         let node = syntax::parse_expression(&self.document.source.text)?;
         self.constant(&node)
-    }
-
-    /// A constant where only a rational makes sense. `what` names its role.
-    pub(super) fn fraction(&mut self, node: &syntax::Node, what: &str) -> Read<Rational> {
-        self.constant(node)?.exact().cloned().ok_or_else(|| {
-            let typed = quoted(self.text(node.span));
-            node.span.error(format!(
-                "{what} must be rational, and {typed} is not known to be"
-            ))
-        })
     }
 
     /// The value of a constant, if that is whole.

@@ -254,13 +254,14 @@ impl Dialect {
                 then,
                 otherwise,
             } if is_small => {
+                // The braces keep its relations apart from those of the equation.
                 let parts = [
                     self.predicate(condition, true),
                     self.script(then),
                     self.script(otherwise),
                 ];
                 format!(
-                    "\\operatorname{{if}}{}",
+                    "{{\\operatorname{{if}}{}}}",
                     brackets(&parts.join(", "), ["(", ")"])
                 )
             }
