@@ -16,6 +16,7 @@ const STYLE: u16 = 0x00E0;
 const NUMBER: u16 = 0x0203;
 const SHORT_NUMBER: u16 = 0x027E;
 const SHORT_NUMBERS: u16 = 0x00BD;
+const MERGES: u16 = 0x00E5;
 const FORMULA: u16 = 0x0006;
 const EXCEL_97: u16 = 0x0600;
 
@@ -34,14 +35,20 @@ pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Worksheet>, Fault> {
     if stream(bytes, "EncryptedPackage").is_some() {
         return Err(Fault::Locked);
     }
-    let mut options = XlsOptions::default();
-    options.max_cells = MOST_GRID_CELLS;
-    let mut book = Xls::new_with_options(Cursor::new(bytes), options)?;
     let stream = ["Workbook", "Book"]
         .into_iter()
         .find_map(|name| stream(bytes, name))
         .unwrap_or_default();
     let (styles, starts) = styles_and_starts(&stream);
+    let damaged = || Fault::Damaged("xls", "a record is damaged".to_owned());
+    let parts = starts.iter().filter_map(|start| stream.get(*start..));
+    if !parts.flat_map(records).all(is_sound) {
+        return Err(damaged());
+    }
+    let mut options = XlsOptions::default();
+    options.max_cells = MOST_GRID_CELLS;
+    let open = || Xls::new_with_options(Cursor::new(bytes), options);
+    let mut book = std::panic::catch_unwind(open).map_err(|_| damaged())??;
     let mut sheets = Vec::new();
     for (number, sheet) in book.sheets_metadata().to_vec().into_iter().enumerate() {
         if sheet.typ != SheetType::WorkSheet {
@@ -78,6 +85,18 @@ fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
         (data, stream) = stream[4..].split_at_checked(length.into())?;
         (kind != END).then_some((kind, data))
     })
+}
+
+/// calamine trusts the counts in these records, and panics if they are wrong.
+fn is_sound((kind, data): (u16, &[u8])) -> bool {
+    match kind {
+        MERGES => word(data, 0).is_some_and(|count| data.len() >= 2 + 8 * usize::from(count)),
+        SHORT_NUMBERS => {
+            let columns = word(data, 2).zip(word(data, data.len().saturating_sub(2)));
+            columns.is_some_and(|(first, last)| first <= last && last < u16::MAX)
+        }
+        _ => true,
+    }
 }
 
 fn built_in(format: u16) -> Shown {

@@ -6,7 +6,7 @@ use super::ages::{self, Reason};
 use super::header::{Header, Headings, has_data, numbers_the_columns, text_of};
 use super::{Grid, MOST_COLUMNS, cells};
 use crate::input::Row;
-use crate::mortality::headings::{self, Hint, starts_as_age};
+use crate::mortality::headings::{self, Hint, Quantity, starts_as_age};
 use crate::mortality::vocabulary::{self as known, Words};
 
 /// How many rows are looked at to find the columns of ages.
@@ -66,10 +66,13 @@ pub(super) fn all<'a>(grid: &'a Grid) -> Vec<Block<'a>> {
         let run = &rows[at..at + run.count()];
         let found = run.iter().any(|row| row.filled().count() > 1).then(|| {
             let (ages, reason) = ages::columns(&Header::of(grid, &rows[free..at], run), run)?;
-            let start = at
-                + run
-                    .iter()
-                    .position(|row| age_in(row, &ages).is_some() && row.filled().count() > 1)?;
+            let starts = |row: &Row| {
+                let first = row.cell(ages[0]);
+                row.filled().count() > 1
+                    && (age_in(row, &ages).is_some()
+                        || cells::is_value(first) && !cells::is_year(first))
+            };
+            let start = at + run.iter().position(starts)?;
             let (block, length) =
                 Block::read(grid, &rows[free..start], &rows[start..], &ages, reason);
             Some((block, start + length))
@@ -91,9 +94,8 @@ fn age_in(row: &Row, ages: &[usize]) -> Option<i64> {
         .iter()
         .find_map(|column| cells::age(row.cell(*column)))?;
     let has_values = || {
-        row.filled()
-            .skip(1)
-            .any(|(_, cell)| cells::is_value(cell) || cells::is_missing(cell))
+        let mut others = row.filled().filter(|cell| !ages.contains(&cell.0));
+        others.any(|(_, cell)| cells::is_value(cell) || cells::is_missing(cell))
     };
     (!age.is_worded || has_values()).then_some(age.years)
 }
@@ -140,10 +142,13 @@ impl<'a> Body<'a> {
                 }
                 Some(_) if gap.iter().any(is_header) => break,
                 Some(_) => body.labels.push(gap.iter().map(text_of).collect()),
+                None if at == 0 => {}
                 // Numbers without an age are kept, so that a column that has them is refused.
                 None if gap.is_empty()
                     && has_data(row)
-                    && row.filled().skip(1).any(|cell| cells::is_value(cell.1)) =>
+                    && row
+                        .filled()
+                        .any(|(column, cell)| column != ages[0] && cells::is_value(cell)) =>
                 {
                     let resumes = || {
                         rows[at..]
@@ -234,20 +239,7 @@ impl<'a> Block<'a> {
                 Column::new(index, headings, ages.contains(&index), &body.lines)
             })
             .collect_vec();
-        // Beside `f`, `m` is a man and not the central rate of death.
-        let is_letter = |column: &Column| {
-            column
-                .headings
-                .last()
-                .is_some_and(|text| text.len() == 1 && headings::is_a_sex(text))
-        };
-        if columns.iter().any(|column| {
-            is_letter(column) && column.headings.last().is_some_and(|text| text != "m")
-        }) {
-            for column in columns.iter_mut().filter(|column| is_letter(column)) {
-                column.hint = headings::hint(&column.headings[..column.headings.len() - 1]);
-            }
-        }
+        settle_the_letter_m(&mut columns);
         let block = Self {
             header_width: (!header.rows.is_empty()).then(|| header.width()),
             titles: header.titles,
@@ -266,6 +258,31 @@ impl<'a> Block<'a> {
     }
 }
 
+/// Beside `f`, `m` is a man and not the central rate of death. Alone, `M` may be either.
+fn settle_the_letter_m(columns: &mut [Column]) {
+    let is_letter =
+        |column: &Column| column.heading().len() == 1 && headings::is_a_sex(column.heading());
+    let has_sexes = columns
+        .iter()
+        .any(|column| is_letter(column) && column.heading() != "m");
+    let is_alone = columns
+        .iter()
+        .filter(|column| column.kind == Kind::Numbers)
+        .count()
+        == 1;
+    let either = Hint {
+        quantity: Quantity::DeathRate,
+        is_plain: false,
+    };
+    for column in columns
+        .iter_mut()
+        .filter(|column| has_sexes && is_letter(column))
+    {
+        let above = headings::hint(&column.headings[..column.headings.len() - 1]);
+        column.hint = above.or((is_alone && column.heading() == "M").then_some(either));
+    }
+}
+
 impl Column {
     fn new(index: usize, Headings { all, own }: Headings, has_ages: bool, lines: &[Line]) -> Self {
         let own_hint = headings::hint(&own);
@@ -278,7 +295,10 @@ impl Column {
         let values = sample.iter().filter(|cell| cells::is_value(cell)).count();
         let words = Words::of(own.last().map_or("", String::as_str));
         let is_headed = |list| own_hint.is_none() && words.all.len() <= 2 && words.has(list);
-        let are_years = own_hint.is_none() && sample.iter().all(|cell| cells::is_year(cell));
+        // Survivors may look like years too, but they neither repeat nor rise.
+        let are_years = own_hint.is_none()
+            && sample.iter().all(|cell| cells::is_year(cell))
+            && (sample.len() == 1 || !sample.is_sorted_by(|year, next| year > next));
         let is_key = own_hint.is_none()
             && words.starts_with(known::KEY)
             && sample.iter().all(|cell| {

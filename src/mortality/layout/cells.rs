@@ -2,6 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::algebra::Rational;
 use crate::input::{Numbers, folded};
 use crate::mortality::vocabulary::{self as known, Words};
 
@@ -96,6 +97,15 @@ pub(super) fn age(cell: &str) -> Option<Age> {
         is_worded: false,
     };
     let number = without_footnote(cell);
+    if number.len() <= 24
+        && number.contains(['e', 'E'])
+        && let Some(years) = Rational::parse_decimal(number)
+    {
+        return years
+            .to_i64()
+            .filter(|years| (0..=OLDEST).contains(years))
+            .map(plain);
+    }
     let (whole, decimals) = number.split_once(['.', ',']).unwrap_or((number, ""));
     if !whole.is_empty() && whole.bytes().all(|byte| byte.is_ascii_digit()) {
         let years = whole.parse().ok().filter(|years| *years <= OLDEST);

@@ -72,7 +72,10 @@ pub(super) fn joined(pieces: Vec<Series>) -> Vec<Series> {
             .iter()
             .copied();
         let first_half = near
-            .filter(|at| continues(&all[*at], &series))
+            .filter(|at| {
+                continues(&all[*at], &series)
+                    || series.source.block == all[*at].source.block && continues(&series, &all[*at])
+            })
             .min_by_key(|at| {
                 (
                     all[*at].label.column != series.label.column,

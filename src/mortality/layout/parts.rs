@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::blocks::{Block, Column, Kind, Line};
 use super::cells::{self, Width};
 use crate::mortality::headings::{self, Quantity};
+use crate::mortality::vocabulary::Words;
 
 /// What all rows of a part have in a column, or in the line of text over them.
 #[derive(Clone)]
@@ -43,7 +44,17 @@ impl<'b> Facet<'b> {
             *last = if text.is_empty() { *last } else { text };
             Some(*last)
         });
-        let texts = texts.collect_vec();
+        // `Female` and `female` are one sex, though `Lx` and `lx` are two quantities.
+        let (mut spellings, mut sexes) = (HashMap::new(), HashMap::new());
+        let first_spelling = |text: &'b str| {
+            *spellings.entry(text).or_insert_with(|| match column.kind {
+                Kind::Text if text.len() > 1 && headings::is_a_sex(text) => {
+                    *sexes.entry(Words::of(text).all).or_insert(text)
+                }
+                _ => text,
+            })
+        };
+        let texts = texts.map(first_spelling).collect_vec();
         (!texts[0].is_empty()).then_some(Self {
             column: Some(column),
             texts,

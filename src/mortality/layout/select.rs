@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::blocks::{Block, Column, Kind};
+use super::blocks::{Block, Column, Kind, Line};
 use super::cells;
-use crate::input::folded;
+use crate::input::{Row, folded};
 use crate::mortality::vocabulary::Words;
 
 /// What the age of a row means for its select values.
@@ -62,6 +62,8 @@ fn by_symbol(heading: &str) -> Option<(char, Mark)> {
             let mark = if let Some(rest) = rest.strip_prefix("[x]") {
                 let years = added(rest);
                 Mark::Duration(years.unwrap_or(0), years.map(|_| Rows::AtSelection))
+            } else if let Some(rest) = rest.strip_prefix("[x+") {
+                Mark::Duration(leading_number(rest)?.0, Some(Rows::AtSelection))
             } else if let Some(rest) = rest.strip_prefix("[x-") {
                 Mark::Duration(leading_number(rest)?.0, Some(Rows::Attained))
             } else {
@@ -138,6 +140,20 @@ fn is_staircase(block: &Block, select: &[usize]) -> bool {
     ends.len() > 1 && (steps(|ends| ends.0) || steps(|ends| ends.1))
 }
 
+/// The column whose ages are so many years later than those in another, as `x+2` is beside `x`.
+fn later_ages(block: &Block, ages: &Column, years: usize) -> Option<usize> {
+    let age = |row: &Row, column: usize| Some(cells::age(row.cell(column))?.years);
+    (0..block.columns.len()).find(|column| {
+        let step = |line: &Line| Some(age(line.row, *column)? - age(line.row, ages.index)?);
+        block
+            .lines
+            .iter()
+            .filter_map(step)
+            .dedup()
+            .eq([years as i64])
+    })
+}
+
 fn layout_from(block: &Block, first: &Column) -> Option<Layout> {
     let Some((letter, Mark::Duration(start @ (0 | 1), mut rows))) = mark(first) else {
         return None;
@@ -146,41 +162,37 @@ fn layout_from(block: &Block, first: &Column) -> Option<Layout> {
     if letter.is_some() && start == 1 {
         return None;
     }
+    let ages = block
+        .of_kind(Kind::Ages)
+        .rfind(|column| column.index < first.index)?;
     let mut select = vec![first.index];
     let later = block
         .of_kind(Kind::Numbers)
         .filter(|column| column.index > first.index);
     let mut marks = later.filter_map(|column| Some((column.index, mark(column)?)));
     let (ultimate, added) = loop {
-        match marks.next()? {
-            (_, (Some(other), _)) if letter.is_some_and(|letter| letter != other) => {}
-            (index, (_, Mark::Duration(years, said))) if years == start + select.len() as i64 => {
+        match marks.next() {
+            Some((_, (Some(other), _))) if letter.is_some_and(|letter| letter != other) => {}
+            Some((index, (_, Mark::Duration(years, said))))
+                if years == start + select.len() as i64 =>
+            {
                 select.push(index);
                 rows = rows.or(said);
             }
-            (index, (_, Mark::Ultimate(added))) => break (index, added),
-            _ => return None,
+            Some((index, (_, Mark::Ultimate(added)))) => break (index, added),
+            // A last column `l[x]+2` is the ultimate one if a column `x+2` gives its ages.
+            _ => {
+                let last = select.pop().filter(|_| !select.is_empty())?;
+                later_ages(block, ages, select.len())?;
+                break (last, None);
+            }
         }
     };
     let period = select.len() as i64;
-    let ages = block
-        .of_kind(Kind::Ages)
-        .rfind(|column| column.index < first.index)?;
-    let is_later_age = |column: &&Column| {
-        let age = |row: &crate::input::Row, column: &Column| {
-            Some(cells::age(row.cell(column.index))?.years)
-        };
-        let steps = block
-            .lines
-            .iter()
-            .filter_map(|line| Some(age(line.row, column)? - age(line.row, ages)?));
-        steps.dedup().eq([period])
-    };
-    let ultimate_ages = block
-        .columns
-        .iter()
-        .find(is_later_age)
-        .map(|column| column.index);
+    if added.is_some_and(|added| added != 0 && added != period) {
+        return None;
+    }
+    let ultimate_ages = later_ages(block, ages, select.len());
     let rows = rows
         .or((ultimate_ages.is_some() || added == Some(period)).then_some(Rows::AtSelection))
         .or_else(|| stated(block, ages))
@@ -198,6 +210,12 @@ fn layout_from(block: &Block, first: &Column) -> Option<Layout> {
         shift: added.unwrap_or(custom),
         shift_is_assumed: added.is_none() && ultimate_ages.is_none() && custom > 0,
     })
+}
+
+/// Whether some heading is that of a later year of a select period, such as `q[x]+1`.
+pub(super) fn has_later_years(block: &Block) -> bool {
+    let is_later = |column| matches!(mark(column), Some((Some(_), Mark::Duration(1.., _))));
+    block.columns.iter().any(is_later)
 }
 
 pub(super) fn layouts(block: &Block) -> Vec<Layout> {

@@ -165,7 +165,7 @@ pub(super) fn of_block<'a>(
             && block.titles.is_empty()
             && block.columns.len() == 2,
     });
-    let layouts = select::layouts(block);
+    let (layouts, has_later_years) = (select::layouts(block), select::has_later_years(block));
     let columns = block
         .of_kind(Kind::Numbers)
         .filter(|column| !is_counter(block, column));
@@ -186,7 +186,7 @@ pub(super) fn of_block<'a>(
             .iter()
             .filter(|column| !codes.contains(&column.index));
         let columns = columns
-            .map(|column| Headed::new(column, &layouts))
+            .map(|column| Headed::new(column, &layouts, has_later_years))
             .collect_vec();
         let mut hints = HashMap::new();
         for part in &parts {
@@ -200,7 +200,7 @@ pub(super) fn of_block<'a>(
                 };
                 if rows
                     .iter()
-                    .any(|(row, _)| !cells::is_missing(row.cell(piece.column)))
+                    .any(|(row, age)| age.is_some() && !cells::is_missing(row.cell(piece.column)))
                 {
                     all.push(Series::new(&source, block, &keyed, column, piece));
                 }
@@ -220,7 +220,7 @@ struct Headed<'b> {
 }
 
 impl<'b> Headed<'b> {
-    fn new(column: &'b Column, layouts: &'b [Layout]) -> Self {
+    fn new(column: &'b Column, layouts: &'b [Layout], has_later_years: bool) -> Self {
         let layout = layouts
             .iter()
             .find(|layout| layout.ultimate == column.index);
@@ -228,7 +228,8 @@ impl<'b> Headed<'b> {
             .iter()
             .any(|layout| layout.select.contains(&column.index));
         let is_off_age = match select::mark(column) {
-            Some((Some('l'), Mark::Duration(..))) => is_select,
+            Some((Some(letter), Mark::Duration(0, _))) if is_select => letter == 'l',
+            Some((Some(_), Mark::Duration(0, _))) => has_later_years,
             Some((Some(_), Mark::Duration(1.., _) | Mark::Ultimate(Some(1..)))) => layout.is_none(),
             _ => false,
         };

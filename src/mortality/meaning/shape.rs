@@ -38,7 +38,9 @@ Quantity::YearsLeft => "years lived",
     POrRatio,
     #[error("does not run as q or l do; if it holds one of them, head it `qx` or `lx`")]
     Shapeless,
-    #[error("is part of a select table; choose the column of its ultimate values")]
+    #[error(
+        "is one year of a select table, which is read from its ultimate column, such as `qx+2`"
+    )]
     OffAge,
 }
 

@@ -29,6 +29,10 @@ fn ages_may_be_written_in_many_ways() {
 fn the_ages_are_told_from_other_columns_that_rise() {
     for table in [
         "ასაკი,qx\n60,0.1\n61,0.25\n62,0.5\n",
+        "qx,Age\n0.1,60–61\n0.25,61–62\n0.5,62–63\n",
+        "age,qx\n6.0E+01,0.1\n6.1E+01,0.25\n6.2E+01,0.5\n",
+        "age,Men\n60,2200\n61,1980\n62,1485\n63,742.5\n",
+        "sex,age,qx\nfemale,60,0.1\nfemale,61,0.25\nFemale,62,0.5\n",
         "x,y,qx\n60,57,0.1\n61,58,0.25\n62,59,0.5\n",
         ",X,qx\n1,60,0.1\n2,61,0.25\n3,62,0.5\n",
         "Index,ასაკი,qx\n1,60,0.1\n2,61,0.25\n3,62,0.5\n",
@@ -47,6 +51,10 @@ fn groups_of_ages_and_half_ages_are_refused() {
         (
             "age,nqx\n<1,0.01\n1-4,0.002\n5-9,0.001\n10+,1\n",
             "abridged",
+        ),
+        (
+            "age,qx\n59.5,0.1\n60,0.1\n61,0.2\n",
+            "`59.5` is not a whole age",
         ),
         ("age,lx\n50,1000\n55,900\n60,700\n65,400\n", "abridged"),
         (
@@ -89,6 +97,7 @@ fn halves_and_pages_are_one_table() {
     for table in [
         "x,qx,x,qx\n60,0.1,62,0.5\n61,0.25,,\n",
         "x,qx,,x,qx\n60,0.1,,61,0.25\n61,0.25,,62,0.5\n",
+        "x,qx,x,qx\n62,0.5,60,0.1\n63,1,61,0.25\n",
         "qx,x,qx,x\n0.1,60,0.5,62\n0.25,61,1,63\n",
         "Life table\nx,qx\n60,0.1\n61,0.25\nNotes: none, so far\n\nLife table (continued)\nx,qx\n62,0.5\n",
         "Age,Deaths per head\nx,qx\n60,0.1\n61,0.25\n\nAge (continued),q(x)\n62,0.5\n63,1\n",

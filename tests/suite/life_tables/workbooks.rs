@@ -182,6 +182,15 @@ fn a_damaged_or_huge_workbook_is_refused() {
     for (name, book) in books() {
         annuity(name, &book[..book.len() / 2], &[]).refused(&["cannot be read"]);
     }
+    // The record of the merged cells is made to claim 200 ranges.
+    let [_, (name, mut book), _] = books();
+    let record = book
+        .windows(6)
+        .position(|bytes| bytes == [0xE5, 0, 18, 0, 2, 0]);
+    book[record.unwrap() + 4] = 200;
+    let run = annuity(name, book, &[]);
+    run.refused(&["damaged"]);
+    assert!(!run.err.contains("panic"), "{}", run.err);
     let wide = number_cell(1.0, "1").replacen(' ', " table:number-columns-repeated=\"16000\" ", 1);
     annuity("t.ods", ods_of(&[("a", vec![wide; 700])]), &[]).refused(&["10 million"]);
 }
