@@ -149,9 +149,17 @@ fn by_symbol(heading: &str) -> Option<Hint> {
 fn by_words(heading: &str) -> Option<Hint> {
     let words = Words::of(heading);
     let has = |list| words.has(list);
+    let has_several_years = words.all.array_windows().any(|[count, unit]| {
+        is_listed("2 3 5 10 two five ten", count) && is_listed(known::YEARS, unit)
+    });
     let quantity = match () {
         () if has(known::CENTRAL) && (has(known::DEATH) || has("rate taux *mortal")) => Quantity::M,
         () if has(known::OTHER) => Quantity::Other,
+        () if has(known::CHANCE)
+            && (has_several_years || has("*cumul *kumul") && has(known::DEATH)) =>
+        {
+            Quantity::Other
+        }
         () if has(known::Q) => Quantity::Q,
         () if has(known::CHANCE) && (has(known::DEATH) || has("*mortal")) => Quantity::Q,
         () if has(known::EXPECTATION) => Quantity::Expectation,

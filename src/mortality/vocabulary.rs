@@ -64,6 +64,7 @@ pub(super) const PER: &str = "per pour por pro je pa pr na op auf cada ogni time
 pub(super) const OPEN_GROUP: &str = "over more older above up plus mehr alter aelter daruber mas \
     mais piu oltre ouder meer aldre eldre mer wiecej vice ge w ω старше *以上 *이상";
 pub(super) const BELOW: &str = "under less unter moins menos meno menor lt";
+pub(super) const YEARS: &str = "year years jahr jahre jahren an ans ano anos anni *年 *歳";
 pub(super) const UNDER_A_YEAR: &str = "day days week weeks month months tag tage woche wochen \
     monat monate jour jours semaine semaines mois dia dias semana semanas mes meses giorni mesi \
     *日 *週 *月 *개월";

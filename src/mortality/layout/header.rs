@@ -55,11 +55,16 @@ fn has_age_heading(row: &Row) -> bool {
 /// `Source, ONS`, or a title that its commas have cut into cells.
 fn is_prose(row: &Row, below: &Row, left: usize) -> bool {
     let (count, width) = (row.filled().count(), below.filled().count());
-    let first = Words::of(row.cell(left));
     row.filled().map(|cell| cell.0).eq(left..left + count)
         && (count < width || (!below.cell(left).is_empty() && (count == 2 || count > width)))
         && !row.filled().all(|(_, cell)| is_a_sex(cell))
-        && !(first.all.len() <= 2 && (first.has(known::KEY) || first.has(known::YEAR)) && count > 2)
+        && !names_its_row(row.cell(left))
+}
+
+/// `Sex` or `Year`, to the left of the headings that it names.
+fn names_its_row(cell: &str) -> bool {
+    let words = Words::of(cell);
+    words.all.len() == 1 && (words.has(known::KEY) || words.has(known::YEAR))
 }
 
 fn names_sexes(row: &Row, left: usize) -> bool {
@@ -148,9 +153,19 @@ impl<'a> Header<'a> {
 
     /// Where the headings of a row repeat, as in `qx, lx, qx, lx`: the first column of each round.
     fn rounds(row: &Row) -> Vec<usize> {
-        let columns = |text: &str| {
-            let alike = row.filled().filter(|cell| cell.1 == text);
-            alike.map(|cell| cell.0).collect_vec()
+        // `qy` repeats `qx`.
+        let kind = |text| {
+            headings::hint(&[text])
+                .map(|hint| hint.quantity)
+                .ok_or(text)
+        };
+        let kinds = row
+            .filled()
+            .map(|(at, text)| (at, kind(text)))
+            .collect_vec();
+        let columns = |kind| {
+            let alike = kinds.iter().filter(|other| other.1 == kind);
+            alike.map(|other| other.0).collect_vec()
         };
         let last = row.filled().last().map(|cell| cell.0);
         // The ages may be repeated at the right edge alone.
@@ -158,7 +173,7 @@ impl<'a> Header<'a> {
             columns.len() > 1
                 && !(columns.last() == last.as_ref() && names_ages(row.cell(columns[0])))
         };
-        let mut rounds = row.filled().take(MOST_ROWS).map(|cell| columns(cell.1));
+        let mut rounds = kinds.iter().take(MOST_ROWS).map(|cell| columns(cell.1));
         rounds.find(leads).unwrap_or_default()
     }
 
@@ -192,11 +207,15 @@ impl<'a> Header<'a> {
                 .map(|row| Self::rounds(row));
             let centred =
                 rounds.find_map(|rounds| Some((Self::centred(row, &rounds, width)?, rounds)));
+            let is_named = row
+                .filled()
+                .next()
+                .is_some_and(|cell| names_its_row(cell.1));
             let mut source = None;
             for (index, column) in columns.iter_mut().enumerate() {
                 let merge = merges.iter().find(|merge| merge.columns.contains(&index));
                 let is_filled = !row.cell(index).is_empty();
-                if is_filled || starts[index] || merge.is_some() {
+                if is_filled || (starts[index] && !is_named) || merge.is_some() {
                     source = (is_filled && merge.is_none() && !starts_as_age(row.cell(index)))
                         .then_some(index);
                 }

@@ -9,6 +9,7 @@ use crate::error::quoted;
 use crate::input::{Numbers, Row};
 use crate::mortality::headings::Quantity;
 use crate::mortality::layout::{Piece, Reason, Series, Source, Width, is_missing, unflagged};
+use crate::mortality::vocabulary::{self as known, Words};
 
 #[derive(Clone)]
 pub(super) struct Value {
@@ -174,18 +175,32 @@ fn falls(numbers: &[Rational]) -> bool {
     numbers.is_sorted_by(|number, next| number >= next)
 }
 
-/// `100,000` over `99,500` could have decimals. Survivors fall, which settles it or makes it moot.
-fn as_counts(cells: &[Cell]) -> Option<Vec<Rational>> {
-    let counts = |mark| {
+/// The cells as whole numbers with thousands marks, if the column shows that they are.
+/// Survivors fall, which settles `100,000` over `99,500` or makes it moot. Rates do not drop from
+/// `990` to `1.093`.
+fn as_counts(cells: &[Cell], may_be_l: bool) -> Option<Vec<Rational>> {
+    let under = |mark: char| {
         let counts = cells
             .iter()
             .map(|cell| Numbers::read_as_count(cell.text(), mark));
-        counts.collect::<Option<Vec<_>>>()
+        let counts = counts.collect::<Option<Vec<_>>>()?;
+        let roughness = |divisor: f64| {
+            let size = |(cell, count): (&Cell, &Rational)| {
+                (count.to_f64().max(1.0)
+                    / if cell.text().contains(mark) {
+                        divisor
+                    } else {
+                        1.0
+                    })
+                .log10()
+            };
+            let steps = cells.iter().zip(&counts).map(size).tuple_windows();
+            steps.map(|(size, next)| (next - size).abs()).sum::<f64>()
+        };
+        let is_smoother = roughness(1.0) + 2.0 < roughness(1000.0);
+        (is_smoother || (may_be_l && counts.len() > 1 && falls(&counts))).then_some(counts)
     };
-    [',', '.']
-        .into_iter()
-        .filter_map(counts)
-        .find(|counts| counts.len() > 1 && falls(counts))
+    [',', '.'].into_iter().find_map(under)
 }
 
 impl Values {
@@ -195,6 +210,16 @@ impl Values {
 
     pub(super) fn in_pieces(series: &Series, pieces: &[Piece]) -> Result<Self, Unreadable> {
         let grid = series.source.grid;
+        let unit = Words::of(&series.age_heading);
+        if unit.has(known::UNDER_A_YEAR) && !unit.has(known::YEARS) {
+            let cause = format!(
+                "the ages under {} are not in years",
+                quoted(&series.age_heading)
+            );
+            return Err(Unreadable::Faulty(
+                grid.sheet.error(series.first_row(), cause),
+            ));
+        }
         let mut cells = cells(&series.source, pieces).map_err(Unreadable::Faulty)?;
         if let Err(cell) = single_ages(&mut cells) {
             let cause = "the table is abridged, with gaps in the ages; every age needs a value";
@@ -212,12 +237,12 @@ impl Values {
                 .and_then(|number| number.ok_or_else(not_a_number));
             number.map_err(|cause| Unreadable::Faulty(grid.error(cell.row, cell.column, cause)))
         };
-        let may_count = series
+        let may_be_l = series
             .hint
             .is_none_or(|hint| hint.quantity == Quantity::L || !hint.quantity.gives_a_table());
         let numbers = match cells.iter().map(number).collect::<Result<Vec<_>, _>>() {
             Ok(numbers) if falls(&numbers) => numbers,
-            other => as_counts(&cells).filter(|_| may_count).map_or(other, Ok)?,
+            other => as_counts(&cells, may_be_l).map_or(other, Ok)?,
         };
         let Some(last) = cells.last() else {
             let cause = "the table has no values";

@@ -48,6 +48,15 @@ fn two_readings_get_a_question() {
         ("age,Lx\n0,99500\n1,98700\n2,98100\n", "years lived"),
         ("age,Px\n60,0.83\n61,0.64\n62,0.33\n", "L(x + 1)/L(x)"),
         ("age,M\n60,0.1\n61,0.25\n62,0.5\n", "`qx` or `mx`"),
+        (
+            "age,Cumulative probability of death\n60,0.1\n61,0.325\n",
+            "another quantity",
+        ),
+        (
+            "age,5-year probability of dying\n60,0.1\n61,0.325\n",
+            "another quantity",
+        ),
+        ("Age in months,qx\n60,0.1\n61,0.25\n", "not in years"),
         ("age,ex\n60,2.4\n61,1.6\n62,1.0\n", "expectation of life"),
     ] {
         annuity("table.csv", table, &[]).refused(&[cause]);

@@ -84,6 +84,7 @@ fn marks_beside_numbers_and_signs_for_no_value_are_passed_over() {
     for table in [
         "age,lx\n60,10000\n61,9000\n62,6750\n63,3375\n64,NA\n65,..\n",
         "age,lx\n60,\"10,000\"\n61,\"9,000\"\n62,\"6,750\"\n63,\"3,375\"\n64,0\n",
+        "Alter,qx je 10 000\n59,900\n60,1.000\n61,2.500\n62,5.000\n",
         "Alter;lx\n60;2.000\n61;1.800\n62;1.350\n63;675\n",
         "age;qx¹\n60;0,1 p\n61;0,25*\n62;0,5 (a)\nFootnotes\n1;Provisional, as of May\n",
         "age,qx\n60,0.1\n61,0.25\n62,0.5\n63,0\n64,0\n",
@@ -121,6 +122,8 @@ fn a_heading_covers_its_group_of_columns_wherever_it_stands() {
     for header in [
         ",Males,,Females,\nAge,qx,lx,qx,lx\n",
         ",,Males,,Females\nAge,qx,lx,qx,lx\n",
+        ",,Males,,Females\nAge,q(x),l(x),qx,lx\n",
+        "Sex,Males,,Females\nYear,2020\nAge,qx,lx,qx,lx\n",
         ",,Males,,Females\nAge,qx,lx,qx,lx\n,ratio,ratio,ratio,ratio\n",
         "Title\n\nAge,Males,,Females,\n,qx,lx,qx,lx\n(years),rate,no.,rate,no.\n",
     ] {
