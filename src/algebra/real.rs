@@ -1,6 +1,8 @@
 //! Real numbers: exact where they are rational, and otherwise an interval that surely holds them.
 
+mod far;
 mod machine;
+mod order;
 mod wide;
 
 use std::cmp::Ordering;
@@ -8,6 +10,7 @@ use std::iter::Sum;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use super::Rational;
+use far::Far;
 use machine::Machine;
 use wide::Wide;
 
@@ -48,7 +51,8 @@ impl Precision {
 
     fn interval(self, value: &Rational) -> Real {
         match self {
-            Self::Machine => Machine::around(value).into(),
+            Self::Machine if value.to_words().is_some() => Machine::around(value).into(),
+            Self::Machine => Far::around(value).into(),
             Self::Bits(bits) => Wide::around(value, bits).into(),
         }
     }
@@ -58,10 +62,12 @@ impl Precision {
 #[derive(Clone, Debug)]
 pub(crate) struct Real(Known);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 enum Known {
     Exactly(Rational),
     Machine(Machine),
+    /// The unit and the scale of a [`Far`]. Apart, they keep a number as small as the other forms do.
+    Far(Machine, i32),
     Wide(Box<Wide>),
     /// Overflowed, or divided by an interval around zero. More bits may help.
     Nothing,
@@ -71,6 +77,7 @@ enum Known {
 enum Pair<'a> {
     Exact(&'a Rational, &'a Rational),
     Machine(Machine, Machine),
+    Far(Far, Far),
     Wide(std::borrow::Cow<'a, Wide>, std::borrow::Cow<'a, Wide>),
     Unknown,
 }
@@ -83,7 +90,7 @@ impl Real {
 
     pub(crate) const ZERO: Self = Self(Known::Exactly(Rational::ZERO));
     pub(crate) const ONE: Self = Self(Known::Exactly(Rational::ONE));
-    const UNKNOWN: Self = Self(Known::Nothing);
+    pub(crate) const UNKNOWN: Self = Self(Known::Nothing);
 
     #[inline]
     fn pair<'a>(&'a self, other: &'a Self) -> Pair<'a> {
@@ -99,19 +106,54 @@ impl Real {
             (Known::Exactly(a), Known::Wide(b)) => {
                 Pair::Wide(Owned(Wide::around(a, b.bits())), Borrowed(b))
             }
-            _ => Pair::Machine(self.to_machine(), other.to_machine()),
+            _ => match (self.as_machine(), other.as_machine()) {
+                (Some(a), Some(b)) => Pair::Machine(a, b),
+                _ => Pair::Far(self.to_far(), other.to_far()),
+            },
         }
     }
 
-    fn to_machine(&self) -> Machine {
+    #[inline]
+    fn as_machine(&self) -> Option<Machine> {
         match &self.0 {
-            Known::Exactly(value) => Machine::around(value),
-            Known::Machine(interval) => *interval,
+            Known::Machine(interval) => Some(*interval),
+            Known::Exactly(value) if value.to_words().is_some() => Some(Machine::around(value)),
+            _ => None,
+        }
+    }
+
+    /// Whether both are the same number or the same interval.
+    pub(crate) fn is_identical(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+
+    /// A sum of products.
+    pub(crate) fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
+        let in_floats = pairs
+            .clone()
+            .any(|(a, b)| matches!((&a.0, &b.0), (Known::Machine(_), Known::Machine(_))));
+        let floats = pairs
+            .clone()
+            .map(|(a, b)| Some([a.as_machine()?, b.as_machine()?]));
+        match in_floats.then(|| Machine::dot(floats)).flatten() {
+            Some(sum) if sum.is_moderate() && sum.is_finite() => sum.into(),
+            _ => pairs.map(|(a, b)| a * b).sum(),
+        }
+    }
+
+    fn to_far(&self) -> Far {
+        match &self.0 {
+            Known::Exactly(value) => Far::around(value),
+            Known::Machine(interval) => Far::new(*interval, 0),
+            Known::Far(unit, scale) => Far {
+                unit: *unit,
+                scale: (*scale).into(),
+            },
             Known::Wide(wide) => {
                 let (low, high) = wide.bounds();
-                Machine::around(&low).hull(Machine::around(&high))
+                Far::around(&low).hull(Far::around(&high))
             }
-            Known::Nothing => Machine::EVERYTHING,
+            Known::Nothing => Far::new(Machine::EVERYTHING, 0),
         }
     }
 
@@ -147,7 +189,7 @@ impl Real {
         match &self.0 {
             Known::Exactly(value) => value.cost(),
             Known::Wide(wide) => 6 + (wide.bits() as u64 / 200).pow(2),
-            Known::Machine(_) | Known::Nothing => 1,
+            Known::Machine(_) | Known::Far(..) | Known::Nothing => 1,
         }
     }
 
@@ -156,6 +198,7 @@ impl Real {
         match &self.0 {
             Known::Exactly(value) => Some((value.clone(), value.clone())),
             Known::Machine(interval) => interval.bounds(),
+            Known::Far(..) => self.to_far().bounds(),
             Known::Wide(wide) => Some(wide.bounds()),
             Known::Nothing => None,
         }
@@ -165,7 +208,7 @@ impl Real {
     pub(crate) fn sign(&self) -> Option<Ordering> {
         match &self.0 {
             Known::Exactly(value) => Some(value.sign()),
-            Known::Machine(interval) => interval.sign(),
+            Known::Machine(interval) | Known::Far(interval, _) => interval.sign(),
             Known::Wide(wide) => wide.sign(),
             Known::Nothing => None,
         }
@@ -173,7 +216,13 @@ impl Real {
 
     /// The middle of the interval, for estimates.
     pub(crate) fn to_f64(&self) -> f64 {
-        self.to_machine().middle()
+        match &self.0 {
+            Known::Exactly(value) => value.to_f64(),
+            Known::Machine(interval) => interval.middle(),
+            Known::Far(unit, scale) => libm::scalbn(unit.middle(), *scale),
+            Known::Wide(wide) => wide.middle(),
+            Known::Nothing => f64::NAN,
+        }
     }
 
     /// The base-2 logarithm of a bound on the absolute value, for estimates.
@@ -183,7 +232,10 @@ impl Real {
                 Wide::around(value, 64).log2_size()
             }
             Known::Wide(wide) => wide.log2_size(),
-            _ => self.to_machine().size().log2(),
+            Known::Exactly(value) => value.to_f64().abs().log2(),
+            Known::Machine(interval) => interval.size().log2(),
+            Known::Far(unit, scale) => unit.size().log2() + f64::from(*scale),
+            Known::Nothing => f64::INFINITY,
         }
     }
 
@@ -215,14 +267,10 @@ impl Real {
             Pair::Exact(a, b) if a == b => self.clone(),
             Pair::Exact(..) => self.inexact(precision).hull(other, precision),
             Pair::Machine(a, b) => a.hull(b).into(),
+            Pair::Far(a, b) => a.hull(b).into(),
             Pair::Wide(a, b) => Some(a.hull(&b)).into(),
             Pair::Unknown => Self::UNKNOWN,
         }
-    }
-
-    /// This number, give or take `error`.
-    pub(crate) fn widened(&self, error: &Self, precision: Precision) -> Self {
-        (self - error).hull(&(self + error), precision)
     }
 
     /// The quotient, or `None` if the divisor is exactly zero.
@@ -233,7 +281,11 @@ impl Real {
             _ if self.is_exactly_zero() => Self::ZERO,
             _ => match self.pair(divisor) {
                 Pair::Exact(a, b) => (a / b).into(),
-                Pair::Machine(a, b) => a.over(b).into(),
+                Pair::Machine(a, b) => match a.over(b) {
+                    quotient if quotient.is_moderate() => quotient.into(),
+                    _ => Far::new(a, 0).over(Far::new(b, 0)).into(),
+                },
+                Pair::Far(a, b) => a.over(b).into(),
                 Pair::Wide(a, b) => a.over(&b).into(),
                 Pair::Unknown => Self::UNKNOWN,
             },
@@ -250,7 +302,10 @@ impl Real {
             0 => Self::ONE,
             1 => self.clone(),
             _ => {
-                let half = self.powi(exponent / 2);
+                let half = match self.powi(exponent / 2) {
+                    half if half.sign().is_some() => half,
+                    around_zero => around_zero.abs(),
+                };
                 let square = &half * &half;
                 if exponent.is_multiple_of(2) {
                     square
@@ -301,7 +356,9 @@ impl Real {
         match &self.0 {
             Known::Exactly(value) if value.is_zero() => Self::ONE,
             Known::Exactly(value) => precision.interval(value).exp(precision),
-            Known::Machine(interval) => interval.exp().into(),
+            Known::Machine(interval) if interval.size() < 300.0 => interval.exp().into(),
+            Known::Machine(interval) => Far::exp(*interval).into(),
+            Known::Far(unit, scale) => Far::exp(unit.shifted((*scale).into())).into(),
             Known::Wide(wide) => wide.exp().into(),
             Known::Nothing => Self::UNKNOWN,
         }
@@ -315,6 +372,7 @@ impl Real {
             (_, Known::Exactly(value)) if value.is_one() => Self::ZERO,
             (_, Known::Exactly(value)) => precision.interval(value).ln(precision)?,
             (_, Known::Machine(interval)) => interval.ln().into(),
+            (_, Known::Far(..)) => self.to_far().ln().into(),
             (_, Known::Wide(wide)) => wide.ln().into(),
         })
     }
@@ -343,6 +401,16 @@ impl From<Machine> for Real {
     }
 }
 
+impl From<Far> for Real {
+    fn from(Far { unit, scale }: Far) -> Self {
+        if scale.abs() < 480 || unit.size() == 0.0 {
+            unit.shifted(scale).into()
+        } else {
+            Self(Known::Far(unit, scale as i32))
+        }
+    }
+}
+
 impl From<Wide> for Real {
     fn from(interval: Wide) -> Self {
         Self(Known::Wide(Box::new(interval)))
@@ -362,6 +430,7 @@ impl Add for &Real {
         match self.pair(other) {
             Pair::Machine(a, b) => a.plus(b).into(),
             Pair::Exact(a, b) => (a + b).into(),
+            Pair::Far(a, b) => a.plus(b).into(),
             Pair::Wide(a, b) => a.plus(&b).into(),
             Pair::Unknown => Real::UNKNOWN,
         }
@@ -374,6 +443,7 @@ impl Neg for &Real {
         match &self.0 {
             Known::Exactly(value) => (-value).into(),
             Known::Machine(interval) => interval.negated().into(),
+            Known::Far(unit, scale) => Real(Known::Far(unit.negated(), *scale)),
             Known::Wide(wide) => wide.negated().into(),
             Known::Nothing => Real::UNKNOWN,
         }
@@ -394,7 +464,11 @@ impl Mul for &Real {
         match self.pair(other) {
             Pair::Unknown => Real::UNKNOWN,
             _ if self.is_exactly_zero() || other.is_exactly_zero() => Real::ZERO,
-            Pair::Machine(a, b) => a.times(b).into(),
+            Pair::Machine(a, b) => match a.times(b) {
+                product if product.is_moderate() => product.into(),
+                _ => Far::new(a, 0).times(Far::new(b, 0)).into(),
+            },
+            Pair::Far(a, b) => a.times(b).into(),
             Pair::Exact(a, b) => (a * b).into(),
             Pair::Wide(a, b) => a.times(&b).into(),
         }

@@ -16,6 +16,8 @@ pub(super) struct Calculator<'a> {
     evaluators: Vec<(Effort, Evaluator<'a>)>,
     /// Whether the last values rest on an error estimate.
     pub(super) estimated: bool,
+    /// Whether they took quadrature or a differential equation.
+    pub(super) integrated: bool,
     /// Whether a table may depend on the variables that are set, so that nothing can be kept.
     forgets: bool,
 }
@@ -26,6 +28,7 @@ impl<'a> Calculator<'a> {
             setting,
             evaluators: Vec::new(),
             estimated: false,
+            integrated: false,
             forgets: false,
         }
     }
@@ -58,6 +61,7 @@ impl<'a> Calculator<'a> {
             });
         let value = self.evaluators[place].1.value_with(expression, values);
         self.estimated |= self.evaluators[place].1.estimated;
+        self.integrated |= self.evaluators[place].1.integrated;
         value
     }
 

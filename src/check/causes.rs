@@ -329,7 +329,7 @@ impl Judge<'_> {
         values: &Values,
     ) -> (Option<String>, Option<usize>) {
         const MOST_REMEMBERED: usize = 200;
-        let is_slow = calculator.estimated;
+        let is_slow = calculator.integrated;
         let mut inquiry = Inquiry {
             step,
             calculator,

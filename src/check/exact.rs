@@ -148,10 +148,11 @@ impl<'a> Equation<'a> {
                 });
             }
         };
-        // A sum to infinity is cut off after a run of zeros, which does not show that all later terms are zero.
+        // Calculus and sums to infinity are left to the prover, however exact their numbers came out.
         let is_endless = |node: &crate::model::Node| matches!(node, crate::model::Node::Series(series) if series.to.is_none());
-        let is_exact =
-            !comparison.is_estimated && !trial.sides.iter().any(|side| side.contains(is_endless));
+        let is_exact = !comparison.is_estimated
+            && !comparison.is_integrated
+            && !trial.sides.iter().any(|side| side.contains(|node| is_endless(node) || matches!(node, crate::model::Node::Diff { .. })));
         if comparison.finding == Finding::Equal && is_exact && self.goal.rule.is_none() {
             let method = crate::prove::Case {
                 conditions: Vec::new(),

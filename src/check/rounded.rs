@@ -331,7 +331,7 @@ impl Judge<'_> {
                     outside = Some(fault);
                     continue;
                 }
-                Err(fault @ (Fault::Unsettled | Fault::Budget)) => {
+                Err(fault @ (Fault::Unsettled | Fault::Unbounded | Fault::Budget)) => {
                     let reason = format!(
                         "the sides cannot be compared{}: {fault}",
                         if at.is_empty() {

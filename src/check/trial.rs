@@ -22,6 +22,8 @@ pub(super) struct Comparison {
     pub(super) finding: Finding,
     pub(super) sides: [Real; 2],
     pub(super) is_estimated: bool,
+    /// Whether it took quadrature or a differential equation.
+    pub(super) is_integrated: bool,
 }
 
 /// What a run over samples showed.
@@ -79,6 +81,7 @@ impl Trial<'_> {
             finding,
             sides,
             is_estimated: evaluator.estimated,
+            is_integrated: evaluator.integrated,
         })
     }
 
@@ -143,6 +146,7 @@ impl Trial<'_> {
         precision: Option<Precision>,
     ) -> Result<Survey, Fault> {
         let (mut survey, mut work) = (Survey::default(), Evaluator::BUDGET);
+        let mut is_costly = false;
         for _ in 0..300 + wanted {
             let Some(sample) = sampler.next() else {
                 work = work.saturating_sub(Evaluator::BUDGET / 400);
@@ -161,6 +165,7 @@ impl Trial<'_> {
                 Ok(comparison) => {
                     survey.agreements += usize::from(comparison.finding != Finding::Unclear);
                     survey.is_estimated |= comparison.is_estimated;
+                    is_costly |= comparison.is_integrated;
                 }
                 Err(Fault::WholeYearsOnly(true)) if !sampler.smooth => sampler.smooth = true,
                 // With open parameters, a rate may be out of range for this sample alone.
@@ -179,7 +184,7 @@ impl Trial<'_> {
             // A point with quadrature in it costs as much as a hundred without.
             if work == 0
                 || survey.agreements
-                    >= if survey.is_estimated {
+                    >= if is_costly {
                         (wanted / 12).max(2)
                     } else {
                         wanted

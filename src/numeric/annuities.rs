@@ -1,29 +1,57 @@
 //! Annuities: what is paid for as long as a status is in force.
 
-use super::evaluator::{Evaluator, Fault, Valued, whole};
+use super::evaluator::Evaluator;
+use super::fault::{Fault, Valued, whole};
+use super::jet::Jet;
 use super::statuses::Group;
 use crate::algebra::{Precision, Rational, Real};
 use crate::model::{Fractional, Status, Timing};
 use itertools::Itertools;
 
 impl Evaluator<'_> {
+    /// `(1 - v^length)/rate`, with the nominal rate of discount for a period, of interest for minus a
+    /// period, or the force of interest for a period of zero.
+    fn stretch_certain(&mut self, length: &Jet, period: &Jet) -> Valued {
+        let force = self.force()?;
+        if !force.base().is_exactly_zero() {
+            let rate = match period.as_exact().filter(|period| !period.is_zero()) {
+                Some(share) => (&Jet::ONE - &self.discount(period)?).scaled(&(&Rational::ONE / share)),
+                None => force,
+            };
+            let loss = &Jet::ONE - &self.discount(length)?;
+            return self.divide(&loss, &rate);
+        }
+        // At no interest both vanish. Over the force, each is a series that ends with the order of the derivative.
+        let levels = self.scope.levels as i64;
+        let over_force = |time: &Jet| {
+            let fall = &force * time;
+            (2..=levels + 1).rev().fold(Jet::ONE, |later, place| {
+                &Jet::ONE - &(&fall * &later).scaled(&Rational::new(1, place))
+            })
+        };
+        self.divide(&(length * &over_force(length)), &over_force(period))
+    }
+
     /// An annuity on terms alone, which need not be whole: `(1 - v^n)/d` for each stretch in force.
     fn annuity_certain(&mut self, group: &Group, timing: Timing, frequency: i64) -> Valued {
-        let step = Real::from(Rational::new(1, frequency));
-        let rate = match timing {
-            Timing::Advance => (&Real::ONE - &self.discount(&step)?).scaled(&frequency.into()),
-            Timing::Arrear => (&self.discount(&-&step)? - &Real::ONE).scaled(&frequency.into()),
-            Timing::Continuous => self.force()?,
+        let step = Jet::from(Rational::new(1, frequency));
+        let period = match timing {
+            Timing::Advance => step,
+            Timing::Arrear => -&step,
+            Timing::Continuous => Jet::ZERO,
         };
-        let mut total = Real::ZERO;
-        for [from, to] in self.breaks(group, &Real::ZERO)?.iter().array_windows() {
+        let mut total = Jet::ZERO;
+        // One term needs no sign, which a term that may be zero does not have.
+        let breaks = match &group.ends[..] {
+            [end] if group.is_one_term() => return self.stretch_certain(end, &period),
+            _ => self.breaks(group, &Jet::ZERO)?,
+        };
+        for [from, to] in breaks.iter().array_windows() {
             let chance = group.chance(
-                &vec![Real::ZERO; group.lives.len()],
-                &group.running(&(from + to).scaled(&Rational::new(1, 2)))?,
+                &vec![Jet::ZERO; group.lives.len()],
+                &self.running_beside(group, from, false)?,
             );
-            let worth = (&self.discount(from)? - &self.discount(to)?)
-                .over(&rate)
-                .unwrap_or_else(|| to - from);
+            let worth = &self.discount(from)? * &self.stretch_certain(&(to - from), &period)?;
             total = &total + &(&chance * &worth);
         }
         Ok(total)
@@ -36,13 +64,13 @@ impl Evaluator<'_> {
             Timing::Arrear => Rational::new(frequency + 1, 2 * frequency),
             Timing::Continuous => Rational::new(1, 2),
         };
-        let dead = vec![Real::ZERO; group.lives.len()];
+        let dead = vec![Jet::ZERO; group.lives.len()];
         let mut has_guarantee = false;
-        let uncertain = self.by_periods(group, &Real::ZERO, 1, &mut |inner, year| {
-            let running = group.running(&year.start)?;
+        let uncertain = self.by_periods(group, &Jet::ZERO, 1, &mut |inner, year| {
+            let running = inner.running_at(group, &year.start);
             let guaranteed = group.chance(&dead, &running);
             has_guarantee |= !guaranteed.is_exactly_zero();
-            let mut worth = |time: &Real| {
+            let mut worth = |time: &Jet| {
                 Ok::<_, Fault>(
                     &(&group.chance(&inner.alive(group, time)?, &running) - &guaranteed)
                         * &inner.discount(time)?,
@@ -71,13 +99,16 @@ impl Evaluator<'_> {
         {
             return Ok(value);
         }
-        let group = self.group(status, &Real::ZERO)?;
-        let is_short = |end: &Real| whole(end).is_ok_and(|years| years * frequency <= 60);
+        let group = self.group(status, &Jet::ZERO)?;
+        let is_short = |end: &Jet| whole(end).is_ok_and(|years| years * frequency <= 60);
         if group.lives.is_empty()
             && !increases
             && (timing == Timing::Continuous || !group.ends.iter().all(is_short))
         {
             return self.annuity_certain(&group, timing, frequency);
+        }
+        if group.grows() {
+            return self.ceiling(status, increases);
         }
         if self.setting.fractional == Some(Fractional::Woolhouse)
             && !group.lives.is_empty()
@@ -86,22 +117,22 @@ impl Evaluator<'_> {
             return self.woolhouse(&group, timing, frequency);
         }
         if timing == Timing::Continuous {
-            return self.over_time(&group, &Real::ZERO, None, &mut |inner, time, running| {
+            return self.over_time(&group, &Jet::ZERO, None, &mut |inner, time, running| {
                 Ok(&group.chance(&inner.alive(&group, time)?, running) * &inner.discount(time)?)
             });
         }
         let deferral = if increases {
             self.deferral(status)?
         } else {
-            Real::ZERO
+            Jet::ZERO
         };
-        let total = self.by_periods(&group, &Real::ZERO, frequency, &mut |inner, period| {
+        let total = self.by_periods(&group, &Jet::ZERO, frequency, &mut |inner, period| {
             let due = if timing == Timing::Advance {
                 &period.start
             } else {
                 &period.end
             };
-            let worth = &group.chance(&inner.alive(&group, due)?, &group.running(&period.start)?)
+            let worth = &group.chance(&inner.alive(&group, due)?, &inner.running_at(&group, &period.start))
                 * &inner.discount(due)?;
             Ok(if increases {
                 &worth * &(&period.end - &deferral)
@@ -113,7 +144,7 @@ impl Evaluator<'_> {
     }
 
     /// A whole-life annuity-due on joint lives of whole ages, from the one a year later. A grid of ages shares the work.
-    fn remembered_annuity(&mut self, status: &Status) -> Valued<Option<Real>> {
+    fn remembered_annuity(&mut self, status: &Status) -> Valued<Option<Jet>> {
         let parts = status.elements();
         let is_plain = !self.is_inside_at && self.precision == Precision::Machine;
         let mut key = smallvec::SmallVec::<[(u32, i32); 3]>::new();
@@ -139,9 +170,9 @@ impl Evaluator<'_> {
             .get(&key)
             .and_then(|column| column.at(youngest))
         {
-            return Ok(Some(known.clone()));
+            return Ok(Some(known.clone().into()));
         }
-        self.group(status, &Real::ZERO)?;
+        self.group(status, &Jet::ZERO)?;
         let (discount, mut steps) = (self.rates()?.discount.clone(), Vec::new());
         let mut column = self
             .annuities
@@ -152,11 +183,13 @@ impl Evaluator<'_> {
             let mut years = key
                 .iter()
                 .map(|&(curve, gap)| self.year(curve as usize, (age + gap).into()));
-            let step = years.fold_ok(discount.clone(), |all, year| &all * &year)?;
+            let Jet::Plain(step) = years.fold_ok(discount.clone(), |all, year| &all * &year)? else {
+ return Ok(None);
+};
             // A rising force keeps later steps smaller still, so the next annuity then lies between 1 and 2.
             let is_last = step.is_exactly_zero()
                 || (step.log2_size() < -60.0
-                    && key.iter().all(|life| !self.is_listed(life.0 as usize)));
+                    && key.iter().all(|life| self.source(life.0 as usize).listed().is_none()));
             steps.push(step);
             if column.at(age + 1).is_some() {
                 break;
@@ -178,11 +211,14 @@ impl Evaluator<'_> {
                     .map(|later| &Real::ONE + &(step * later)),
             );
         }
-        let value = column.values.last().cloned();
+        let value = column.values.last().cloned().map(Jet::from);
         self.annuities.insert(key, column);
         Ok(value)
     }
 }
+
+/// By the curve of each life and its age above the youngest.
+pub(super) type AnnuityColumns = rustc_hash::FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, AnnuityColumn>;
 
 /// Whole-life annuities by falling age.
 #[derive(Default)]

@@ -1,12 +1,11 @@
-//! Survival of one life, on whatever its table is made of.
+//! The table of one life at whole ages, whatever it is made of.
 
-use std::cmp::Ordering;
-
-use super::evaluator::{Evaluator, Fault, Valued, divide, not_negative, sign};
-use super::laws::{has_features, has_steps};
-use crate::algebra::{Rational, Real};
-use crate::model::{Fractional, Handle, Life, Table, TableKind};
-use crate::mortality::{Listed, Mortality};
+use super::evaluator::Evaluator;
+use super::fault::{Fault, Valued, whole};
+use super::jet::Jet;
+use crate::algebra::{Rational};
+use crate::model::{Handle, Life, Multiple, Table, TableKind};
+use crate::mortality::Listed;
 
 /// No table is followed further than this.
 const OLDEST_AGE: i64 = 20_000;
@@ -16,30 +15,35 @@ const OLDEST_AGE: i64 = 20_000;
 pub(super) struct Aged {
     /// Its place among the evaluator's curves.
     pub(super) curve: usize,
-    pub(super) age: Real,
+    pub(super) age: Jet,
 }
 
 /// The survivors at whole ages of one table and one age at selection, computed as far as they were needed.
 pub(super) struct Curve {
     table: Handle<Table>,
-    kind: TableKind,
+    pub(super) kind: TableKind,
     selected: Option<i64>,
-    is_sampled: bool,
-    first_age: i64,
-    living: Vec<Real>,
+    pub(super) is_sampled: bool,
+    pub(super) first_age: i64,
+    living: Vec<Jet>,
     /// The chance of surviving each of those ages.
-    years: Vec<Real>,
+    years: Vec<Jet>,
     /// Where a law ends.
-    end: Option<Real>,
-    /// Whether it is a law with features. This is asked at every step of Kolmogorov's equations.
-    has_features: bool,
+    pub(super) end: Option<Jet>,
+    /// The curve whose q it multiplies, and the multiple.
+    pub(super) base: Option<(usize, Multiple)>,
 }
 
 pub(super) type Curves = Vec<Curve>;
 
 impl Curve {
-    fn listed(&self) -> Option<&Listed> {
+    pub(super) fn listed(&self) -> Option<&Listed> {
         self.kind.listed()
+    }
+
+    /// Whether it is a law, with a value at every age.
+    pub(super) fn is_formula(&self) -> bool {
+        self.listed().is_none() && self.base.is_none()
     }
 
     fn name(&self) -> &str {
@@ -53,19 +57,19 @@ impl Curve {
 
 impl Evaluator<'_> {
     pub(super) fn aged(&mut self, life: &Life) -> Valued<Aged> {
-        let age = not_negative(self.value(&life.age)?)?;
+        let age = self.not_negative(&life.age)?;
         let selected = life
             .selected
             .as_ref()
-            .map(|selected| self.value(selected))
+            .map(|selected| self.jet(selected))
             .transpose()?;
         if let Some(selected) = &selected {
-            not_negative(&age - selected)?;
+            self.require_not_negative(&(&age - selected))?;
         }
         Ok(Aged {
             curve: self.curve(
                 &life.table,
-                selected.as_ref().map(super::evaluator::whole).transpose()?,
+                selected.as_ref().map(whole).transpose()?,
             )?,
             age,
         })
@@ -90,7 +94,7 @@ impl Evaluator<'_> {
             living: Vec::new(),
             years: Vec::new(),
             end: None,
-            has_features: false,
+            base: None,
         };
         match &curve.kind {
             TableKind::Any => {
@@ -100,14 +104,14 @@ impl Evaluator<'_> {
                 );
                 return Err(Fault::Input(advice, None));
             }
-            TableKind::Scaled(base, _) => {
+            TableKind::Scaled(base, multiple) => {
                 let base = self.curve(base, selected)?;
+                curve.base = Some((base, multiple.clone()));
                 (curve.first_age, curve.is_sampled) =
                     (self.curves[base].first_age, self.curves[base].is_sampled);
             }
             TableKind::Law(law) => {
-                curve.end = law.until.as_ref().map(|end| self.value(end)).transpose()?;
-                curve.has_features = has_features(&law.formula);
+                curve.end = law.until.as_ref().map(|end| self.outside_any_at(|outer| outer.jet(end))).transpose()?;
             }
             TableKind::Data(_) => {
                 curve.first_age = curve
@@ -158,26 +162,23 @@ impl Evaluator<'_> {
                     )));
                 }
             };
-            return Ok(self
-                .precision
-                .input(&q.map_or(Rational::ZERO, |q| &Rational::ONE - q)));
+            return Ok(self.input(&q.map_or(Rational::ZERO, |q| &Rational::ONE - q)));
         }
-        let TableKind::Scaled(base, factor) = curve.kind.clone() else {
+        let Some((base, multiple)) = curve.base.clone() else {
             return self.by_formula(
                 &Aged {
                     curve: index,
                     age: age.into(),
                 },
-                &Real::ONE,
+                &Jet::ONE,
             );
         };
-        let base = self.curve(&base, self.curves[index].selected)?;
         let normal = self.year(base, age)?;
-        let scaled = &Real::ONE
-            - &(&(&Real::ONE - &normal) * &not_negative(self.value(&factor.of_q(age))?)?);
+        let multiple = self.outside_any_at(|outer| outer.not_negative(&multiple.of_q(age)))?;
+        let scaled = &(&Jet::ONE - &multiple) + &(&normal * &multiple);
         // A table that closes stays closed.
-        Ok(if normal.is_exactly_zero() || sign(&scaled)?.is_lt() {
-            Real::ZERO
+        Ok(if normal.is_exactly_zero() || self.sign(&scaled)?.is_lt() {
+            Jet::ZERO
         } else {
             scaled
         })
@@ -196,8 +197,8 @@ impl Evaluator<'_> {
         let row = usize::try_from(age - curve.first_age).map_err(|_| below())?;
         while self.curves[index].years.len() <= row {
             let curve = &self.curves[index];
-            if curve.years.last().is_some_and(Real::is_exactly_zero) {
-                return Ok(Real::ZERO);
+            if curve.years.last().is_some_and(Jet::is_exactly_zero) {
+                return Ok(Jet::ZERO);
             }
             let next = curve.first_age + curve.years.len() as i64;
             let chance = if next < OLDEST_AGE {
@@ -227,7 +228,7 @@ impl Evaluator<'_> {
             (_, Some((radix, _)), None) => Ok(radix.into()),
             (_, Some((radix, period)), Some(_)) => {
                 let (ultimate, joins) = (self.curve(&table, None)?, first + period as i64);
-                let through = (first..joins).try_fold(Real::ONE, |chance, age| {
+                let through = (first..joins).try_fold(Jet::ONE, |chance, age| {
                     Ok::<_, Fault>(&chance * &self.year(index, age)?)
                 })?;
                 let joined = self
@@ -240,18 +241,14 @@ impl Evaluator<'_> {
             }
             (TableKind::Scaled(base, multiple), _, selected) => {
                 let base = self.curve(base, selected)?;
-                Ok(&self.living_at_whole_age(base, first)? * &self.value(&multiple.of_l())?)
+                Ok(&self.living_at_whole_age(base, first)? * &self.jet(&multiple.of_l())?)
             }
             _ => self.living_by_formula(index, &first.into()),
         }
     }
 
-    fn living_at_whole_age(&mut self, index: usize, age: i64) -> Valued {
-        if matches!(
-            self.curves[index].kind,
-            TableKind::Law(_) | TableKind::Data(_)
-        ) && self.curves[index].listed().is_none()
-        {
+    pub(super) fn living_at_whole_age(&mut self, index: usize, age: i64) -> Valued {
+        if self.curves[index].is_formula() {
             return self.living_by_formula(index, &age.into());
         }
         self.year(index, age)?;
@@ -270,236 +267,21 @@ impl Evaluator<'_> {
             .living
             .get(row)
             .cloned()
-            .unwrap_or(Real::ZERO);
-        self.met_the_end |= living.is_exactly_zero();
+            .unwrap_or(Jet::ZERO);
+        self.met.the_end |= living.is_exactly_zero();
         Ok(living)
     }
 
-    /// Whether survival within a year comes from a formula, and not from an assumption.
-    fn is_smooth(&self, index: usize) -> bool {
-        let curve = &self.curves[index];
-        !self.setting.interpolates()
-            && curve.listed().is_none()
-            && !matches!(curve.kind, TableKind::Scaled(..))
-    }
-
-    fn is_past_the_end(&mut self, index: usize, age: &Real) -> bool {
-        let is_past = self.curves[index].end.as_ref().is_some_and(|end| {
-            (age - end)
-                .sign()
-                .map_or(age.to_f64() >= end.to_f64(), Ordering::is_ge)
-        });
-        self.met_the_end |= is_past;
-        is_past
-    }
-
-    fn living_by_formula(&mut self, index: usize, age: &Real) -> Valued {
-        match &self.curves[index].kind.clone() {
-            _ if self.is_past_the_end(index, age) => Ok(Real::ZERO),
-            TableKind::Law(law) => self.living_by_law(law, age),
-            TableKind::Data(data) if let Mortality::Makeham(law) = &data.mortality => {
-                let radix_age = Real::from(law.radix_age);
-                Ok(self
-                    .by_formula(
-                        &Aged {
-                            curve: index,
-                            age: radix_age.clone(),
-                        },
-                        &(age - &radix_age),
-                    )?
-                    .scaled(&100_000.into()))
-            }
-            _ => Err(Fault::WholeYearsOnly(self.curves[index].is_sampled)),
+    /// The curve that a multiple of a multiple comes from in the end.
+    pub(super) fn source(&self, index: usize) -> &Curve {
+        match &self.curves[index].base {
+            Some((base, _)) => self.source(*base),
+            None => &self.curves[index],
         }
-    }
-
-    fn by_formula(&mut self, life: &Aged, time: &Real) -> Valued {
-        match &self.curves[life.curve].kind.clone() {
-            _ if self.is_past_the_end(life.curve, &life.age) => Err(Fault::Extinct),
-            _ if time.is_exactly_zero() => Ok(Real::ONE),
-            _ if self.is_past_the_end(life.curve, &(&life.age + time)) => Ok(Real::ZERO),
-            TableKind::Law(law) => self.survival_by_law(law, &life.age, time),
-            TableKind::Data(data) if let Mortality::Makeham(law) = &data.mortality => {
-                self.spend(3 * self.transcendental_cost())?;
-                self.exp(
-                    &-&law
-                        .hazard(&life.age, time, self.precision)
-                        .ok_or(Fault::Unsettled)?,
-                )
-            }
-            _ => Err(Fault::WholeYearsOnly(self.curves[life.curve].is_sampled)),
-        }
-    }
-
-    /// The whole age and the part of a year after it.
-    fn split_age(&mut self, age: &Real) -> Valued<(i64, Real)> {
-        let (low, high) = match age.as_exact() {
-            Some(exact) => {
-                return exact
-                    .floor()
-                    .to_i64()
-                    .map(|whole| (whole, age - &whole.into()))
-                    .ok_or(Fault::Budget);
-            }
-            None => age.bounds().ok_or(Fault::Unsettled)?,
-        };
-        self.estimated |= low.floor() != high.floor();
-        let whole = high.floor().to_i64().ok_or(Fault::Budget)?;
-        Ok((whole, age - &whole.into()))
-    }
-
-    /// The chance of living a part of a year from a whole age, and the force of mortality then.
-    fn within_year(&mut self, index: usize, age: i64, part: &Real) -> Valued<(Real, Valued)> {
-        let p = self.year(index, age)?;
-        let (q, rest) = (&Real::ONE - &p, &Real::ONE - part);
-        let force = |divisor: &Real| q.over(divisor).ok_or(Fault::Extinct);
-        Ok(match self.setting.fractional {
-            Some(Fractional::Udd) => {
-                let chance = &Real::ONE - &(part * &q);
-                (chance.clone(), force(&chance))
-            }
-            Some(Fractional::ConstantForce | Fractional::Balducci) if p.is_exactly_zero() => {
-                self.met_the_end = true;
-                (
-                    i64::from(part.is_exactly_zero()).into(),
-                    Err(Fault::Extinct),
-                )
-            }
-            Some(Fractional::ConstantForce) => {
-                (self.power(&p, part)?, self.ln(&p).map(|log| -&log))
-            }
-            Some(Fractional::Balducci) => {
-                let divisor = &Real::ONE - &(&rest * &q);
-                (divide(&p, &divisor)?, force(&divisor))
-            }
-            Some(Fractional::Woolhouse) => {
-                return Err(Fault::Input("`fractional woolhouse` gives m-thly and continuous annuities at whole ages, and nothing else between them".to_owned(), None));
-            }
-            None => return Err(Fault::WholeYearsOnly(self.curves[index].is_sampled)),
-        })
-    }
-
-    /// `l` after `time` more years.
-    pub(super) fn living(&mut self, life: &Aged, time: &Real) -> Valued {
-        let age = &life.age + time;
-        if self.is_smooth(life.curve) {
-            return self.living_by_formula(life.curve, &age);
-        }
-        let (whole, part) = self.split_age(&age)?;
-        let living = self.living_at_whole_age(life.curve, whole)?;
-        if part.is_exactly_zero() || living.is_exactly_zero() {
-            Ok(living)
-        } else {
-            Ok(&living * &self.within_year(life.curve, whole, &part)?.0)
-        }
-    }
-
-    /// The chance of living `time` more years.
-    pub(super) fn survival(&mut self, life: &Aged, time: &Real) -> Valued {
-        if self.is_smooth(life.curve) {
-            return self.by_formula(life, time);
-        }
-        let now = self.living(life, &Real::ZERO)?;
-        if time.is_exactly_zero() && !now.is_exactly_zero() {
-            Ok(Real::ONE)
-        } else {
-            self.living(life, time)?.over(&now).ok_or(Fault::Extinct)
-        }
-    }
-
-    pub(super) fn force_of_mortality(&mut self, life: &Aged, time: &Real) -> Valued {
-        let age = &life.age + time;
-        match &self.curves[life.curve].kind.clone() {
-            _ if self.is_past_the_end(life.curve, &age) => Err(Fault::Extinct),
-            TableKind::Law(law) if self.is_smooth(life.curve) => self.force_by_law(law, &age),
-            TableKind::Data(data)
-                if let (Mortality::Makeham(law), true) =
-                    (&data.mortality, self.is_smooth(life.curve)) =>
-            {
-                let ageing = self.power(&self.precision.input(&law.growth), &age)?;
-                Ok(&ageing.scaled(&law.scale) + &law.constant.clone().into())
-            }
-            _ => {
-                let (whole, part) = self.split_age(&age)?;
-                if self
-                    .living_at_whole_age(life.curve, whole)?
-                    .is_exactly_zero()
-                {
-                    Err(Fault::Extinct)
-                } else {
-                    self.within_year(life.curve, whole, &part)?.1
-                }
-            }
-        }
-    }
-
-    /// The time at which the table ends for a life, and the chance of being alive just before.
-    pub(super) fn last_moment(&mut self, life: &Aged) -> Valued<Option<(Real, Real)>> {
-        if self.is_smooth(life.curve) {
-            let (Some(end), TableKind::Law(law)) = (
-                self.curves[life.curve].end.clone(),
-                self.curves[life.curve].kind.clone(),
-            ) else {
-                return Ok(None);
-            };
-            let time = &end - &life.age;
-            // A force with a pole at the last age leaves no one.
-            let alive = match self.survival_by_law(&law, &life.age, &time) {
-                Err(Fault::Divergent) => Real::ZERO,
-                alive => alive?,
-            };
-            return Ok(Some((time, alive)));
-        }
-        let (start, _) = self.split_age(&life.age)?;
-        for age in start..start + 400 {
-            if self.year(life.curve, age)?.is_exactly_zero() {
-                let lingers = self.setting.fractional == Some(Fractional::Udd);
-                let time = &Real::from(age + i64::from(lingers)) - &life.age;
-                return Ok(Some((
-                    time.clone(),
-                    if lingers {
-                        Real::ZERO
-                    } else {
-                        self.survival(life, &time)?
-                    },
-                )));
-            }
-        }
-        Ok(None)
-    }
-
-    pub(super) fn is_listed(&self, index: usize) -> bool {
-        match &self.curves[index].kind {
-            TableKind::Scaled(base, _) => self
-                .curves
-                .iter()
-                .any(|curve| curve.table == *base && curve.listed().is_some()),
-            _ => self.curves[index].listed().is_some(),
-        }
-    }
-
-    /// Whether survival has kinks at whole ages, or features that a wide panel could step over.
-    pub(super) fn has_kinks(&self, index: usize) -> bool {
-        !self.is_smooth(index) || self.curves[index].has_features
-    }
-
-    /// Whether some may die at one instant before the table ends.
-    pub(super) fn drops_in_steps(&self, life: &Aged) -> bool {
-        self.is_smooth(life.curve)
-            && matches!(&self.curves[life.curve].kind, TableKind::Law(law) if !law.gives_force && has_steps(&law.formula))
-    }
-
-    /// Whether any table in use has kinks or an end.
-    pub(super) fn any_table_has_kinks(&self) -> bool {
-        (0..self.curves.len())
-            .any(|curve| self.has_kinks(curve) || self.curves[curve].end.is_some())
     }
 
     /// Whether the force is known to rise, so that what is left of a sum is bounded by a geometric series.
     pub(super) fn ages_steadily(&self, index: usize) -> bool {
-        match &self.curves[index].kind {
-            TableKind::Scaled(base, _) => matches!(base.kind, TableKind::Data(_)),
-            kind => matches!(kind, TableKind::Data(_)),
-        }
+        matches!(self.source(index).kind, TableKind::Data(_))
     }
 }

@@ -1,8 +1,10 @@
 //! Insurances: what is paid when a status fails.
 
-use super::evaluator::{Evaluator, Fault, Valued, whole};
+use super::evaluator::Evaluator;
+use super::fault::{Fault, Valued, whole};
+use super::jet::Jet;
 use super::statuses::Group;
-use crate::algebra::{Rational, Real};
+use crate::algebra::{Rational};
 use crate::model::{Fractional, Function, Status, Timing};
 use itertools::Itertools;
 
@@ -19,22 +21,26 @@ impl Evaluator<'_> {
         let group = self.group(status.undeferred().1, &start)?;
         let is_finer = timing == Timing::Continuous || frequency > 1;
         if group.lives.is_empty() && !increases {
-            let times = self.breaks(&group, &start)?;
-            let fails = times.iter().find(|time| {
-                group
-                    .running(&(*time + &Real::about(1e-11, 0.0)))
-                    .is_ok_and(|running| group.chance(&[], &running).is_exactly_zero())
-            });
-            return self.discount(fails.ok_or(Fault::Unsettled)?);
+            if group.is_one_term() {
+                return self.discount(&group.ends[0]);
+            }
+            for time in self.breaks(&group, &start)? {
+                if group.chance(&[], &self.running_beside(&group, &time, false)?).is_exactly_zero() {
+                    return self.discount(&time);
+                }
+            }
+            return Err(Fault::Unsettled);
+        }
+        if group.grows() || start.grows() {
+            return self.ceiling(status, increases);
         }
         if !is_finer && !group.lives.is_empty() {
             whole(&start)?;
         }
-        let alive = self.alive(&group, &start)?;
-        let begins = group.chance(&alive, &group.all_running());
         if is_finer && self.setting.fractional == Some(Fractional::Woolhouse) {
+            let begins = group.chance(&self.alive(&group, &start)?, &group.all_running());
             let rate = if frequency > 1 {
-                (&Real::ONE - &self.discount(&Rational::new(1, frequency).into())?)
+                (&Jet::ONE - &self.discount(&Rational::new(1, frequency).into())?)
                     .scaled(&frequency.into())
             } else {
                 self.force()?
@@ -54,39 +60,84 @@ impl Evaluator<'_> {
         if timing == Timing::Continuous {
             return self.failures(&group, None, (&start, None), true);
         }
-        let at_once =
-            &(&begins - &group.chance(&alive, &group.running(&start)?)) * &self.discount(&start)?;
-        let later = self.by_periods(&group, &start, frequency, &mut |inner, period| {
-            let mut in_force = |time: &Real| {
-                Ok::<_, Fault>(group.chance(&inner.alive(&group, time)?, &group.running(time)?))
-            };
-            let worth = &(&in_force(&period.start)? - &in_force(&period.end)?)
-                * &inner.discount(&period.end)?;
-            Ok(if increases {
-                worth.scaled(&(period.number + 1).into())
-            } else {
-                worth
-            })
+        self.once_begun(&group, &start, frequency, increases)
+    }
+
+    /// A cover from `start` on. A term of zero ends at once.
+    pub(super) fn once_begun(&mut self, group: &Group, start: &Jet, frequency: i64, increases: bool) -> Valued {
+        let later = self.at_ends_of_periods(group, start, frequency, increases)?;
+        if increases {
+            return Ok(later);
+        }
+        let (alive, running) = (self.alive(group, start)?, self.running_at(group, start));
+        let at_once = &group.chance(&alive, &group.all_running()) - &group.chance(&alive, &running);
+        Ok(&(&at_once * &self.discount(start)?) + &later)
+    }
+
+    /// Paid at the end of the period in which the group fails, for periods from `start` on.
+    pub(super) fn at_ends_of_periods(&mut self, group: &Group, start: &Jet, frequency: i64, increases: bool) -> Valued {
+        self.by_periods(group, start, frequency, &mut |inner, period| {
+            let fails = &inner.in_force(group, &period.start)? - &inner.in_force(group, &period.end)?;
+            let worth = &fails * &inner.discount(&period.end)?;
+            Ok(if increases { &worth * &(&period.number + &Jet::ONE) } else { worth })
+        })
+    }
+
+    /// The same as `failures`, where l may jump, so that some die with no density. The discounted deaths of
+    /// a stretch are then found by parts, from survival alone.
+    fn failures_by_parts(&mut self, group: &Group, (start, end): (&Jet, Option<&Jet>), discounts: bool) -> Valued {
+        let discount = |inner: &mut Self, time: &Jet| if discounts { inner.discount(time) } else { Ok(Jet::ONE) };
+        let force = if discounts { self.force()? } else { Jet::ZERO };
+        let begins = group.chance(&self.alive(group, start)?, &group.all_running());
+        let mut all = &begins * &discount(self, start)?;
+        match end {
+            Some(end) => all = &all - &(&self.in_force(group, end)? * &discount(self, end)?),
+            None => self.require_that_all_die(group, start, discounts)?,
+        }
+        let interest = self.over_time(group, start, end, &mut |inner, time, running| {
+            Ok(&(&group.chance(&inner.alive(group, time)?, running) * &discount(inner, time)?) * &force)
         })?;
-        Ok(if increases { later } else { &at_once + &later })
+        Ok(&all - &interest)
+    }
+
+    /// Without interest, the value by parts would count those who never die.
+    fn require_that_all_die(&mut self, group: &Group, start: &Jet, discounts: bool) -> Valued<()> {
+        if discounts && !self.force()?.base().is_exactly_zero() {
+            return Ok(());
+        }
+        self.over_time(group, start, None, &mut |inner, time, running| {
+            Ok(group.chance(&inner.alive(group, time)?, running))
+        })
+        .map(drop)
+        .map_err(|fault| if fault == Fault::Divergent { Fault::Unbounded } else { fault })
     }
 
     /// The value of 1 at the moment when `group` fails. With `others`, they must then be in force.
-    fn failures(
+    fn failures(&mut self, group: &Group, others: Option<&Group>, span: (&Jet, Option<&Jet>), discounts: bool) -> Valued {
+        if !group.lives.iter().any(|life| self.may_jump(life)) {
+            return self.failures_by_density(group, others, span, discounts);
+        }
+        let all = self.failures_by_parts(group, span, discounts)?;
+        if others.is_none() {
+            return Ok(all);
+        }
+        let at_jumps = &all - &self.failures_by_density(group, None, span, discounts)?;
+        if at_jumps.base().is_positive() {
+            return Err(Fault::Undefined("the law lets l fall in steps, so the moment of death has no density"));
+        }
+        Ok(self.failures_by_density(group, others, span, discounts)?.widened(&at_jumps, self.precision))
+    }
+
+    fn failures_by_density(
         &mut self,
         group: &Group,
         others: Option<&Group>,
-        (start, end): (&Real, Option<&Real>),
+        (start, end): (&Jet, Option<&Jet>),
         discounts: bool,
     ) -> Valued {
-        if group.lives.iter().any(|life| self.drops_in_steps(life)) {
-            return Err(Fault::Undefined(
-                "the law lets l fall in steps, so the moment of death has no density",
-            ));
-        }
         let everyone = others.map(|others| group.beside(others));
-        let weight = |inner: &mut Self, time: &Real, running: &[bool]| {
-            let chance = others.map_or(Ok(Real::ONE), |others| {
+        let weight = |inner: &mut Self, time: &Jet, running: &[Jet]| {
+            let chance = others.map_or(Ok(Jet::ONE), |others| {
                 Ok::<_, Fault>(
                     others.chance(&inner.alive(others, time)?, &running[group.ends.len()..]),
                 )
@@ -107,13 +158,13 @@ impl Evaluator<'_> {
             .iter()
             .map(|life| self.last_moment(life))
             .collect::<Valued<_>>()?;
-        let is_at = |a: &Real, b: &Real| (a - b).sign().is_none_or(|order| order.is_eq());
+        let is_at = |a: &Jet, b: &Jet| (a - b).sign().is_none_or(|order| order.is_eq());
         for time in self
             .breaks(everyone, start)?
             .iter()
-            .filter(|time| end.is_none_or(|end| time.to_f64() <= end.to_f64()))
+            .filter(|time| end.is_none_or(|end| !(end - time).is_negative()))
         {
-            let falls = |moment: &Option<(Real, Real)>| {
+            let falls = |moment: &Option<(Jet, Jet)>| {
                 moment
                     .clone()
                     .filter(|moment| is_at(&moment.0, time) && !moment.1.is_exactly_zero())
@@ -138,7 +189,7 @@ impl Evaluator<'_> {
             }
             // Of lives who die at the same instant, each is as likely as the others to be the first.
             let with_share_left = |share: Rational| {
-                let left = |(alive, falling): (&Real, &Option<Real>)| {
+                let left = |(alive, falling): (&Jet, &Option<Jet>)| {
                     falling
                         .as_ref()
                         .map_or_else(|| alive.clone(), |falling| falling.scaled(&share))
@@ -147,15 +198,14 @@ impl Evaluator<'_> {
             };
             let [before, amid, after] =
                 [Rational::ONE, Rational::new(1, 2), Rational::ZERO].map(with_share_left);
-            let [ran, runs] =
-                [-1e-11, 1e-11].map(|nudge| everyone.running(&(time + &Real::about(nudge, 0.0))));
+            let [ran, runs] = [true, false].map(|before| self.running_beside(everyone, time, before));
             let (ran, runs) = (ran?, runs?);
             if others.is_some() && falling.iter().flatten().count() > 2 {
                 return Err(Fault::Undefined(
                     "three lives die at the same instant, in no order",
                 ));
             }
-            let in_force = others.map_or(Real::ONE, |others| {
+            let in_force = others.map_or(Jet::ONE, |others| {
                 others.chance(&amid[own..], &runs[group.ends.len()..])
             });
             let fails = &(&group.chance(&before, &ran) - &group.chance(&after, &runs)) * &in_force;
@@ -182,10 +232,17 @@ impl Evaluator<'_> {
             .then(|| self.group(&Status::Joint(parts[1..].to_vec()), &start))
             .transpose()?;
         if let [end] = &first.ends[..] {
-            let alive = others.map_or(Ok(Real::ONE), |others| {
+            let alive = others.map_or(Ok(Jet::ONE), |others| {
                 Ok::<_, Fault>(others.chance(&self.alive(&others, end)?, &[]))
             })?;
             return Ok(&alive * &self.discount(end)?);
+        }
+        if start.grows() || first.grows() || others.as_ref().is_some_and(Group::grows) {
+            let level = self.ceiling(status, function == Function::IncreasingFirst)?;
+            return Ok(match (function, &others) {
+                (Function::DecreasingFirst, Some(term)) => &level * &(&term.ends[0] - &start),
+                _ => level,
+            });
         }
         if function == Function::First(Timing::Continuous) {
             return self.failures(&first, others.as_ref(), (&start, None), true);
@@ -194,8 +251,12 @@ impl Evaluator<'_> {
         let everyone = self.group(inner, &start)?;
         self.by_periods(&everyone, &start, frequency, &mut |inner, period| {
             let fails = if everyone.lives.len() == first.lives.len() {
-                &first.chance(&inner.alive(&first, &period.start)?, &[])
-                    - &first.chance(&inner.alive(&first, &period.end)?, &[])
+                let dies = &inner.in_force(&first, &period.start)? - &inner.in_force(&first, &period.end)?;
+                let is_covered = others.as_ref().map_or(Ok(Jet::ONE), |terms| inner.in_force(terms, &period.start))?;
+                &dies * &is_covered
+            } else if period.start.grows() {
+                let most = inner.in_force(&everyone, &period.start)?;
+                most.blurred(most.base() * &Jet::share(inner.precision))
             } else {
                 inner.failures(
                     &first,
@@ -205,9 +266,9 @@ impl Evaluator<'_> {
                 )?
             };
             let amount = match function {
-                Function::IncreasingFirst => (period.number + 1).into(),
+                Function::IncreasingFirst => &period.number + &Jet::ONE,
                 Function::DecreasingFirst => &everyone.ends[0] - &period.start,
-                _ => Real::ONE,
+                _ => Jet::ONE,
             };
             Ok(&(&fails * &amount) * &inner.discount(&period.end)?)
         })

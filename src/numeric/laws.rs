@@ -1,108 +1,169 @@
 //! Survival under a law that is given by a formula.
 
-use std::collections::hash_map::Entry;
+use std::cmp::Ordering;
 
-use super::evaluator::{Evaluator, Fault, Valued, divide, sign};
-use crate::algebra::{Precision, Rational, Real};
-use crate::model::{Expr, Formula, Law, Math, Node, Var};
+use super::curves::Aged;
+use super::evaluator::Evaluator;
+use super::fault::{Fault, Valued};
+use super::jet::Jet;
+use super::running::Account;
+use crate::algebra::{Precision, Real};
+use crate::model::{Expr, Formula, Law, Math, Node, TableKind};
+use crate::mortality::{Makeham, Mortality};
+
+/// `l` at the first age of a law that gives only the force.
+const RADIX: i64 = 100_000;
 
 impl Evaluator<'_> {
-    pub(super) fn living_by_law(&mut self, law: &Law, age: &Real) -> Valued {
-        if law.gives_force {
-            return Ok(self
-                .survival_by_law(law, &Real::ZERO, age)?
-                .scaled(&100_000.into()));
-        }
-        let living = self.formula(&law.formula, std::slice::from_ref(age))?;
-        if living.sign().is_some_and(|sign| sign.is_lt()) {
-            Err(negative_law())
-        } else {
-            Ok(living)
+    /// Whether an age is at or past the end of a law, if that is known.
+    fn is_past_the_end(&mut self, index: usize, age: &Jet) -> Option<bool> {
+        let Some(end) = self.curves[index].end.clone() else {
+            return Some(false);
+        };
+        let is_past = self.side(&(age - &end)).map(Ordering::is_ge);
+        self.met.the_end |= is_past == Some(true);
+        is_past
+    }
+
+    pub(super) fn living_by_formula(&mut self, index: usize, age: &Jet) -> Valued {
+        match (self.is_past_the_end(index, age), &self.curves[index].kind.clone()) {
+            (Some(true), _) => Ok(Jet::ZERO),
+            (None, TableKind::Law(law)) => {
+                let end = self.curves[index].end.as_ref().and_then(Jet::least);
+                let Some((age_least, end)) = age.least().zip(end) else {
+                    return Ok(Jet::UNKNOWN);
+                };
+                let most = self.living_by_law(index, law, &age_least.min(&end).max(&Real::ZERO).into())?;
+                Ok(age.blurred(&most * &Jet::share(self.precision)))
+            }
+            (_, TableKind::Law(law)) => self.living_by_law(index, law, age),
+            (_, TableKind::Data(data)) if let Mortality::Makeham(law) = &data.mortality => {
+                let radix_age = Jet::from(law.radix_age);
+                let survives = self.by_makeham(law, &radix_age, &(age - &radix_age))?;
+                Ok(survives.scaled(&RADIX.into()))
+            }
+            _ => Err(Fault::WholeYearsOnly(self.curves[index].is_sampled)),
         }
     }
 
-    pub(super) fn survival_by_law(&mut self, law: &Law, age: &Real, time: &Real) -> Valued {
+    /// The chance of living `time` more years.
+    pub(super) fn by_formula(&mut self, life: &Aged, time: &Jet) -> Valued {
+        let (index, later) = (life.curve, &life.age + time);
+        match (self.is_past_the_end(index, &life.age), &self.curves[index].kind.clone()) {
+            (Some(true), _) => Err(Fault::Extinct),
+            (None, _) => Ok(Jet::UNKNOWN),
+            (_, TableKind::Law(law)) if time.is_exactly_zero() => {
+                let may_have_ended = !law.gives_force && !is_exponential(&law.formula.body);
+                match may_have_ended && self.living_by_law(index, law, &life.age)?.is_exactly_zero() {
+                    true => Err(Fault::Extinct),
+                    false => Ok(Jet::ONE),
+                }
+            }
+            _ if time.is_exactly_zero() => Ok(Jet::ONE),
+            (_, TableKind::Law(law)) => match self.is_past_the_end(index, &later) {
+                Some(true) => Ok(Jet::ZERO),
+                Some(false) => self.survival_by_law(index, law, &life.age, time),
+                None => {
+                    let now = self.living_by_law(index, law, &life.age)?;
+                    self.living_by_formula(index, &later)?.over(&now).ok_or(Fault::Extinct)
+                }
+            },
+            (_, TableKind::Data(data)) if let Mortality::Makeham(law) = &data.mortality => {
+                self.by_makeham(law, &life.age, time)
+            }
+            _ => Err(Fault::WholeYearsOnly(self.curves[index].is_sampled)),
+        }
+    }
+
+    fn by_makeham(&mut self, law: &Makeham, age: &Jet, time: &Jet) -> Valued {
+        self.spend(3 * self.transcendental_cost())?;
+        let hazard = match (age, time) {
+            (Jet::Plain(age), Jet::Plain(time)) => law.hazard(age, time, self.precision).ok_or(Fault::Unsettled)?.into(),
+            _ => {
+                let ageing = self.ln(&law.growth.clone().into())?;
+                let rise = &self.exp(&(&ageing * time))? - &Jet::ONE;
+                let start = self.exp(&(&ageing * age))?.scaled(&law.scale);
+                &(&self.divide(&start, &ageing)? * &rise) + &time.scaled(&law.constant)
+            }
+        };
+        self.exp(&-&hazard)
+    }
+
+    pub(super) fn force_by_formula(&mut self, index: usize, age: &Jet) -> Valued {
+        match (self.is_past_the_end(index, age), &self.curves[index].kind.clone()) {
+            (Some(true), _) => Err(Fault::Extinct),
+            (None, _) => Ok(Jet::UNKNOWN),
+            (_, TableKind::Law(law)) => self.force_by_law(law, age),
+            (_, TableKind::Data(data)) if let Mortality::Makeham(law) = &data.mortality => {
+                let ageing = self.power(&self.input(&law.growth), age)?;
+                Ok(&ageing.scaled(&law.scale) + &law.constant.clone().into())
+            }
+            _ => Err(Fault::WholeYearsOnly(self.curves[index].is_sampled)),
+        }
+    }
+
+    fn living_by_law(&mut self, index: usize, law: &Law, age: &Jet) -> Valued {
+        if law.gives_force {
+            return Ok(self.survival_by_law(index, law, &Jet::ZERO, age)?.scaled(&RADIX.into()));
+        }
+        let living = self.formula(&law.formula, std::slice::from_ref(age))?;
+        self.met.the_end |= living.is_exactly_zero();
+        if living.is_negative() {
+            return Err(Fault::Outside("the law gives a negative l; end it with `until`".to_owned()));
+        }
+        Ok(living)
+    }
+
+    fn survival_by_law(&mut self, index: usize, law: &Law, age: &Jet, time: &Jet) -> Valued {
         let later = age + time;
+        // A short stretch keeps its fractions.
         let is_early = self.precision != Precision::Machine
             && later.as_exact().is_some_and(|age| *age <= 60.into());
         let hazard = if law.gives_force {
-            self.hazard(law, age, &later)?
+            let account = Account::Hazard(index);
+            self.running((Some(&account), 0), [age, &later], &mut |inner, age| inner.force_by_law(law, age))?
         } else if law.until.is_none() && is_exponential(&law.formula.body) && !is_early {
-            // Such an l soon underflows, but its logarithm does not.
-            let mut log_at = |age: &Real| {
-                self.with_arguments(&law.formula, std::slice::from_ref(age), |inner| {
-                    inner.logarithm(&law.formula.body)
-                })
-            };
-            &log_at(age)? - &log_at(&later)?
+            // Such an l falls too fast for a lower bound, but its logarithm has one.
+            &self.log_living(&law.formula, age)? - &self.log_living(&law.formula, &later)?
         } else {
-            let now = self.living_by_law(law, age)?;
-            let chance = self
-                .living_by_law(law, &later)?
-                .over(&now)
-                .ok_or(Fault::Extinct)?;
-            return if (&chance - &Real::ONE)
-                .sign()
-                .is_some_and(|sign| sign.is_gt())
-            {
-                Err(rising_law())
-            } else {
-                Ok(chance)
-            };
+            let now = self.living_by_law(index, law, age)?;
+            let chance = self.living_by_law(index, law, &later)?.over(&now).ok_or(Fault::Extinct)?;
+            return if (chance.base() - &Jet::ONE).is_positive() { Err(rising_law()) } else { Ok(chance) };
         };
-        if hazard.sign().is_some_and(|sign| sign.is_lt()) {
-            Err(rising_law())
-        } else {
-            self.exp(&-&hazard)
+        if hazard.base().is_negative() {
+            return Err(rising_law());
         }
+        self.exp(&-&hazard)
     }
 
-    /// The integral of a force. One with features goes year by year, since a wide panel could step over them.
-    fn hazard(&mut self, law: &Law, from: &Real, to: &Real) -> Valued {
-        const LAST_FEATURE: i64 = 150;
-        let between = |outer: &mut Self, from: &Real, to: &Real| {
-            outer.integral(from, to, &mut |inner, age| inner.force_by_law(law, age))
-        };
-        let years = (from.to_f64() + 1e-9).ceil() as i64
-            ..((to.to_f64() - 1e-9).floor() as i64).min(LAST_FEATURE);
-        if years.start > years.end || !has_features(&law.formula) {
-            return between(self, from, to);
-        }
-        let mut total =
-            &between(self, from, &years.start.into())? + &between(self, &years.end.into(), to)?;
-        let mut known = self
-            .yearly_hazards
-            .remove(&law.formula.parameters[0])
-            .unwrap_or_default();
-        self.spend(years.clone().count() as u64 * total.cost())?;
-        for year in years {
-            let hazard = match known.entry(year) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(place) => {
-                    place.insert(between(self, &year.into(), &(year + 1).into())?)
-                }
-            };
-            total = &total + hazard;
-        }
-        self.yearly_hazards
-            .insert(law.formula.parameters[0].clone(), known);
-        Ok(total)
-    }
-
-    pub(super) fn force_by_law(&mut self, law: &Law, age: &Real) -> Valued {
+    fn force_by_law(&mut self, law: &Law, age: &Jet) -> Valued {
         let force = if law.gives_force {
             self.formula(&law.formula, std::slice::from_ref(age))?
+        } else if !is_exponential(&law.formula.body) {
+            let living = self.formula(&law.formula, std::slice::from_ref(age))?;
+            self.slope_of_deaths(law, age)?.over(&living).ok_or(Fault::Extinct)?
         } else {
-            let variable = &law.formula.parameters[0];
-            -&self.with_arguments(&law.formula, std::slice::from_ref(age), |inner| {
-                inner.relative_slope(&law.formula.body, variable)
-            })?
+            -&self.derivative(age, &mut |inner, age| inner.log_living(&law.formula, age))?
         };
-        if force.sign().is_some_and(|sign| sign.is_lt()) {
-            Err(rising_law())
-        } else {
-            Ok(force)
+        if force.base().is_negative() { Err(rising_law()) } else { Ok(force) }
+    }
+
+    fn slope_of_deaths(&mut self, law: &Law, age: &Jet) -> Valued {
+        let slope = self.derivative(age, &mut |inner, age| inner.formula(&law.formula, std::slice::from_ref(age)))?;
+        if slope.base().is_positive() { Err(rising_law()) } else { Ok(-&slope) }
+    }
+
+    /// The density of deaths by age, under a law that gives l.
+    pub(super) fn dying_by_law(&mut self, index: usize, law: &Law, age: &Jet) -> Valued {
+        match self.is_past_the_end(index, age) {
+            Some(true) => Ok(Jet::ZERO),
+            Some(false) => self.slope_of_deaths(law, age),
+            None => Ok(&age.blurred(Jet::share(self.precision)) * &self.slope_of_deaths(law, age)?),
         }
+    }
+
+    fn log_living(&mut self, formula: &Formula, age: &Jet) -> Valued {
+        self.with_arguments(formula, std::slice::from_ref(age), |inner| inner.logarithm(&formula.body))
     }
 
     /// The logarithm of a positive formula, factor by factor where they are positive too.
@@ -110,151 +171,89 @@ impl Evaluator<'_> {
         let by_parts = match &**formula {
             Node::Product(factors) => factors
                 .iter()
-                .map(|(divides, factor)| {
-                    self.logarithm(factor)
-                        .map(|log| if *divides { -&log } else { log })
-                })
+                .map(|(divides, factor)| self.logarithm(factor).map(|log| if *divides { -&log } else { log }))
                 .sum(),
-            Node::Power(base, exponent) => self
-                .logarithm(base)
-                .and_then(|log| Ok(&log * &self.value(exponent)?)),
-            Node::Math(Math::Exp, arguments) => self.value(&arguments[0]),
+            Node::Power(base, exponent) => self.logarithm(base).and_then(|log| Ok(&log * &self.jet(exponent)?)),
+            Node::Math(Math::Exp, arguments) => self.jet(&arguments[0]),
+            Node::If { condition, then, otherwise } => self.choice(condition, [then, otherwise], Self::logarithm),
             Node::Defined { body, .. } => self.logarithm(body),
             _ => Err(Fault::Undefined("")),
         };
         match by_parts {
-            Err(Fault::Undefined(_)) => self.value(formula).and_then(|value| self.ln(&value)),
+            Err(Fault::Undefined(_)) => self.jet(formula).and_then(|value| self.ln(&value)),
             other => other,
         }
     }
 
-    /// The derivative over the value.
-    fn relative_slope(&mut self, formula: &Expr, variable: &Var) -> Valued {
-        match &**formula {
-            Node::Product(factors) => factors
-                .iter()
-                .map(|(divides, factor)| {
-                    self.relative_slope(factor, variable)
-                        .map(|slope| if *divides { -&slope } else { slope })
-                })
-                .sum(),
-            Node::Power(base, exponent) => {
-                let (rise, mut slope) = (
-                    self.slope(exponent, variable)?,
-                    self.relative_slope(base, variable)?,
-                );
-                slope = &slope * &self.value(exponent)?;
-                Ok(if rise.is_exactly_zero() {
-                    slope
-                } else {
-                    &slope + &(&rise * &self.logarithm(base)?)
-                })
+    /// The time at which a law ends for a life, and the chance of being alive just before.
+    pub(super) fn last_moment_by_law(&mut self, life: &Aged) -> Valued<Option<(Jet, Jet)>> {
+        let curve = &self.curves[life.curve];
+        let (Some(end), TableKind::Law(law)) = (curve.end.clone(), curve.kind.clone()) else {
+            return Ok(None);
+        };
+        let time = &end - &life.age;
+        let alive = if law.gives_force {
+            // A force with a pole at the last age leaves no one.
+            match self.running((Some(&Account::Hazard(life.curve)), 0), [&life.age, &end], &mut |inner, age| inner.force_by_law(&law, age)) {
+                Err(Fault::Divergent) => Jet::ZERO,
+                hazard => self.exp(&-&hazard?)?,
             }
-            Node::Math(Math::Exp, arguments) => self.slope(&arguments[0], variable),
-            Node::Defined { body, .. } => self.relative_slope(body, variable),
-            _ => match self.slope(formula, variable)? {
-                slope if slope.is_exactly_zero() => Ok(slope),
-                slope => slope.over(&self.value(formula)?).ok_or(Fault::Extinct),
-            },
-        }
+        } else {
+            let now = self.living_by_law(life.curve, &law, &life.age)?;
+            self.living_by_law(life.curve, &law, &end)?.over(&now).ok_or(Fault::Extinct)?
+        };
+        Ok(Some((time, alive)))
     }
 
-    /// The derivative of a formula by the rules of calculus, and by differences where none applies.
-    fn slope(&mut self, formula: &Expr, variable: &Var) -> Valued {
-        match &**formula {
-            Node::Var(other) => Ok(i64::from(other == variable).into()),
-            Node::Number(_) | Node::Interest(_) => Ok(Real::ZERO),
-            Node::Defined { body, .. } => self.slope(body, variable),
-            Node::Sum(terms) => terms
-                .iter()
-                .map(|(negated, term)| {
-                    self.slope(term, variable)
-                        .map(|slope| if *negated { -&slope } else { slope })
-                })
-                .sum(),
-            Node::Product(factors) => {
-                let (mut value, mut slope) = (Real::ONE, Real::ZERO);
-                for (divides, factor) in factors {
-                    let (own, rise) = (self.value(factor)?, self.slope(factor, variable)?);
-                    (value, slope) = match divides {
-                        false => (&value * &own, &(&slope * &own) + &(&value * &rise)),
-                        true => (
-                            divide(&value, &own)?,
-                            divide(&(&slope - &divide(&(&value * &rise), &own)?), &own)?,
-                        ),
-                    };
-                }
-                Ok(slope)
-            }
-            Node::Power(base, exponent) if self.slope(exponent, variable)?.is_exactly_zero() => {
-                let (power, own) = (self.value(exponent)?, self.value(base)?);
-                match self.slope(base, variable)? {
-                    rise if rise.is_exactly_zero() || sign(&power)?.is_eq() => Ok(Real::ZERO),
-                    rise => Ok(&(&power * &rise) * &self.power(&own, &(&power - &Real::ONE))?),
-                }
-            }
-            Node::Power(..) | Node::Math(Math::Exp, _) => {
-                Ok(&self.value(formula)? * &self.relative_slope(formula, variable)?)
-            }
-            Node::Math(Math::Ln, arguments) => self.relative_slope(&arguments[0], variable),
-            Node::Math(Math::Sqrt, arguments) => Ok((&self.value(formula)?
-                * &self.relative_slope(&arguments[0], variable)?)
-                .scaled(&Rational::new(1, 2))),
-            _ => {
-                let at = self.value(&variable.into())?;
-                self.derivative(&at, &mut |inner, point| {
-                    inner.with_local(variable, point, |inner| inner.value(formula))
-                })
-            }
-        }
+    /// Whether some may die at one instant before the table ends.
+    pub(super) fn may_jump(&self, life: &Aged) -> bool {
+        let TableKind::Law(law) = &self.curves[life.curve].kind else {
+            return false;
+        };
+        self.is_smooth(life.curve) && !law.gives_force && may_jump(&law.formula.body)
     }
-}
-
-fn negative_law() -> Fault {
-    Fault::Outside("the law gives a negative l; end it with `until`".to_owned())
 }
 
 fn rising_law() -> Fault {
     Fault::Outside("the law lets l rise with age".to_owned())
 }
 
-/// Whether a formula may go up or down in steps.
-pub(super) fn has_steps(formula: &Formula) -> bool {
-    formula.body.contains(|node| match node {
-        Node::Math(Math::Floor | Math::Ceil, _) => true,
-        Node::Power(base, _) => base.is_number(0),
-        _ => false,
-    })
-}
-
-/// Whether a formula may have a step, a kink, or a hump such as `exp(-(x - 20)^2)`.
-pub(super) fn has_features(formula: &Formula) -> bool {
-    let is_age =
-        |node: &Node| matches!(node, Node::Var(variable) if *variable == formula.parameters[0]);
-    let is_shifted = |node: &Node| matches!(node, Node::Sum(terms) if terms.len() > 1 && terms.iter().any(|term| term.1.contains(is_age)));
-    let is_even_power = |node: &Node| match node {
+/// A quotient of things with kinks can jump, as `abs(x)/x` does.
+fn may_jump(formula: &Expr) -> bool {
+    let is_kink = |node: &Node| match node {
+        Node::Math(function, _) => matches!(function, Math::Abs | Math::Min | Math::Max | Math::Sqrt),
         Node::Power(base, exponent) => {
-            exponent
-                .as_rational()
-                .and_then(|power| power.to_i64())
-                .is_some_and(|power| power % 2 == 0)
-                && base.contains(is_shifted)
+            base.contains(|node| matches!(node, Node::Power(..))) && exponent.as_rational().is_some_and(|power| !power.is_integer())
         }
         _ => false,
     };
-    has_steps(formula)
-        || formula.body.contains(|node| matches!(node, Node::Math(Math::Min | Math::Max | Math::Cosh, _)))
-        // A power that is the whole formula has no hump.
-        || formula.body.children().iter().any(|part| part.contains(is_even_power))
+    let divides = |node: &Node| match node {
+        Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && factor.as_rational().is_none()),
+        Node::Power(_, exponent) => exponent.as_rational().is_some_and(|power| power.is_negative()),
+        _ => false,
+    };
+    formula.contains(is_kink) && formula.contains(divides)
+        || formula.contains(|node| match node {
+            Node::Math(function, _) => matches!(function, Math::Floor | Math::Ceil),
+            Node::Power(base, _) => base.is_number(0),
+            Node::If { .. } | Node::Diff { .. } | Node::Value(_) | Node::State(_) => true,
+            _ => false,
+        })
 }
 
+/// Whether a formula is positive by its form, and falls as an exponential does.
 fn is_exponential(formula: &Expr) -> bool {
+    let may_vanish = |node: &Node| matches!(node, Node::Math(Math::Min | Math::Max, _) | Node::If { .. });
     match &**formula {
         Node::Math(Math::Exp, _) => true,
         Node::Power(base, exponent) => {
-            !matches!(**exponent, Node::Number(_)) || is_exponential(base)
+            exponent.as_rational().is_none() && !base.contains(may_vanish) && !base.is_number(0) || is_exponential(base)
         }
-        Node::Product(factors) => factors.iter().any(|factor| is_exponential(&factor.1)),
+        Node::Product(factors) => {
+            factors.iter().any(|factor| is_exponential(&factor.1))
+                && factors.iter().all(|factor| is_exponential(&factor.1) || !factor.1.contains(may_vanish))
+        }
+        Node::If { then, otherwise, .. } => is_exponential(then) && is_exponential(otherwise),
         Node::Defined { body, .. } => is_exponential(body),
         _ => false,
     }

@@ -1,9 +1,11 @@
 //! The chance that a status is in force, from the chances of its independent lives.
 
+use std::ops::Range;
+
 use super::curves::Aged;
-use super::evaluator::{Evaluator, Valued, not_negative, sign};
-use super::succession::Succession;
-use crate::algebra::Real;
+use super::evaluator::Evaluator;
+use super::fault::Valued;
+use super::jet::Jet;
 use crate::model::{Count, Status};
 
 #[derive(Clone)]
@@ -19,10 +21,10 @@ enum Part {
 /// A status with numbers for its ages, and for the times at which its terms end.
 pub(super) struct Group {
     pub(super) lives: Vec<Aged>,
-    pub(super) ends: Vec<Real>,
+    pub(super) ends: Vec<Jet>,
     whole: Part,
-    /// The last life of each stands for all of it in `whole`.
-    successions: Vec<Succession>,
+    /// The places of lives that are to die in order. The last life of each stands for all of them in `whole`.
+    successions: Vec<Range<usize>>,
 }
 
 impl Part {
@@ -46,20 +48,20 @@ impl Part {
     }
 
     /// With `at_most`, a chance that is never below the true one at this time or any later.
-    fn chance(&self, alive: &[Real], running: &[bool], at_most: bool) -> Real {
+    fn chance(&self, alive: &[Jet], running: &[Jet], at_most: bool) -> Jet {
         let of = |part: &Self| part.chance(alive, running, at_most);
         match self {
             Self::Life(index) => alive[*index].clone(),
-            Self::Term(index) => i64::from(running[*index]).into(),
+            Self::Term(index) => running[*index].clone(),
             Self::Joint(parts) => parts[1..]
                 .iter()
                 .fold(of(&parts[0]), |all, part| &all * &of(part)),
             Self::Reversion(_, second) if at_most => of(second),
-            Self::Reversion(first, second) => &(&Real::ONE - &of(first)) * &of(second),
+            Self::Reversion(first, second) => &(&Jet::ONE - &of(first)) * &of(second),
             Self::Count(count, parts) => {
-                let mut by_number = vec![Real::ONE];
+                let mut by_number = vec![Jet::ONE];
                 for chance in parts.iter().map(of) {
-                    let fails = &Real::ONE - &chance;
+                    let fails = &Jet::ONE - &chance;
                     let entry = |number: usize| {
                         let stays = by_number.get(number).map(|before| before * &fails);
                         stays
@@ -86,20 +88,21 @@ impl Part {
 }
 
 impl Group {
-    pub(super) fn chance(&self, alive: &[Real], running: &[bool]) -> Real {
+    pub(super) fn chance(&self, alive: &[Jet], running: &[Jet]) -> Jet {
         self.whole.chance(alive, running, false)
     }
 
-    pub(super) fn chance_at_most(&self, alive: &[Real], running: &[bool]) -> Real {
+    pub(super) fn chance_at_most(&self, alive: &[Jet], running: &[Jet]) -> Jet {
         self.whole.chance(alive, running, true)
     }
 
-    /// For each term, whether it runs at this time.
-    pub(super) fn running(&self, time: &Real) -> Valued<Vec<bool>> {
-        self.ends
-            .iter()
-            .map(|end| sign(&(end - time)).map(|order| order.is_gt()))
-            .collect()
+    pub(super) fn is_one_term(&self) -> bool {
+        matches!(self.whole, Part::Term(_))
+    }
+
+    /// Whether an age or a term stands for an endless range.
+    pub(super) fn grows(&self) -> bool {
+        self.lives.iter().map(|life| &life.age).chain(&self.ends).any(Jet::grows)
     }
 
     /// The joint status of two groups that only fail. The lives and terms of the other come second.
@@ -120,14 +123,14 @@ impl Group {
         }
     }
 
-    pub(super) fn all_running(&self) -> Vec<bool> {
-        vec![true; self.ends.len()]
+    pub(super) fn all_running(&self) -> Vec<Jet> {
+        vec![Jet::ONE; self.ends.len()]
     }
 }
 
 impl Evaluator<'_> {
     /// `start` is the time from which the terms run.
-    pub(super) fn group(&mut self, status: &Status, start: &Real) -> Valued<Group> {
+    pub(super) fn group(&mut self, status: &Status, start: &Jet) -> Valued<Group> {
         let mut group = Group {
             lives: Vec::new(),
             ends: Vec::new(),
@@ -138,11 +141,11 @@ impl Evaluator<'_> {
         group
             .lives
             .iter()
-            .try_for_each(|life| self.survival(life, &Real::ZERO).map(drop))?;
+            .try_for_each(|life| self.survival(life, &Jet::ZERO).map(drop))?;
         Ok(group)
     }
 
-    fn part(&mut self, status: &Status, start: &Real, group: &mut Group) -> Valued<Part> {
+    fn part(&mut self, status: &Status, start: &Jet, group: &mut Group) -> Valued<Part> {
         let mut all = |parts: &[Status]| {
             parts
                 .iter()
@@ -161,11 +164,11 @@ impl Evaluator<'_> {
                 let end = group.lives.len();
                 group
                     .successions
-                    .push(Succession::new(end - parts.len()..end));
+                    .push(end - parts.len()..end);
                 Part::Life(end - 1)
             }
             Status::Term(term) => {
-                group.ends.push(start + &not_negative(self.value(term)?)?);
+                group.ends.push(start + &self.not_negative(term)?);
                 Part::Term(group.ends.len() - 1)
             }
             Status::Reversion(first, second) => Part::Reversion(
@@ -180,45 +183,63 @@ impl Evaluator<'_> {
         })
     }
 
+    /// For each term, 1 if it runs at this time, and else 0.
+    pub(super) fn running_at(&mut self, group: &Group, time: &Jet) -> Vec<Jet> {
+        group.ends.iter().map(|end| self.step(&(end - time))).collect()
+    }
+
+    /// The same just after a time, or just before it.
+    pub(super) fn running_beside(&mut self, group: &Group, time: &Jet, before: bool) -> Valued<Vec<Jet>> {
+        let runs = |end: &Jet| {
+            let order = self.compare_times(end, time)?;
+            Ok(i64::from(order.is_gt() || before && order.is_eq()).into())
+        };
+        group.ends.iter().map(runs).collect()
+    }
+
     /// Each life's chance of being alive at a time.
-    pub(super) fn alive(&mut self, group: &Group, time: &Real) -> Valued<Vec<Real>> {
-        let mut alive: Vec<Real> = group
+    pub(super) fn alive(&mut self, group: &Group, time: &Jet) -> Valued<Vec<Jet>> {
+        let mut alive: Vec<Jet> = group
             .lives
             .iter()
             .map(|life| self.survival(life, time))
             .collect::<Valued<_>>()?;
         for succession in &group.successions {
-            alive[succession.places.end - 1] =
-                &Real::ONE - &self.died_in_order(group, succession, time)?;
+            let died = self.died_in_order(&group.lives[succession.clone()], time)?;
+            alive[succession.end - 1] = &Jet::ONE - &died;
         }
-        self.spend(alive.iter().map(Real::cost).sum::<u64>() * (2 + alive.len() as u64) + 1)?;
+        self.spend(alive.iter().map(Jet::cost).sum::<u64>() * (2 + alive.len() as u64) + 1)?;
         Ok(alive)
+    }
+
+    pub(super) fn in_force(&mut self, group: &Group, time: &Jet) -> Valued {
+        Ok(group.chance(&self.alive(group, time)?, &self.running_at(group, time)))
     }
 
     /// The rate at which deaths make the status fail: for each life, its density of dying times the difference that it makes.
     pub(super) fn failure_density(
         &mut self,
         group: &Group,
-        time: &Real,
-        running: &[bool],
+        time: &Jet,
+        running: &[Jet],
     ) -> Valued {
         let alive = self.alive(group, time)?;
-        let mut density = Real::ZERO;
+        let mut density = Jet::ZERO;
         for (index, life) in group
             .lives
             .iter()
             .enumerate()
             .filter(|(index, _)| !alive[*index].is_exactly_zero())
         {
-            let with = |chance: Real| {
+            let with = |chance: Jet| {
                 group.chance(
                     &[&alive[..index], &[chance], &alive[index + 1..]].concat(),
                     running,
                 )
             };
             density = &density
-                + &(&(&alive[index] * &self.force_of_mortality(life, time)?)
-                    * &(&with(Real::ONE) - &with(Real::ZERO)));
+                + &(&self.density(life, time, &alive[index])?
+                    * &(&with(Jet::ONE) - &with(Jet::ZERO)));
         }
         Ok(density)
     }

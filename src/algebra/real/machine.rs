@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::algebra::Rational;
 use crate::algebra::rational::place_point;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Machine {
     low: f64,
     high: f64,
@@ -16,6 +16,62 @@ impl Machine {
         low: f64::NEG_INFINITY,
         high: f64::INFINITY,
     };
+
+    pub(super) const LN_2: Self = Self {
+        low: std::f64::consts::LN_2,
+        high: std::f64::consts::LN_2.next_up(),
+    };
+
+    pub(super) fn at(point: f64) -> Self {
+        Self {
+            low: point,
+            high: point,
+        }
+    }
+
+    pub(super) fn ends(self) -> [f64; 2] {
+        [self.low, self.high]
+    }
+
+    /// Whether products of such numbers neither overflow nor underflow.
+    #[inline]
+    pub(super) fn is_moderate(self) -> bool {
+        (1e-150..1e150).contains(&self.size())
+    }
+
+    pub(super) fn reaching_zero(self) -> Self {
+        self.hull(Self::at(0.0))
+    }
+
+    /// Times a power of two.
+    pub(super) fn shifted(self, by: i64) -> Self {
+        let [low, high] = self
+            .ends()
+            .map(|end| libm::scalbn(end, by.clamp(-5000, 5000) as i32));
+        let is_exact = |end: f64, before: f64| end.is_normal() || before == 0.0;
+        if is_exact(low, self.low) && is_exact(high, self.high) {
+            Self { low, high }
+        } else {
+            Self::outward(low, high).signed(self.low >= 0.0, self.high <= 0.0)
+        }
+    }
+
+    /// Takes back a step across zero, where the result is known not to be negative, or not positive.
+    #[inline]
+    fn signed(self, is_never_negative: bool, is_never_positive: bool) -> Self {
+        Self {
+            low: if is_never_negative && self.low < 0.0 {
+                0.0
+            } else {
+                self.low
+            },
+            high: if is_never_positive && self.high > 0.0 {
+                0.0
+            } else {
+                self.high
+            },
+        }
+    }
 
     /// Encloses a result whose ends were each rounded once. Adding a relative step is
     /// branch-free, and so faster than `next_up`; it is never less than one unit in the last place.
@@ -115,7 +171,31 @@ impl Machine {
 
     #[inline]
     pub(super) fn plus(self, other: Self) -> Self {
-        Self::outward(self.low + other.low, self.high + other.high)
+        // A sum that comes out as zero is exact.
+        let (low, high) = (self.low + other.low, self.high + other.high);
+        Self {
+            low: low - low.abs() * f64::EPSILON,
+            high: high + high.abs() * f64::EPSILON,
+        }
+    }
+
+    /// A sum of products, with one bound on all its roundings.
+    #[inline]
+    pub(super) fn dot(pairs: impl Iterator<Item = Option<[Self; 2]>>) -> Option<Self> {
+        let least = |a: f64, b: f64| if a < b { a } else { b };
+        let most = |a: f64, b: f64| if a < b { b } else { a };
+        let (mut low, mut high, mut size, mut roundings) = (0.0, 0.0, 0.0, 1.0);
+        for pair in pairs {
+            let [x, y] = pair?;
+            let [a, b] = [x.low * y.low, x.low * y.high];
+            let [c, d] = [x.high * y.low, x.high * y.high];
+            let ends = [least(least(a, b), least(c, d)), most(most(a, b), most(c, d))];
+            (low, high) = (low + ends[0], high + ends[1]);
+            size += most(-ends[0], ends[1]);
+            roundings += 1.0;
+        }
+        let error = roundings * (size * (0.51 * f64::EPSILON) + f64::MIN_POSITIVE);
+        Some(Self::outward(low - error, high + error))
     }
 
     #[inline]
@@ -129,13 +209,20 @@ impl Machine {
             combine(self.high, other.low),
             combine(self.high, other.high),
         ];
-        Self::outward(a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
+        let [above, below] = [
+            [self, other].map(|interval| interval.low >= 0.0),
+            [self, other].map(|interval| interval.high <= 0.0),
+        ];
+        Self::outward(a.min(b).min(c.min(d)), a.max(b).max(c.max(d))).signed(
+            above[0] && above[1] || below[0] && below[1],
+            above[0] && below[1] || below[0] && above[1],
+        )
     }
 
     #[inline]
     pub(super) fn times(self, other: Self) -> Self {
         if self.low >= 0.0 && other.low >= 0.0 {
-            return Self::outward(self.low * other.low, self.high * other.high);
+            return Self::outward(self.low * other.low, self.high * other.high).signed(true, false);
         }
         self.corners(other, |a, b| a * b)
     }

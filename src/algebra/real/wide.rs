@@ -16,7 +16,7 @@ type Float = Repr<2>;
 /// Ends stay within 2 to the plus or minus this, so that they can be turned into fractions.
 const LARGEST_EXPONENT: isize = 1 << 18;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Wide {
     low: Float,
     high: Float,
@@ -127,6 +127,23 @@ impl Wide {
         }
     }
 
+    pub(super) fn lower(&self) -> Self {
+        Self {
+            high: self.low.clone(),
+            ..self.clone()
+        }
+    }
+
+    /// The middle to about the digits of a float, for estimates.
+    pub(super) fn middle(&self) -> f64 {
+        let near = |end: &Float| {
+            let spare = end.significand().bit_len().saturating_sub(62);
+            let units = (end.significand() >> spare).to_f64().value();
+            libm::scalbn(units, (end.exponent() + spare as isize) as i32)
+        };
+        near(&self.low) / 2.0 + near(&self.high) / 2.0
+    }
+
     pub(super) fn negated(&self) -> Self {
         Self {
             low: -self.high.clone(),
@@ -152,6 +169,12 @@ impl Wide {
                 up.mul(&self.high, &other.high),
             );
             return Self::new(rounded(low), rounded(high), self.bits);
+        }
+        if sign(&self.low).is_lt() && sign(&self.high).is_le() {
+            return Some(self.negated().times(other)?.negated());
+        }
+        if sign(&other.low).is_lt() && sign(&other.high).is_le() {
+            return Some(self.times(&other.negated())?.negated());
         }
         let corners = itertools::iproduct!([&self.low, &self.high], [&other.low, &other.high]);
         let lows: Option<Vec<_>> = corners

@@ -1,0 +1,312 @@
+//! The integral over one panel.
+//!
+//! The integrand is its Taylor polynomial about the middle, and Lagrange's remainder is the next
+//! coefficient somewhere in the panel, which evaluating it at a ramp encloses. Nothing is sampled, so a
+//! kink, a late start or a narrow hump cannot be missed: it makes the remainder large or unknown.
+
+use std::cmp::Ordering;
+
+use itertools::Itertools;
+
+use crate::algebra::{Rational, Real};
+use crate::numeric::evaluator::{Evaluator, Integrand};
+use crate::numeric::fault::{Fault, Valued, or_unknown};
+use crate::numeric::jet::{Jet, Purpose, Variable};
+use crate::numeric::tails::Approach;
+
+/// A part of the range.
+#[derive(Clone)]
+pub(super) struct Span {
+    ends: [Jet; 2],
+    /// For each end, whether the integrand may be singular there: it ends the range, or is a place of a switch.
+    edges: [bool; 2],
+    /// How often the range was cut to get it.
+    pub(super) depth: usize,
+    /// Whether a sketch will no longer do.
+    insists: bool,
+}
+
+/// The exact places at which to cut for a root: itself if it is exact, and else two numbers that hold it
+/// between them. They lie strictly between the ends, in their order.
+pub(in crate::numeric) fn hairline([from, to]: &[Jet; 2], share: &Jet) -> Vec<Jet> {
+    let root = from + &(&(to - from) * share);
+    let mut places = match root.range() {
+        Some(range) if range.as_exact().is_some() => vec![root],
+        range => {
+            let Some((low, high)) = range.as_ref().and_then(Real::bounds) else {
+                return Vec::new();
+            };
+            let margin = &(&high - &low) * &2.into();
+            vec![(&low - &margin).into(), (&high + &margin).into()]
+        }
+    };
+    let direction = (to - from).sign();
+    if direction == Some(Ordering::Less) {
+        places.reverse();
+    }
+    places.retain(|place| direction.is_some() && [place - from, to - place].iter().all(|gap| gap.sign() == direction));
+    places
+}
+
+impl Span {
+    pub(super) fn whole(from: &Jet, to: &Jet) -> Self {
+        Self {
+            ends: [from.clone(), to.clone()],
+            edges: [true; 2],
+            depth: 0,
+            insists: false,
+        }
+    }
+
+    pub(super) fn insisting(self) -> Self {
+        Self { insists: true, ..self }
+    }
+
+    fn at(&self, share: &Rational) -> Jet {
+        &self.ends[0] + &self.length().scaled(share)
+    }
+
+    fn length(&self) -> Jet {
+        &self.ends[1] - &self.ends[0]
+    }
+
+    /// Cut at a switch, or else in the middle.
+    pub(super) fn parts(&self, cut: Option<&Jet>) -> Vec<Self> {
+        let mut inner = cut.map_or_else(Vec::new, |share| hairline(&self.ends, share));
+        let is_at_switch = !inner.is_empty();
+        if !is_at_switch {
+            inner.push(self.at(&Rational::new(1, 2)));
+        }
+        let [first, last] = [0, 1].map(|end| (self.ends[end].clone(), self.edges[end]));
+        let inner = inner.into_iter().map(|place| (place, is_at_switch));
+        let places = std::iter::once(first).chain(inner).chain([last]);
+        let part = |(from, to): ((Jet, bool), (Jet, bool))| Self {
+            ends: [from.0, to.0],
+            edges: [from.1, to.1],
+            depth: self.depth + 1,
+            insists: false,
+        };
+        places.tuple_windows().map(part).collect()
+    }
+}
+
+pub(super) struct Panel {
+    pub(super) span: Span,
+    pub(super) value: Jet,
+    /// The base-2 logarithm of the value's width.
+    pub(super) error: f64,
+    /// The same of the width that no cutting removes.
+    pub(super) noise: f64,
+    /// The share of the panel before a switch.
+    pub(super) cut: Option<Jet>,
+    pub(super) is_estimated: bool,
+    /// Whether the value is only a guess at its size, which must not be added.
+    pub(super) is_sketch: bool,
+}
+
+impl Panel {
+    fn new(span: Span, value: Jet) -> Self {
+        Self {
+            span,
+            error: value.log2_width(),
+            value,
+            noise: f64::NEG_INFINITY,
+            cut: None,
+            is_estimated: false,
+            is_sketch: false,
+        }
+    }
+
+    /// The base-2 logarithm of the value, if it is known well enough to measure errors against.
+    pub(super) fn size(&self) -> f64 {
+        let size = self.value.log2_size();
+        if self.error < size - 2.0 && !self.is_sketch { size } else { f64::NEG_INFINITY }
+    }
+}
+
+/// The worse panel is the greater. Of those without a bound the deepest comes first, so that a pole is soon given up.
+impl Ord for Panel {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.error.total_cmp(&other.error).then(self.span.depth.cmp(&other.span.depth))
+    }
+}
+
+impl PartialOrd for Panel {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Panel {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Panel {}
+
+/// The narrowest of some enclosures of one number.
+fn narrowest(enclosures: impl IntoIterator<Item = Jet>) -> Jet {
+    let widths = enclosures.into_iter().map(|value| (value.log2_width(), value));
+    widths.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Jet::UNKNOWN, |best| best.1)
+}
+
+/// The mean over −1..1 of a function with these coefficients about 0, and these bounds on its coefficients anywhere.
+fn mean(coefficients: &[Jet], bounds: &[Jet]) -> Jet {
+    let mean_of = |term: &Jet, degree: usize| term.scaled(&Rational::new(1, degree as i64 + 1));
+    let widths = bounds.iter().map(Jet::log2_width);
+    let best = widths.position_min_by(f64::total_cmp).unwrap_or(0);
+    let remainder = match &bounds[best] {
+        bound if best % 2 == 0 => bound.clone(),
+        // An odd power has both signs, so only the bound's width is left.
+        bound => (bound + &-bound).scaled(&Rational::new(1, 2)),
+    };
+    let kept = (0..best).step_by(2).map(|degree| mean_of(&coefficients[degree], degree));
+    &kept.sum::<Jet>() + &mean_of(&remainder, best)
+}
+
+impl<'a> Evaluator<'a> {
+    /// Evaluates over a whole panel. It also gives the share of the panel before a switch, if it met one.
+    pub(in crate::numeric) fn over_panel<T>(
+        &mut self,
+        ends: &[Jet; 2],
+        order: usize,
+        inside: impl FnOnce(&mut Self, &Jet, Variable) -> T,
+    ) -> (T, Option<Jet>) {
+        let (outer, dead_before) = (self.met.cut.take(), self.met.dead.len());
+        self.with_variable(Purpose::Range, order, |inner, variable| {
+            let result = inside(inner, &Jet::ramp(variable, ends.clone()), variable);
+            inner.met.dead.truncate(dead_before);
+            let cut = std::mem::replace(&mut inner.met.cut, outer);
+            (result, cut.filter(|cut| cut.0 == variable.level).map(|cut| cut.1))
+        })
+    }
+
+    pub(super) fn panel(&mut self, span: Span, integrand: Integrand<'_, 'a>) -> Valued<Panel> {
+        self.spend(40)?;
+        self.met.a_sketch = false;
+        let order = self.effort.order();
+        let (bounds, cut) = self.over_panel(&span.ends, order, |inner, ramp, variable| {
+            let bound = or_unknown(integrand(inner, ramp))?;
+            Ok::<_, Fault>((0..=order).map(|degree| bound.term(variable, degree)).collect_vec())
+        });
+        let (bounds, is_sketched) = (bounds?, self.met.a_sketch);
+        let cut = cut.filter(|share| !hairline(&span.ends, share).is_empty());
+        if cut.is_some() && !span.insists {
+            let mut panel = Panel::new(span.clone(), &bounds[0] * &span.length());
+            if is_sketched {
+                panel.error = f64::INFINITY;
+            }
+            return Ok(Panel { cut, is_sketch: is_sketched, ..panel });
+        }
+        if is_sketched {
+            return self.estimated_panel(span, &bounds, integrand);
+        }
+        let length = span.length();
+        let known = bounds.iter().take_while(|bound| bound.is_known()).count();
+        let coefficients = self.with_variable(Purpose::Polynomial, known.saturating_sub(2).max(1), |inner, variable| {
+            let middle = Jet::line(variable, span.at(&Rational::new(1, 2)), length.scaled(&Rational::new(1, 2)));
+            let polynomial = integrand(inner, &middle)?;
+            Ok((0..=variable.order).map(|degree| polynomial.term(variable, degree)).collect_vec())
+        });
+        let coefficients = match coefficients {
+            Ok(coefficients) => coefficients,
+            Err(fault) => return self.despite(fault, span, integrand),
+        };
+        let mut value = &mean(&coefficients, &bounds[..known.max(1)]) * &length;
+        if known <= order {
+            value = narrowest([value, self.beside_edges(&span, None, integrand)?]);
+        }
+        let noise = (&coefficients[0] * &length).log2_width();
+        Ok(Panel {
+            noise: if noise.is_finite() { noise } else { f64::NEG_INFINITY },
+            // A function with no value in the middle alone is singular there.
+            cut: coefficients[0].is_lost().then(|| Rational::new(1, 2).into()),
+            ..Panel::new(span, value)
+        })
+    }
+
+    /// A fault at one point does not keep an integral from having a value, but a fault at a second one does.
+    fn despite(&mut self, fault: Fault, span: Span, integrand: Integrand<'_, 'a>) -> Valued<Panel> {
+        match fault {
+            Fault::Unsettled => {}
+            Fault::Undefined(_) | Fault::Extinct | Fault::Divergent => match integrand(self, &span.at(&Rational::new(49, 128))) {
+                Ok(_) | Err(Fault::Unsettled) => {}
+                Err(fault) => return Err(fault),
+            },
+            fault => return Err(fault),
+        }
+        Ok(Panel {
+            cut: Some(Rational::new(1, 2).into()),
+            ..Panel::new(span, Jet::UNKNOWN)
+        })
+    }
+
+    /// The integral as that of a growth towards an end at which the integrand may be unbounded.
+    fn beside_edges(&mut self, span: &Span, extrapolates: Option<Approach>, integrand: Integrand<'_, 'a>) -> Valued {
+        let mut enclosures = Vec::new();
+        for edge in (0..2).filter(|edge| span.edges[*edge]) {
+            let (near, far) = (&span.ends[edge], &span.ends[1 - edge]);
+            let onward = Jet::onward(far, &(far - near), -1, self.precision);
+            let pace = &Jet::onward(&Jet::ONE, &Jet::ONE, -2, self.precision) * &span.length();
+            enclosures.push(self.rest(
+                &onward,
+                extrapolates,
+                &mut |inner, time| Ok(&integrand(inner, time)? * &pace),
+                &|growth| growth.integral(),
+            )?);
+        }
+        Ok(narrowest(enclosures))
+    }
+
+    /// With an inner integral: by Gauss's rule, once the panel is short enough for all else in the integrand.
+    /// `bounds` are those of its sketch.
+    fn estimated_panel(&mut self, span: Span, bounds: &[Jet], integrand: Integrand<'_, 'a>) -> Valued<Panel> {
+        self.estimated = true;
+        let (length, order, precision) = (span.length(), bounds.len() - 1, self.precision);
+        let mut rough = &bounds[0] * &length;
+        // Gauss's rule gains more than a bit on Taylor's with each degree.
+        let mut unseen = (&bounds[order] * &length).scaled(&Rational::from(3).pow(-(order as i32)));
+        if !unseen.is_known() {
+            let beside = self.beside_edges(&span, Some(Approach::Point), integrand)?;
+            if beside.log2_width() < beside.log2_size() - 1.0 {
+                unseen = Jet::ZERO;
+            }
+            rough = narrowest([rough, beside]);
+        }
+        let is_resolved = unseen.log2_size() <= rough.log2_size() - 12.0;
+        if !rough.is_known() {
+            return match integrand(self, &span.at(&Rational::new(1, 2))) {
+                Ok(_) => Ok(Panel::new(span, rough)),
+                Err(fault) => self.despite(fault, span, integrand),
+            };
+        }
+        if !is_resolved && !span.insists {
+            let error = if unseen.is_known() { rough.log2_size() } else { rough.log2_width() };
+            return Ok(Panel {
+                error,
+                is_sketch: true,
+                is_estimated: true,
+                ..Panel::new(span, rough)
+            });
+        }
+        let (value, error) = match self.by_gauss(&span.ends, integrand) {
+            Ok(found) => found,
+            Err(fault) => return self.despite(fault, span, integrand),
+        };
+        let noise = value.log2_width();
+        let mut value = value.widened(&error, precision);
+        value = match (is_resolved, bounds[order].is_known()) {
+            (true, true) => value.widened(&unseen, precision),
+            // Next to a pole the growth may do better, but it has only sampled the inner integral.
+            (true, false) if !rough.is_exactly_zero() => narrowest([value, rough]),
+            (true, false) => value,
+            (false, _) => value.hull(&rough, precision),
+        };
+        Ok(Panel {
+            noise: if noise.is_finite() { noise } else { f64::NEG_INFINITY },
+            is_estimated: true,
+            ..Panel::new(span, value)
+        })
+    }
+}
