@@ -152,7 +152,11 @@ impl<'a> Equation<'a> {
         let is_endless = |node: &crate::model::Node| matches!(node, crate::model::Node::Series(series) if series.to.is_none());
         let is_exact = !comparison.is_estimated
             && !comparison.is_integrated
-            && !trial.sides.iter().any(|side| side.contains(|node| is_endless(node) || matches!(node, crate::model::Node::Diff { .. })));
+            && !trial.sides.iter().any(|side| {
+                side.contains(|node| {
+                    is_endless(node) || matches!(node, crate::model::Node::Diff { .. })
+                })
+            });
         if comparison.finding == Finding::Equal && is_exact && self.goal.rule.is_none() {
             let method = crate::prove::Case {
                 conditions: Vec::new(),

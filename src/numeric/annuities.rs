@@ -15,7 +15,9 @@ impl Evaluator<'_> {
         let force = self.force()?;
         if !force.base().is_exactly_zero() {
             let rate = match period.as_exact().filter(|period| !period.is_zero()) {
-                Some(share) => (&Jet::ONE - &self.discount(period)?).scaled(&(&Rational::ONE / share)),
+                Some(share) => {
+                    (&Jet::ONE - &self.discount(period)?).scaled(&(&Rational::ONE / share))
+                }
                 None => force,
             };
             let loss = &Jet::ONE - &self.discount(length)?;
@@ -132,8 +134,10 @@ impl Evaluator<'_> {
             } else {
                 &period.end
             };
-            let worth = &group.chance(&inner.alive(&group, due)?, &inner.running_at(&group, &period.start))
-                * &inner.discount(due)?;
+            let worth = &group.chance(
+                &inner.alive(&group, due)?,
+                &inner.running_at(&group, &period.start),
+            ) * &inner.discount(due)?;
             Ok(if increases {
                 &worth * &(&period.end - &deferral)
             } else {
@@ -183,13 +187,16 @@ impl Evaluator<'_> {
             let mut years = key
                 .iter()
                 .map(|&(curve, gap)| self.year(curve as usize, (age + gap).into()));
-            let Jet::Plain(step) = years.fold_ok(discount.clone(), |all, year| &all * &year)? else {
- return Ok(None);
-};
+            let Jet::Plain(step) = years.fold_ok(discount.clone(), |all, year| &all * &year)?
+            else {
+                return Ok(None);
+            };
             // A rising force keeps later steps smaller still, so the next annuity then lies between 1 and 2.
             let is_last = step.is_exactly_zero()
                 || (step.log2_size() < -60.0
-                    && key.iter().all(|life| self.source(life.0 as usize).listed().is_none()));
+                    && key
+                        .iter()
+                        .all(|life| self.source(life.0 as usize).listed().is_none()));
             steps.push(step);
             if column.at(age + 1).is_some() {
                 break;
@@ -218,7 +225,8 @@ impl Evaluator<'_> {
 }
 
 /// By the curve of each life and its age above the youngest.
-pub(super) type AnnuityColumns = rustc_hash::FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, AnnuityColumn>;
+pub(super) type AnnuityColumns =
+    rustc_hash::FxHashMap<smallvec::SmallVec<[(u32, i32); 3]>, AnnuityColumn>;
 
 /// Whole-life annuities by falling age.
 #[derive(Default)]

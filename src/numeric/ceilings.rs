@@ -29,27 +29,46 @@ impl Evaluator<'_> {
     }
 
     /// The sum of `ratio^k`, or of `(k + 1)·ratio^k`, over k from 0 up to `years` or without end.
-    pub(super) fn geometric_ceiling(&mut self, ratio: &Real, years: Option<&Jet>, increases: bool) -> Valued {
+    pub(super) fn geometric_ceiling(
+        &mut self,
+        ratio: &Real,
+        years: Option<&Jet>,
+        increases: bool,
+    ) -> Valued {
         let gap = &Real::ONE - ratio;
         let (level, growth) = match years {
             _ if gap.is_positive() => (self.divide(&Jet::ONE, &gap.into())?, Jet::ONE),
-            Some(years) => (years + &2.into(), self.power(&ratio.max(&Real::ONE).into(), &(years + &Jet::ONE))?),
+            Some(years) => (
+                years + &2.into(),
+                self.power(&ratio.max(&Real::ONE).into(), &(years + &Jet::ONE))?,
+            ),
             None => return Ok(Jet::UNKNOWN),
         };
         Ok(&level.powi(1 + u64::from(increases)) * &growth)
     }
 
     /// A bound on the discounted chances that the status is in force at the whole years from `start` on.
-    fn years_in_force(&mut self, status: &Status, start: &Jet, discount: &Real, increases: bool) -> Valued {
+    fn years_in_force(
+        &mut self,
+        status: &Status,
+        start: &Jet,
+        discount: &Real,
+        increases: bool,
+    ) -> Valued {
         let mut of = |part: &Status| self.years_in_force(part, start, discount, increases);
         match status {
             Status::Joint(parts) => {
                 let bounds = parts.iter().map(of).collect::<Valued<Vec<_>>>()?;
-                Ok(bounds.into_iter().find(|bound| !bound.is_lost()).unwrap_or(Jet::UNKNOWN))
+                Ok(bounds
+                    .into_iter()
+                    .find(|bound| !bound.is_lost())
+                    .unwrap_or(Jet::UNKNOWN))
             }
             Status::Count(_, parts) => parts.iter().map(of).sum(),
             Status::Reversion(_, second) => of(second),
-            Status::Order(_) | Status::Deferred(..) => self.geometric_ceiling(discount, None, increases),
+            Status::Order(_) | Status::Deferred(..) => {
+                self.geometric_ceiling(discount, None, increases)
+            }
             Status::Term(term) => {
                 let years = self.not_negative(term)?;
                 self.geometric_ceiling(discount, Some(&years), increases)
@@ -57,7 +76,9 @@ impl Evaluator<'_> {
             Status::Life(life) => {
                 let life = self.aged(life)?;
                 let youngest = (&life.age + start).least().and_then(|least| least.bounds());
-                let youngest = youngest.map_or(Rational::ZERO, |bounds| bounds.0.floor().max(Rational::ZERO));
+                let youngest = youngest.map_or(Rational::ZERO, |bounds| {
+                    bounds.0.floor().max(Rational::ZERO)
+                });
                 let survives = &Real::ONE - &self.least_mortality(life.curve, &youngest)?;
                 // An age between birthdays may have most of its first year still to pay for.
                 let first_year = (&Real::ONE + &discount.max(&Real::ONE)).scaled(&2.into());

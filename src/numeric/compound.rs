@@ -30,7 +30,12 @@ fn adds_up(node: &Node) -> bool {
     match node {
         Node::Value(value) => !matches!(
             value.function,
-            Function::Living | Function::Dying | Function::Force | Function::Survival | Function::Failure | Function::Endowment
+            Function::Living
+                | Function::Dying
+                | Function::Force
+                | Function::Survival
+                | Function::Failure
+                | Function::Endowment
         ),
         Node::State(value) => value.function.uses_interest(),
         _ => true,
@@ -44,7 +49,9 @@ fn is_integral(node: &Node) -> bool {
             let lives = value.status.lives().len();
             value.function.is_continuous() && lives > 0 || value.function.is_first() && lives > 1
         }
-        Node::State(value) => value.function.is_continuous() && value.function != StateFunction::Intensity,
+        Node::State(value) => {
+            value.function.is_continuous() && value.function != StateFunction::Intensity
+        }
         _ => false,
     }
 }
@@ -72,18 +79,24 @@ impl Evaluator<'_> {
             let value = self.by_definition(part)?;
             return self.or_extrapolated(part, value);
         }
-        let known = self.compounds.entry(std::ptr::from_ref(&**part)).or_insert_with(|| {
-            Rc::new(Compound {
-                _part: part.clone(),
-                variables: part.free_variables().into_iter().collect(),
-                uses_rate: part.uses_rate(),
-                last: RefCell::new(None),
-            })
-        });
+        let known = self
+            .compounds
+            .entry(std::ptr::from_ref(&**part))
+            .or_insert_with(|| {
+                Rc::new(Compound {
+                    _part: part.clone(),
+                    variables: part.free_variables().into_iter().collect(),
+                    uses_rate: part.uses_rate(),
+                    last: RefCell::new(None),
+                })
+            });
         let known = Rc::clone(known);
         let rate = self.local_growth().filter(|_| known.uses_rate);
         let rate_grows = rate.is_some_and(Jet::grows);
-        let locals = known.variables.iter().filter_map(|variable| self.local(variable));
+        let locals = known
+            .variables
+            .iter()
+            .filter_map(|variable| self.local(variable));
         let inputs: Vec<Jet> = locals.chain(rate).cloned().collect();
         if inputs.iter().any(Jet::grows) {
             let bound = match &**part {
@@ -94,7 +107,11 @@ impl Evaluator<'_> {
             };
             return self.or_extrapolated(part, bound);
         }
-        if let Some(panel) = inputs.iter().find_map(Jet::panel).filter(|_| is_integral(part)) {
+        if let Some(panel) = inputs
+            .iter()
+            .find_map(Jet::panel)
+            .filter(|_| is_integral(part))
+        {
             return Ok(&self.sketched(part)? + &Jet::curve(panel, vec![Jet::ZERO]));
         }
         self.remembered(part, &known, inputs)
@@ -127,7 +144,10 @@ impl Evaluator<'_> {
         change: impl Fn(&Jet) -> Jet,
         inside: impl FnOnce(&mut Self) -> Valued,
     ) -> Valued {
-        let changed = self.locals.iter().map(|(variable, value)| (variable.clone(), change(value)));
+        let changed = self
+            .locals
+            .iter()
+            .map(|(variable, value)| (variable.clone(), change(value)));
         let changed = changed.collect();
         let outer = std::mem::replace(&mut self.locals, changed);
         let value = match self.local_growth().map(change) {
@@ -147,8 +167,11 @@ impl Evaluator<'_> {
             Jet::ZERO
         } else {
             let on_panel = or_unknown(self.outline(part))?;
-            let inside = or_unknown(self.with_locals_changed(off_panel, |inner| inner.outline(part)))?;
-            Some(&on_panel - &inside).filter(|movement| !movement.is_lost()).unwrap_or(Jet::ZERO)
+            let inside =
+                or_unknown(self.with_locals_changed(off_panel, |inner| inner.outline(part)))?;
+            Some(&on_panel - &inside)
+                .filter(|movement| !movement.is_lost())
+                .unwrap_or(Jet::ZERO)
         };
         let value = self.with_locals_changed(off_panel, |inner| inner.compound(part));
         self.met.a_sketch = true;
@@ -164,7 +187,8 @@ impl Evaluator<'_> {
                 None => Jet::ONE,
             };
             let place = &from + &length.scaled(&Rational::new(3, 8));
-            let height = self.with_local(&series.variable, place, |inner| inner.jet(&series.body))?;
+            let height =
+                self.with_local(&series.variable, place, |inner| inner.jet(&series.body))?;
             return Ok(&height * &length);
         }
         for life in part.own_lives() {

@@ -30,6 +30,8 @@ pub(super) struct Curve {
     years: Vec<Jet>,
     /// Where a law ends.
     pub(super) end: Option<Jet>,
+    /// Where a law without an end is zero.
+    pub(super) zeros: Vec<Rational>,
     /// The curve whose q it multiplies, and the multiple.
     pub(super) base: Option<(usize, Multiple)>,
 }
@@ -67,10 +69,7 @@ impl Evaluator<'_> {
             self.require_not_negative(&(&age - selected))?;
         }
         Ok(Aged {
-            curve: self.curve(
-                &life.table,
-                selected.as_ref().map(whole).transpose()?,
-            )?,
+            curve: self.curve(&life.table, selected.as_ref().map(whole).transpose()?)?,
             age,
         })
     }
@@ -94,6 +93,7 @@ impl Evaluator<'_> {
             living: Vec::new(),
             years: Vec::new(),
             end: None,
+            zeros: Vec::new(),
             base: None,
         };
         match &curve.kind {
@@ -111,7 +111,12 @@ impl Evaluator<'_> {
                     (self.curves[base].first_age, self.curves[base].is_sampled);
             }
             TableKind::Law(law) => {
-                curve.end = law.until.as_ref().map(|end| self.outside_any_at(|outer| outer.jet(end))).transpose()?;
+                curve.zeros = self.zeros_of(law);
+                curve.end = law
+                    .until
+                    .as_ref()
+                    .map(|end| self.outside_any_at(|outer| outer.jet(end)))
+                    .transpose()?;
             }
             TableKind::Data(_) => {
                 curve.first_age = curve

@@ -17,7 +17,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The inner fault is that of the function on this side, and the outer one that of the point.
-    fn one_sided(&mut self, at: &Jet, direction: i64, function: Integrand<'_, 'a>) -> Valued<Valued> {
+    fn one_sided(
+        &mut self,
+        at: &Jet,
+        direction: i64,
+        function: Integrand<'_, 'a>,
+    ) -> Valued<Valued> {
         let met_before = std::mem::take(&mut self.met.a_tie);
         let terms = self.with_variable(Purpose::Derivative, 1, |inner, variable| {
             let moved = function(inner, &Jet::line(variable, at.clone(), direction.into()))?;

@@ -55,12 +55,18 @@ impl Evaluator<'_> {
             Some(power @ 0..=8) if base.as_plain().is_none() => Ok(base.powi(power.unsigned_abs())),
             _ => match self.side(base) {
                 Some(Ordering::Less) => self.power_of_negative(base, exponent),
-                Some(_) if base.base().is_exactly_zero() && !exponent.is_positive() => Err(DIVIDES_BY_ZERO),
-                Some(_) if !base.base().is_exactly_zero() || whole.is_none() => Ok(base.pow(exponent, self.precision)),
+                Some(_) if base.base().is_exactly_zero() && !exponent.is_positive() => {
+                    Err(DIVIDES_BY_ZERO)
+                }
+                Some(_) if !base.base().is_exactly_zero() || whole.is_none() => {
+                    Ok(base.pow(exponent, self.precision))
+                }
                 _ => match whole.and_then(Rational::to_i64).map(u64::try_from) {
                     Some(Ok(power)) => Ok(base.powi(power)),
                     // Beside a root at the end of a range, a bound on the base reaches below zero.
-                    None if self.scope.is_bounding || base.least().is_some_and(|least| least.is_never_negative()) => {
+                    None if self.scope.is_bounding
+                        || base.least().is_some_and(|least| least.is_never_negative()) =>
+                    {
                         Ok(base.pow(exponent, self.precision))
                     }
                     _ => Err(Fault::Unsettled),
@@ -73,7 +79,10 @@ impl Evaluator<'_> {
         match self.side(exponent) {
             Some(Ordering::Less) => Err(DIVIDES_BY_ZERO),
             Some(order) => Ok(i64::from(order.is_eq()).into()),
-            None if exponent.least().is_some_and(|least| least.is_never_negative()) => {
+            None if exponent
+                .least()
+                .is_some_and(|least| least.is_never_negative()) =>
+            {
                 Ok(exponent.blurred(Jet::share(self.precision)))
             }
             None => Err(Fault::Unsettled),
@@ -87,7 +96,9 @@ impl Evaluator<'_> {
             Some(power) if power.is_integer() => Ok(-&size),
             // The terms of a sum alternate.
             _ if exponent.grows() => Ok(Jet::ZERO.widened(&size, self.precision)),
-            _ => Err(Fault::Undefined("a negative number has a power that is not whole")),
+            _ => Err(Fault::Undefined(
+                "a negative number has a power that is not whole",
+            )),
         }
     }
 
@@ -100,8 +111,12 @@ impl Evaluator<'_> {
 
     pub(super) fn ln(&mut self, value: &Jet) -> Valued {
         self.spend(self.transcendental_cost() + value.cost())?;
-        let log = value.ln(self.precision).filter(|_| self.side(value) != Some(Ordering::Less));
-        log.ok_or(Fault::Undefined("it takes the logarithm of a number that is not positive"))
+        let log = value
+            .ln(self.precision)
+            .filter(|_| self.side(value) != Some(Ordering::Less));
+        log.ok_or(Fault::Undefined(
+            "it takes the logarithm of a number that is not positive",
+        ))
     }
 
     pub(super) fn exp(&self, value: &Jet) -> Valued {
@@ -112,7 +127,9 @@ impl Evaluator<'_> {
 
     fn log10(&mut self, value: &Jet) -> Valued {
         let nearest = value.to_f64().log10().round();
-        if nearest.abs() < 400.0 && value.as_exact() == Some(&Rational::power_of_ten(nearest as i32)) {
+        if nearest.abs() < 400.0
+            && value.as_exact() == Some(&Rational::power_of_ten(nearest as i32))
+        {
             return Ok((nearest as i64).into());
         }
         let (log, of_ten) = (self.ln(value)?, self.ln(&10.into())?);
@@ -123,7 +140,11 @@ impl Evaluator<'_> {
         // In the tail of a sum the lower number is whole, but not one number.
         let count = match (whole(bottom), whole(&(top - bottom)), whole(top)) {
             (Err(_), _, Ok(0..)) if bottom.grows() && (bottom - top).is_positive() => -1,
-            (Err(_), Ok(count), _) if bottom.grows() && bottom.is_positive() && top.is_positive() => count,
+            (Err(_), Ok(count), _)
+                if bottom.grows() && bottom.is_positive() && top.is_positive() =>
+            {
+                count
+            }
             (count, ..) => count?,
         };
         (0..count).try_fold(Jet::from(i64::from(count >= 0)), |product, step| {
@@ -151,7 +172,9 @@ impl Evaluator<'_> {
             Math::Exp => self.exp(first),
             Math::Ln => self.ln(first),
             Math::Log10 => self.log10(first),
-            Math::Cosh => Ok((&self.exp(first)? + &self.exp(&-first)?).scaled(&Rational::new(1, 2))),
+            Math::Cosh => {
+                Ok((&self.exp(first)? + &self.exp(&-first)?).scaled(&Rational::new(1, 2)))
+            }
             Math::Abs => Ok(self.larger(first, &-first)),
             Math::Max => Ok(rest.fold(first.clone(), |most, next| self.larger(&most, next))),
             Math::Min => Ok(-&rest.fold(-first, |most, next| self.larger(&most, &-next))),
@@ -168,4 +191,5 @@ impl Evaluator<'_> {
     }
 }
 
-static HALF: std::sync::LazyLock<Expr> = std::sync::LazyLock::new(|| Expr::decimal(Rational::new(1, 2)));
+static HALF: std::sync::LazyLock<Expr> =
+    std::sync::LazyLock::new(|| Expr::decimal(Rational::new(1, 2)));

@@ -139,7 +139,9 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn value_with(&mut self, expression: &Expr, values: &[(Var, Real)]) -> Valued<Real> {
         self.budget = Budget::new(Self::BUDGET);
         self.locals.clear();
-        let numbers = values.iter().map(|(variable, value)| (variable.clone(), value.clone().into()));
+        let numbers = values
+            .iter()
+            .map(|(variable, value)| (variable.clone(), value.clone().into()));
         self.locals.extend(numbers);
         (self.estimated, self.integrated) = (false, false);
         self.value(expression)
@@ -196,7 +198,8 @@ impl<'a> Evaluator<'a> {
             Node::Declared(function, arguments) => {
                 let missing = || {
                     let name = &function.name;
-                    let advice = format!("the function `{name}` has no formula; define it with `let`");
+                    let advice =
+                        format!("the function `{name}` has no formula; define it with `let`");
                     Fault::Input(advice, None)
                 };
                 let formula = self.point.functions.get(function).ok_or_else(missing)?;
@@ -297,8 +300,12 @@ impl<'a> Evaluator<'a> {
         inside: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let outer = self.locals.len();
-        let padded = arguments.iter().cloned().chain(std::iter::repeat(Jet::ZERO));
-        self.locals.extend(formula.parameters.iter().cloned().zip(padded));
+        let padded = arguments
+            .iter()
+            .cloned()
+            .chain(std::iter::repeat(Jet::ZERO));
+        self.locals
+            .extend(formula.parameters.iter().cloned().zip(padded));
         let result = self.outside_any_at(inside);
         self.locals.truncate(outer);
         result

@@ -41,12 +41,19 @@ pub(super) fn unless_extinct(value: Valued, is_extinct: &mut bool) -> Valued<Opt
 }
 
 impl Evaluator<'_> {
-    pub(super) fn all<'e>(&mut self, parts: impl IntoIterator<Item = &'e Expr>) -> Valued<SmallVec<[Jet; 2]>> {
+    pub(super) fn all<'e>(
+        &mut self,
+        parts: impl IntoIterator<Item = &'e Expr>,
+    ) -> Valued<SmallVec<[Jet; 2]>> {
         let (mut values, mut is_extinct) = (SmallVec::new(), false);
         for part in parts {
             values.extend(unless_extinct(self.jet(part), &mut is_extinct)?);
         }
-        if is_extinct { Err(Fault::Extinct) } else { Ok(values) }
+        if is_extinct {
+            Err(Fault::Extinct)
+        } else {
+            Ok(values)
+        }
     }
 
     pub(super) fn sum(&mut self, terms: &[(bool, Expr)]) -> Valued {
@@ -57,7 +64,11 @@ impl Evaluator<'_> {
                 sum = if *negated { &sum - &term } else { &sum + &term };
             }
         }
-        if is_extinct { Err(Fault::Extinct) } else { Ok(sum) }
+        if is_extinct {
+            Err(Fault::Extinct)
+        } else {
+            Ok(sum)
+        }
     }
 
     pub(super) fn product(&mut self, factors: &[(bool, Expr)]) -> Valued {
@@ -80,7 +91,8 @@ impl Evaluator<'_> {
             }
         }
         if is_extinct {
-            let is_switched_off = |dead: &Life| ended.iter().any(|factor| self.speaks_of(factor, dead));
+            let is_switched_off =
+                |dead: &Life| ended.iter().any(|factor| self.speaks_of(factor, dead));
             if ended.is_empty() || !self.met.dead[dead_before..].iter().all(is_switched_off) {
                 return Err(Fault::Extinct);
             }
@@ -99,7 +111,8 @@ impl Evaluator<'_> {
             if !found && lives_of(part).iter().any(|life| life.table == dead.table) {
                 let own = life_variables(part);
                 let is_a_number = |letter: &Var| self.setting.is_given(letter);
-                found = letters.is_subset(&own) || own.is_empty() && letters.iter().all(is_a_number);
+                found =
+                    letters.is_subset(&own) || own.is_empty() && letters.iter().all(is_a_number);
             }
         });
         found
@@ -109,10 +122,16 @@ impl Evaluator<'_> {
     pub(super) fn note_the_dead(&mut self, function: &Expr, dead_before: usize) {
         let lives = lives_of(function);
         let mut is_dead = |life: &&Life| {
-            let alive = self.aged(life).and_then(|life| self.survival(&life, &Jet::ZERO));
+            let alive = self
+                .aged(life)
+                .and_then(|life| self.survival(&life, &Jet::ZERO));
             matches!(alive, Err(Fault::Extinct))
         };
-        let mut dead: Vec<_> = lives.iter().copied().filter(|life| lives.len() == 1 || is_dead(life)).collect();
+        let mut dead: Vec<_> = lives
+            .iter()
+            .copied()
+            .filter(|life| lives.len() == 1 || is_dead(life))
+            .collect();
         if dead.is_empty() {
             dead = lives;
         }

@@ -17,7 +17,9 @@ pub(crate) enum Fault {
     Divergent,
     #[error("its digits do not settle")]
     Unsettled,
-    #[error("no bound was found on the end of a sum or an integral, or on a place where it is very steep")]
+    #[error(
+        "no bound was found on the end of a sum or an integral, or on a place where it is very steep"
+    )]
     Unbounded,
     #[error("it outgrows the work budget")]
     Budget,
@@ -41,7 +43,6 @@ impl From<OverBudget> for Fault {
 }
 
 pub(super) type Valued<T = Jet> = Result<T, Fault>;
-
 
 pub(super) const DIVIDES_BY_ZERO: Fault = Fault::Undefined("it divides by zero");
 

@@ -3,7 +3,7 @@
 use super::evaluator::Evaluator;
 use super::fault::{Fault, Valued, whole};
 use super::jet::Jet;
-use crate::algebra::{Rational};
+use crate::algebra::Rational;
 use crate::model::{
     Column, Expr, Function, Handle, Interest, Node, Sort, Status, Timing, Value, Variable,
 };
@@ -74,9 +74,7 @@ impl Evaluator<'_> {
             Jet::ZERO
         };
         self.with_local(&outer, rate, |outer| {
-            outer.at_rate(&Jet::ZERO, |inner| {
-                inner.annuity(&status, timing, 1, false)
-            })
+            outer.at_rate(&Jet::ZERO, |inner| inner.annuity(&status, timing, 1, false))
         })
     }
 
@@ -94,7 +92,10 @@ impl Evaluator<'_> {
             return Ok(&benefit - &(&premium * &self.annuity(&later, Timing::Advance, 1, false)?));
         }
         for variable in duration.free_variables() {
-            if variable.sort == Sort::Term && self.local(&variable).is_none() && !self.setting.is_given(&variable) {
+            if variable.sort == Sort::Term
+                && self.local(&variable).is_none()
+                && !self.setting.is_given(&variable)
+            {
                 whole(&self.jet(&(&variable).into())?)?;
             }
         }
@@ -106,7 +107,8 @@ impl Evaluator<'_> {
         })?;
         let deferral = self.deferral(&later)?;
         let benefit = if deferral.is_exactly_zero() {
-            let this_year = &(&Jet::ONE - &self.in_force(&group, &wait)?) * &self.discount(&wait)?;
+            let this_year =
+                &(&Jet::ONE - &self.in_force(&group, &wait)?) * &self.discount(&wait)?;
             &this_year + &self.at_ends_of_periods(&group, &wait, 1, false)?
         } else {
             let covered = self.group(later.undeferred().1, &deferral)?;
@@ -121,9 +123,9 @@ impl Evaluator<'_> {
             status,
             argument,
         } = value;
-        let time = argument.as_ref().map_or(Ok(Jet::ONE), |argument| {
-            self.not_negative(argument)
-        })?;
+        let time = argument
+            .as_ref()
+            .map_or(Ok(Jet::ONE), |argument| self.not_negative(argument))?;
         let frequency = if function.takes_frequency() {
             whole(&time)?
         } else {
@@ -138,8 +140,10 @@ impl Evaluator<'_> {
         }
         match *function {
             Function::Living => self.joint_living(status, &Jet::ZERO),
-            Function::Dying => Ok(&self.joint_living(status, &Jet::ZERO)?
-                - &self.joint_living(status, &Jet::ONE)?),
+            Function::Dying => {
+                Ok(&self.joint_living(status, &Jet::ZERO)?
+                    - &self.joint_living(status, &Jet::ONE)?)
+            }
             Function::Force => status
                 .lives()
                 .into_iter()
@@ -165,7 +169,9 @@ impl Evaluator<'_> {
                 self.first_to_fail(*function, status, frequency)
             }
             Function::Premium => self.premium(status),
-            Function::Reserve => self.reserve(status, argument.as_ref().unwrap_or(&1.into()), &time),
+            Function::Reserve => {
+                self.reserve(status, argument.as_ref().unwrap_or(&1.into()), &time)
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use super::evaluator::Evaluator;
 use super::fault::{Fault, Valued, whole};
 use super::jet::Jet;
 use super::statuses::Group;
-use crate::algebra::{Rational};
+use crate::algebra::Rational;
 use crate::model::{Fractional, Function, Status, Timing};
 use itertools::Itertools;
 
@@ -25,7 +25,10 @@ impl Evaluator<'_> {
                 return self.discount(&group.ends[0]);
             }
             for time in self.breaks(&group, &start)? {
-                if group.chance(&[], &self.running_beside(&group, &time, false)?).is_exactly_zero() {
+                if group
+                    .chance(&[], &self.running_beside(&group, &time, false)?)
+                    .is_exactly_zero()
+                {
                     return self.discount(&time);
                 }
             }
@@ -64,7 +67,13 @@ impl Evaluator<'_> {
     }
 
     /// A cover from `start` on. A term of zero ends at once.
-    pub(super) fn once_begun(&mut self, group: &Group, start: &Jet, frequency: i64, increases: bool) -> Valued {
+    pub(super) fn once_begun(
+        &mut self,
+        group: &Group,
+        start: &Jet,
+        frequency: i64,
+        increases: bool,
+    ) -> Valued {
         let later = self.at_ends_of_periods(group, start, frequency, increases)?;
         if increases {
             return Ok(later);
@@ -75,18 +84,40 @@ impl Evaluator<'_> {
     }
 
     /// Paid at the end of the period in which the group fails, for periods from `start` on.
-    pub(super) fn at_ends_of_periods(&mut self, group: &Group, start: &Jet, frequency: i64, increases: bool) -> Valued {
+    pub(super) fn at_ends_of_periods(
+        &mut self,
+        group: &Group,
+        start: &Jet,
+        frequency: i64,
+        increases: bool,
+    ) -> Valued {
         self.by_periods(group, start, frequency, &mut |inner, period| {
-            let fails = &inner.in_force(group, &period.start)? - &inner.in_force(group, &period.end)?;
+            let fails =
+                &inner.in_force(group, &period.start)? - &inner.in_force(group, &period.end)?;
             let worth = &fails * &inner.discount(&period.end)?;
-            Ok(if increases { &worth * &(&period.number + &Jet::ONE) } else { worth })
+            Ok(if increases {
+                &worth * &(&period.number + &Jet::ONE)
+            } else {
+                worth
+            })
         })
     }
 
     /// The same as `failures`, where l may jump, so that some die with no density. The discounted deaths of
     /// a stretch are then found by parts, from survival alone.
-    fn failures_by_parts(&mut self, group: &Group, (start, end): (&Jet, Option<&Jet>), discounts: bool) -> Valued {
-        let discount = |inner: &mut Self, time: &Jet| if discounts { inner.discount(time) } else { Ok(Jet::ONE) };
+    fn failures_by_parts(
+        &mut self,
+        group: &Group,
+        (start, end): (&Jet, Option<&Jet>),
+        discounts: bool,
+    ) -> Valued {
+        let discount = |inner: &mut Self, time: &Jet| {
+            if discounts {
+                inner.discount(time)
+            } else {
+                Ok(Jet::ONE)
+            }
+        };
         let force = if discounts { self.force()? } else { Jet::ZERO };
         let begins = group.chance(&self.alive(group, start)?, &group.all_running());
         let mut all = &begins * &discount(self, start)?;
@@ -95,7 +126,10 @@ impl Evaluator<'_> {
             None => self.require_that_all_die(group, start, discounts)?,
         }
         let interest = self.over_time(group, start, end, &mut |inner, time, running| {
-            Ok(&(&group.chance(&inner.alive(group, time)?, running) * &discount(inner, time)?) * &force)
+            Ok(
+                &(&group.chance(&inner.alive(group, time)?, running) * &discount(inner, time)?)
+                    * &force,
+            )
         })?;
         Ok(&all - &interest)
     }
@@ -109,11 +143,23 @@ impl Evaluator<'_> {
             Ok(group.chance(&inner.alive(group, time)?, running))
         })
         .map(drop)
-        .map_err(|fault| if fault == Fault::Divergent { Fault::Unbounded } else { fault })
+        .map_err(|fault| {
+            if fault == Fault::Divergent {
+                Fault::Unbounded
+            } else {
+                fault
+            }
+        })
     }
 
     /// The value of 1 at the moment when `group` fails. With `others`, they must then be in force.
-    fn failures(&mut self, group: &Group, others: Option<&Group>, span: (&Jet, Option<&Jet>), discounts: bool) -> Valued {
+    fn failures(
+        &mut self,
+        group: &Group,
+        others: Option<&Group>,
+        span: (&Jet, Option<&Jet>),
+        discounts: bool,
+    ) -> Valued {
         if !group.lives.iter().any(|life| self.may_jump(life)) {
             return self.failures_by_density(group, others, span, discounts);
         }
@@ -123,9 +169,13 @@ impl Evaluator<'_> {
         }
         let at_jumps = &all - &self.failures_by_density(group, None, span, discounts)?;
         if at_jumps.base().is_positive() {
-            return Err(Fault::Undefined("the law lets l fall in steps, so the moment of death has no density"));
+            return Err(Fault::Undefined(
+                "the law lets l fall in steps, so the moment of death has no density",
+            ));
         }
-        Ok(self.failures_by_density(group, others, span, discounts)?.widened(&at_jumps, self.precision))
+        Ok(self
+            .failures_by_density(group, others, span, discounts)?
+            .widened(&at_jumps, self.precision))
     }
 
     fn failures_by_density(
@@ -198,7 +248,8 @@ impl Evaluator<'_> {
             };
             let [before, amid, after] =
                 [Rational::ONE, Rational::new(1, 2), Rational::ZERO].map(with_share_left);
-            let [ran, runs] = [true, false].map(|before| self.running_beside(everyone, time, before));
+            let [ran, runs] =
+                [true, false].map(|before| self.running_beside(everyone, time, before));
             let (ran, runs) = (ran?, runs?);
             if others.is_some() && falling.iter().flatten().count() > 2 {
                 return Err(Fault::Undefined(
@@ -251,8 +302,11 @@ impl Evaluator<'_> {
         let everyone = self.group(inner, &start)?;
         self.by_periods(&everyone, &start, frequency, &mut |inner, period| {
             let fails = if everyone.lives.len() == first.lives.len() {
-                let dies = &inner.in_force(&first, &period.start)? - &inner.in_force(&first, &period.end)?;
-                let is_covered = others.as_ref().map_or(Ok(Jet::ONE), |terms| inner.in_force(terms, &period.start))?;
+                let dies = &inner.in_force(&first, &period.start)?
+                    - &inner.in_force(&first, &period.end)?;
+                let is_covered = others
+                    .as_ref()
+                    .map_or(Ok(Jet::ONE), |terms| inner.in_force(terms, &period.start))?;
                 &dies * &is_covered
             } else if period.start.grows() {
                 let most = inner.in_force(&everyone, &period.start)?;

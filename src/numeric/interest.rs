@@ -44,7 +44,9 @@ impl Evaluator<'_> {
         }
         let discount = self.divide(&Jet::ONE, &growth)?;
         Ok(Rates {
-            discount: discount.as_exact().map_or(discount.clone(), |exact| self.input(exact)),
+            discount: discount
+                .as_exact()
+                .map_or(discount.clone(), |exact| self.input(exact)),
             growth,
             force: None,
         })
@@ -71,7 +73,11 @@ impl Evaluator<'_> {
         rates.map(|rates| &rates.growth)
     }
 
-    pub(super) fn at_rate(&mut self, rate: &Jet, inside: impl FnOnce(&mut Self) -> Valued) -> Valued {
+    pub(super) fn at_rate(
+        &mut self,
+        rate: &Jet,
+        inside: impl FnOnce(&mut Self) -> Valued,
+    ) -> Valued {
         let inner = self.rates_for(rate)?;
         let outer = (
             self.rates.replace(inner),

@@ -2,12 +2,14 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+
 use super::curves::Aged;
 use super::evaluator::Evaluator;
 use super::fault::{Fault, Valued};
 use super::jet::Jet;
 use super::running::Account;
-use crate::algebra::{Precision, Real};
+use crate::algebra::{Precision, Rational, Real};
 use crate::model::{Expr, Formula, Law, Math, Node, TableKind};
 use crate::mortality::{Makeham, Mortality};
 
@@ -26,14 +28,18 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn living_by_formula(&mut self, index: usize, age: &Jet) -> Valued {
-        match (self.is_past_the_end(index, age), &self.curves[index].kind.clone()) {
+        match (
+            self.is_past_the_end(index, age),
+            &self.curves[index].kind.clone(),
+        ) {
             (Some(true), _) => Ok(Jet::ZERO),
             (None, TableKind::Law(law)) => {
                 let end = self.curves[index].end.as_ref().and_then(Jet::least);
                 let Some((age_least, end)) = age.least().zip(end) else {
                     return Ok(Jet::UNKNOWN);
                 };
-                let most = self.living_by_law(index, law, &age_least.min(&end).max(&Real::ZERO).into())?;
+                let most =
+                    self.living_by_law(index, law, &age_least.min(&end).max(&Real::ZERO).into())?;
                 Ok(age.blurred(&most * &Jet::share(self.precision)))
             }
             (_, TableKind::Law(law)) => self.living_by_law(index, law, age),
@@ -49,12 +55,16 @@ impl Evaluator<'_> {
     /// The chance of living `time` more years.
     pub(super) fn by_formula(&mut self, life: &Aged, time: &Jet) -> Valued {
         let (index, later) = (life.curve, &life.age + time);
-        match (self.is_past_the_end(index, &life.age), &self.curves[index].kind.clone()) {
+        match (
+            self.is_past_the_end(index, &life.age),
+            &self.curves[index].kind.clone(),
+        ) {
             (Some(true), _) => Err(Fault::Extinct),
             (None, _) => Ok(Jet::UNKNOWN),
             (_, TableKind::Law(law)) if time.is_exactly_zero() => {
                 let may_have_ended = !law.gives_force && !is_exponential(&law.formula.body);
-                match may_have_ended && self.living_by_law(index, law, &life.age)?.is_exactly_zero() {
+                match may_have_ended && self.living_by_law(index, law, &life.age)?.is_exactly_zero()
+                {
                     true => Err(Fault::Extinct),
                     false => Ok(Jet::ONE),
                 }
@@ -65,7 +75,9 @@ impl Evaluator<'_> {
                 Some(false) => self.survival_by_law(index, law, &life.age, time),
                 None => {
                     let now = self.living_by_law(index, law, &life.age)?;
-                    self.living_by_formula(index, &later)?.over(&now).ok_or(Fault::Extinct)
+                    self.living_by_formula(index, &later)?
+                        .over(&now)
+                        .ok_or(Fault::Extinct)
                 }
             },
             (_, TableKind::Data(data)) if let Mortality::Makeham(law) = &data.mortality => {
@@ -78,7 +90,10 @@ impl Evaluator<'_> {
     fn by_makeham(&mut self, law: &Makeham, age: &Jet, time: &Jet) -> Valued {
         self.spend(3 * self.transcendental_cost())?;
         let hazard = match (age, time) {
-            (Jet::Plain(age), Jet::Plain(time)) => law.hazard(age, time, self.precision).ok_or(Fault::Unsettled)?.into(),
+            (Jet::Plain(age), Jet::Plain(time)) => law
+                .hazard(age, time, self.precision)
+                .ok_or(Fault::Unsettled)?
+                .into(),
             _ => {
                 let ageing = self.ln(&law.growth.clone().into())?;
                 let rise = &self.exp(&(&ageing * time))? - &Jet::ONE;
@@ -90,7 +105,10 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn force_by_formula(&mut self, index: usize, age: &Jet) -> Valued {
-        match (self.is_past_the_end(index, age), &self.curves[index].kind.clone()) {
+        match (
+            self.is_past_the_end(index, age),
+            &self.curves[index].kind.clone(),
+        ) {
             (Some(true), _) => Err(Fault::Extinct),
             (None, _) => Ok(Jet::UNKNOWN),
             (_, TableKind::Law(law)) => self.force_by_law(law, age),
@@ -104,12 +122,16 @@ impl Evaluator<'_> {
 
     fn living_by_law(&mut self, index: usize, law: &Law, age: &Jet) -> Valued {
         if law.gives_force {
-            return Ok(self.survival_by_law(index, law, &Jet::ZERO, age)?.scaled(&RADIX.into()));
+            return Ok(self
+                .survival_by_law(index, law, &Jet::ZERO, age)?
+                .scaled(&RADIX.into()));
         }
         let living = self.formula(&law.formula, std::slice::from_ref(age))?;
         self.met.the_end |= living.is_exactly_zero();
         if living.is_negative() {
-            return Err(Fault::Outside("the law gives a negative l; end it with `until`".to_owned()));
+            return Err(Fault::Outside(
+                "the law gives a negative l; end it with `until`".to_owned(),
+            ));
         }
         Ok(living)
     }
@@ -121,14 +143,23 @@ impl Evaluator<'_> {
             && later.as_exact().is_some_and(|age| *age <= 60.into());
         let hazard = if law.gives_force {
             let account = Account::Hazard(index);
-            self.running((Some(&account), 0), [age, &later], &mut |inner, age| inner.force_by_law(law, age))?
+            self.running((Some(&account), 0), [age, &later], &mut |inner, age| {
+                inner.force_by_law(law, age)
+            })?
         } else if law.until.is_none() && is_exponential(&law.formula.body) && !is_early {
             // Such an l falls too fast for a lower bound, but its logarithm has one.
             &self.log_living(&law.formula, age)? - &self.log_living(&law.formula, &later)?
         } else {
             let now = self.living_by_law(index, law, age)?;
-            let chance = self.living_by_law(index, law, &later)?.over(&now).ok_or(Fault::Extinct)?;
-            return if (chance.base() - &Jet::ONE).is_positive() { Err(rising_law()) } else { Ok(chance) };
+            let chance = self
+                .living_by_law(index, law, &later)?
+                .over(&now)
+                .ok_or(Fault::Extinct)?;
+            return if (chance.base() - &Jet::ONE).is_positive() {
+                Err(rising_law())
+            } else {
+                Ok(chance)
+            };
         };
         if hazard.base().is_negative() {
             return Err(rising_law());
@@ -141,16 +172,28 @@ impl Evaluator<'_> {
             self.formula(&law.formula, std::slice::from_ref(age))?
         } else if !is_exponential(&law.formula.body) {
             let living = self.formula(&law.formula, std::slice::from_ref(age))?;
-            self.slope_of_deaths(law, age)?.over(&living).ok_or(Fault::Extinct)?
+            self.slope_of_deaths(law, age)?
+                .over(&living)
+                .ok_or(Fault::Extinct)?
         } else {
             -&self.derivative(age, &mut |inner, age| inner.log_living(&law.formula, age))?
         };
-        if force.base().is_negative() { Err(rising_law()) } else { Ok(force) }
+        if force.base().is_negative() {
+            Err(rising_law())
+        } else {
+            Ok(force)
+        }
     }
 
     fn slope_of_deaths(&mut self, law: &Law, age: &Jet) -> Valued {
-        let slope = self.derivative(age, &mut |inner, age| inner.formula(&law.formula, std::slice::from_ref(age)))?;
-        if slope.base().is_positive() { Err(rising_law()) } else { Ok(-&slope) }
+        let slope = self.derivative(age, &mut |inner, age| {
+            inner.formula(&law.formula, std::slice::from_ref(age))
+        })?;
+        if slope.base().is_positive() {
+            Err(rising_law())
+        } else {
+            Ok(-&slope)
+        }
     }
 
     /// The density of deaths by age, under a law that gives l.
@@ -163,7 +206,9 @@ impl Evaluator<'_> {
     }
 
     fn log_living(&mut self, formula: &Formula, age: &Jet) -> Valued {
-        self.with_arguments(formula, std::slice::from_ref(age), |inner| inner.logarithm(&formula.body))
+        self.with_arguments(formula, std::slice::from_ref(age), |inner| {
+            inner.logarithm(&formula.body)
+        })
     }
 
     /// The logarithm of a positive formula, factor by factor where they are positive too.
@@ -171,11 +216,20 @@ impl Evaluator<'_> {
         let by_parts = match &**formula {
             Node::Product(factors) => factors
                 .iter()
-                .map(|(divides, factor)| self.logarithm(factor).map(|log| if *divides { -&log } else { log }))
+                .map(|(divides, factor)| {
+                    self.logarithm(factor)
+                        .map(|log| if *divides { -&log } else { log })
+                })
                 .sum(),
-            Node::Power(base, exponent) => self.logarithm(base).and_then(|log| Ok(&log * &self.jet(exponent)?)),
+            Node::Power(base, exponent) => self
+                .logarithm(base)
+                .and_then(|log| Ok(&log * &self.jet(exponent)?)),
             Node::Math(Math::Exp, arguments) => self.jet(&arguments[0]),
-            Node::If { condition, then, otherwise } => self.choice(condition, [then, otherwise], Self::logarithm),
+            Node::If {
+                condition,
+                then,
+                otherwise,
+            } => self.choice(condition, [then, otherwise], Self::logarithm),
             Node::Defined { body, .. } => self.logarithm(body),
             _ => Err(Fault::Undefined("")),
         };
@@ -185,22 +239,58 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The ages, in rising order, at which a straight line in the formula of l brings it down to zero.
+    /// Payments end there, as they would at an `until`.
+    pub(super) fn zeros_of(&mut self, law: &Law) -> Vec<Rational> {
+        let mut sums = Vec::new();
+        if !law.gives_force && law.until.is_none() && !is_exponential(&law.formula.body) {
+            law.formula.body.visit(&mut |part| {
+                sums.extend(matches!(**part, Node::Sum(_)).then(|| part.clone()))
+            });
+        }
+        let mut at = |part: &Expr, age: Rational| {
+            let value = self.with_arguments(&law.formula, &[age.into()], |inner| inner.jet(part));
+            value.ok()?.as_exact().cloned()
+        };
+        let zero = |sum: &Expr| {
+            let (start, next) = (at(sum, Rational::ZERO)?, at(sum, Rational::ONE)?);
+            let root = (start != next).then(|| &start / &(&start - &next))?;
+            at(&law.formula.body, root.clone())?
+                .is_zero()
+                .then_some(root)
+        };
+        sums.iter().filter_map(zero).sorted().collect()
+    }
+
     /// The time at which a law ends for a life, and the chance of being alive just before.
     pub(super) fn last_moment_by_law(&mut self, life: &Aged) -> Valued<Option<(Jet, Jet)>> {
         let curve = &self.curves[life.curve];
-        let (Some(end), TableKind::Law(law)) = (curve.end.clone(), curve.kind.clone()) else {
+        let TableKind::Law(law) = curve.kind.clone() else {
             return Ok(None);
+        };
+        let Some(end) = curve.end.clone() else {
+            let zeros = curve.zeros.clone().into_iter();
+            let time = zeros
+                .map(|age| &Jet::from(age) - &life.age)
+                .find(Jet::is_positive);
+            return Ok(time.map(|time| (time, Jet::ZERO)));
         };
         let time = &end - &life.age;
         let alive = if law.gives_force {
             // A force with a pole at the last age leaves no one.
-            match self.running((Some(&Account::Hazard(life.curve)), 0), [&life.age, &end], &mut |inner, age| inner.force_by_law(&law, age)) {
+            match self.running(
+                (Some(&Account::Hazard(life.curve)), 0),
+                [&life.age, &end],
+                &mut |inner, age| inner.force_by_law(&law, age),
+            ) {
                 Err(Fault::Divergent) => Jet::ZERO,
                 hazard => self.exp(&-&hazard?)?,
             }
         } else {
             let now = self.living_by_law(life.curve, &law, &life.age)?;
-            self.living_by_law(life.curve, &law, &end)?.over(&now).ok_or(Fault::Extinct)?
+            self.living_by_law(life.curve, &law, &end)?
+                .over(&now)
+                .ok_or(Fault::Extinct)?
         };
         Ok(Some((time, alive)))
     }
@@ -221,15 +311,24 @@ fn rising_law() -> Fault {
 /// A quotient of things with kinks can jump, as `abs(x)/x` does.
 fn may_jump(formula: &Expr) -> bool {
     let is_kink = |node: &Node| match node {
-        Node::Math(function, _) => matches!(function, Math::Abs | Math::Min | Math::Max | Math::Sqrt),
+        Node::Math(function, _) => {
+            matches!(function, Math::Abs | Math::Min | Math::Max | Math::Sqrt)
+        }
         Node::Power(base, exponent) => {
-            base.contains(|node| matches!(node, Node::Power(..))) && exponent.as_rational().is_some_and(|power| !power.is_integer())
+            base.contains(|node| matches!(node, Node::Power(..)))
+                && exponent
+                    .as_rational()
+                    .is_some_and(|power| !power.is_integer())
         }
         _ => false,
     };
     let divides = |node: &Node| match node {
-        Node::Product(factors) => factors.iter().any(|(divides, factor)| *divides && factor.as_rational().is_none()),
-        Node::Power(_, exponent) => exponent.as_rational().is_some_and(|power| power.is_negative()),
+        Node::Product(factors) => factors
+            .iter()
+            .any(|(divides, factor)| *divides && factor.as_rational().is_none()),
+        Node::Power(_, exponent) => exponent
+            .as_rational()
+            .is_some_and(|power| power.is_negative()),
         _ => false,
     };
     formula.contains(is_kink) && formula.contains(divides)
@@ -243,17 +342,23 @@ fn may_jump(formula: &Expr) -> bool {
 
 /// Whether a formula is positive by its form, and falls as an exponential does.
 fn is_exponential(formula: &Expr) -> bool {
-    let may_vanish = |node: &Node| matches!(node, Node::Math(Math::Min | Math::Max, _) | Node::If { .. });
+    let may_vanish =
+        |node: &Node| matches!(node, Node::Math(Math::Min | Math::Max, _) | Node::If { .. });
     match &**formula {
         Node::Math(Math::Exp, _) => true,
         Node::Power(base, exponent) => {
-            exponent.as_rational().is_none() && !base.contains(may_vanish) && !base.is_number(0) || is_exponential(base)
+            exponent.as_rational().is_none() && !base.contains(may_vanish) && !base.is_number(0)
+                || is_exponential(base)
         }
         Node::Product(factors) => {
             factors.iter().any(|factor| is_exponential(&factor.1))
-                && factors.iter().all(|factor| is_exponential(&factor.1) || !factor.1.contains(may_vanish))
+                && factors
+                    .iter()
+                    .all(|factor| is_exponential(&factor.1) || !factor.1.contains(may_vanish))
         }
-        Node::If { then, otherwise, .. } => is_exponential(then) && is_exponential(otherwise),
+        Node::If {
+            then, otherwise, ..
+        } => is_exponential(then) && is_exponential(otherwise),
         Node::Defined { body, .. } => is_exponential(body),
         _ => false,
     }

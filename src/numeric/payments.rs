@@ -65,7 +65,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Integrates a flow from `start` to `end`, or for as long as the group can be in force.
-    pub(super) fn over_time(&mut self, group: &Group, start: &Jet, end: Option<&Jet>, flow: Flow<'_, 'a>) -> Valued {
+    pub(super) fn over_time(
+        &mut self,
+        group: &Group,
+        start: &Jet,
+        end: Option<&Jet>,
+        flow: Flow<'_, 'a>,
+    ) -> Valued {
         let mut breaks = self.breaks(group, start)?;
         breaks.retain(|time| end.is_none_or(|end| (end - time).is_positive()));
         let mut total = Jet::ZERO;
@@ -74,9 +80,15 @@ impl<'a> Evaluator<'a> {
             let running = self.running_beside(group, from, false)?;
             let mut alive = Vec::new();
             for life in &group.lives {
-                let last = self.last_moment(life)?.map(|last| self.compare_times(&last.0, from));
+                let last = self
+                    .last_moment(life)?
+                    .map(|last| self.compare_times(&last.0, from));
                 let has_ended = last.transpose()?.is_some_and(Ordering::is_le);
-                alive.push(if has_ended { Jet::ZERO } else { Rational::new(1, 2).into() });
+                alive.push(if has_ended {
+                    Jet::ZERO
+                } else {
+                    Rational::new(1, 2).into()
+                });
             }
             if group.chance_at_most(&alive, &running).is_exactly_zero() {
                 break;

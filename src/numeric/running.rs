@@ -30,7 +30,9 @@ pub(super) fn just_above(value: &Real) -> Valued<Rational> {
         return Ok(exact.clone());
     }
     let high = value.bounds().ok_or(Fault::Unsettled)?.1;
-    let fineness = (value.log2_width() - 3.0).max(value.log2_size() - 20_000.0).clamp(-20_000.0, 20_000.0);
+    let fineness = (value.log2_width() - 3.0)
+        .max(value.log2_size() - 20_000.0)
+        .clamp(-20_000.0, 20_000.0);
     let grid = Rational::from(2).pow(fineness.floor() as i32);
     Ok(&(&high / &grid).ceil() * &grid)
 }
@@ -43,7 +45,9 @@ pub(super) fn just_below(value: &Real) -> Valued<Rational> {
 fn next_round_number(from: &Rational, to: &Rational) -> Rational {
     match (from.to_i64(), (to - from).floor().to_i64()) {
         _ if !from.is_integer() => from.ceil().min(to.clone()),
-        (Some(start), Some(room @ 1..)) => from + &(1 << start.trailing_zeros().min(room.ilog2())).into(),
+        (Some(start), Some(room @ 1..)) => {
+            from + &(1 << start.trailing_zeros().min(room.ilog2())).into()
+        }
         _ => to.clone(),
     }
 }
@@ -57,8 +61,15 @@ impl<'a> Evaluator<'a> {
         [from, to]: [&Jet; 2],
         rate: Integrand<'_, 'a>,
     ) -> Valued {
-        if let Some(variable) = from.shared_variable(to).filter(|variable| variable.level > own_level) {
-            let start = self.running((account, own_level), [&from.term(variable, 0), &to.term(variable, 0)], rate)?;
+        if let Some(variable) = from
+            .shared_variable(to)
+            .filter(|variable| variable.level > own_level)
+        {
+            let start = self.running(
+                (account, own_level),
+                [&from.term(variable, 0), &to.term(variable, 0)],
+                rate,
+            )?;
             let mut flow = |end: &Jet| match end.terms(variable).len() {
                 1 => Ok(Jet::ZERO),
                 _ => Ok::<_, Fault>(&rate(self, end)? * &end.derivative(variable)),
@@ -67,15 +78,23 @@ impl<'a> Evaluator<'a> {
         }
         match (account, from, to) {
             (_, Jet::Plain(_), Jet::Growing(growth)) => {
-                let start = self.running((account, own_level), [from, &to.grown_to(&Rational::ONE)], rate)?;
+                let start = self.running(
+                    (account, own_level),
+                    [from, &to.grown_to(&Rational::ONE)],
+                    rate,
+                )?;
                 let precision = self.precision;
-                let later = (&rate(self, to)? * &growth.pace().into()).map_coefficients(&mut |flow| {
-                    match flow {
-                        Jet::Growing(flow) => flow.accumulated(),
-                        constant => constant.range().and_then(|flow| Growth::single(flow, Real::ZERO, Real::ZERO, precision)?.accumulated()),
-                    }
-                    .into()
-                });
+                let later =
+                    (&rate(self, to)? * &growth.pace().into()).map_coefficients(&mut |flow| {
+                        match flow {
+                            Jet::Growing(flow) => flow.accumulated(),
+                            constant => constant.range().and_then(|flow| {
+                                Growth::single(flow, Real::ZERO, Real::ZERO, precision)?
+                                    .accumulated()
+                            }),
+                        }
+                        .into()
+                    });
                 Ok(&start + &later)
             }
             _ if from.grows() || to.grows() => self.roughly_between([from, to], rate),
@@ -111,7 +130,12 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn stretch(&mut self, account: &Account, ends: [Rational; 2], rate: Integrand<'_, 'a>) -> Valued {
+    fn stretch(
+        &mut self,
+        account: &Account,
+        ends: [Rational; 2],
+        rate: Integrand<'_, 'a>,
+    ) -> Valued {
         self.integrated = true;
         self.spend(4)?;
         let key = (account.clone(), ends);

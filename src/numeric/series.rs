@@ -11,7 +11,7 @@ use crate::model::{Calculus, Series};
 /// An endless sum is given up after this many terms.
 const MOST_TERMS: i64 = 400_000;
 /// After this many years an endless sum of fractions is no longer expected to end.
-const MOST_EXACT_YEARS: i64 = 400;
+const MOST_EXACT_YEARS: i64 = 200;
 
 /// A term by its number, or `None` where it and all later ones are zero.
 pub(super) type Terms<'f, 'a> = &'f mut dyn FnMut(&mut Evaluator<'a>, &Jet) -> Valued<Option<Jet>>;
@@ -22,13 +22,17 @@ impl<'a> Evaluator<'a> {
         let bounds = self.all(std::iter::once(&series.from).chain(&series.to))?;
         let (from, to) = (&bounds[0], bounds.get(1));
         let mut term = |inner: &mut Self, at: &Jet| {
-            inner.with_local(&series.variable, at.clone(), |inner| inner.jet(&series.body))
+            inner.with_local(&series.variable, at.clone(), |inner| {
+                inner.jet(&series.body)
+            })
         };
         match (series.calculus, to) {
             (Calculus::Sum, Some(to)) if !from.grows() && !to.grows() => {
                 let (from, to) = (whole(from)?, whole(to)?);
                 if to < from - 1 {
-                    return Err(Fault::Undefined("the upper bound of a sum is below its lower bound minus one"));
+                    return Err(Fault::Undefined(
+                        "the upper bound of a sum is below its lower bound minus one",
+                    ));
                 }
                 let (mut sum, mut is_extinct) = (Jet::ZERO, false);
                 for at in from..=to {
@@ -37,7 +41,11 @@ impl<'a> Evaluator<'a> {
                         sum = &sum + &term;
                     }
                 }
-                if is_extinct { Err(Fault::Extinct) } else { Ok(sum) }
+                if is_extinct {
+                    Err(Fault::Extinct)
+                } else {
+                    Ok(sum)
+                }
             }
             // The length of the range, times the term somewhere in it.
             (calculus, Some(to)) if grows && self.scope.extrapolates.is_none() => {
@@ -46,13 +54,20 @@ impl<'a> Evaluator<'a> {
                 Ok(&height * &(&length + &i64::from(calculus == Calculus::Sum).into()))
             }
             _ if grows => Ok(Jet::UNKNOWN),
-            (Calculus::Sum, _) => self.endless_sum(whole(from)?, 1, &mut |inner, at| term(inner, at).map(Some)),
+            (Calculus::Sum, _) => {
+                self.endless_sum(whole(from)?, 1, &mut |inner, at| term(inner, at).map(Some))
+            }
             (Calculus::Integral, _) => self.integral(from, to, &mut term),
         }
     }
 
     /// Adds terms until a bound on all the rest no longer matters.
-    pub(super) fn endless_sum(&mut self, from: i64, terms_a_year: i64, term: Terms<'_, 'a>) -> Valued {
+    pub(super) fn endless_sum(
+        &mut self,
+        from: i64,
+        terms_a_year: i64,
+        term: Terms<'_, 'a>,
+    ) -> Valued {
         let tolerance = 2.0 - self.precision.bits() as f64;
         let (mut total, mut next_look, mut was_late) = (Jet::ZERO, 4, false);
         for count in 0.. {
@@ -71,7 +86,8 @@ impl<'a> Evaluator<'a> {
             let is_due = count >= 16 * terms_a_year && (count as u64).is_power_of_two() || is_last;
             let is_late = (is_due || count >= next_look)
                 && (value.is_exactly_zero()
-                    || total.as_exact().is_none() && value.log2_size() < total.log2_size() + tolerance);
+                    || total.as_exact().is_none()
+                        && value.log2_size() < total.log2_size() + tolerance);
             if is_due || is_late {
                 let unit = unit_at(&at.into());
                 let onward = Jet::onward(&at.into(), &unit.clone().into(), 1, self.precision);
@@ -83,10 +99,14 @@ impl<'a> Evaluator<'a> {
                     &|growth| growth.sum(&step),
                 )?;
                 let may_end_exactly = |rest: &Jet| {
-                    total.as_exact().is_some() && rest.sign().is_none() && count < MOST_EXACT_YEARS * terms_a_year
+                    total.as_exact().is_some()
+                        && rest.sign().is_none()
+                        && count < MOST_EXACT_YEARS * terms_a_year
                 };
                 match rest {
-                    Ok(rest) if !may_end_exactly(&rest) || value.is_exactly_zero() => return Ok(&total + &rest),
+                    Ok(rest) if !may_end_exactly(&rest) || value.is_exactly_zero() => {
+                        return Ok(&total + &rest);
+                    }
                     Err(rest) if is_last && rest.is_known() => return Ok(&total + &rest),
                     _ if is_last => return Err(Fault::Unbounded),
                     _ => (next_look, was_late) = (count + 2 + count / 8, is_late),

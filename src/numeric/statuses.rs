@@ -102,7 +102,11 @@ impl Group {
 
     /// Whether an age or a term stands for an endless range.
     pub(super) fn grows(&self) -> bool {
-        self.lives.iter().map(|life| &life.age).chain(&self.ends).any(Jet::grows)
+        self.lives
+            .iter()
+            .map(|life| &life.age)
+            .chain(&self.ends)
+            .any(Jet::grows)
     }
 
     /// The joint status of two groups that only fail. The lives and terms of the other come second.
@@ -162,9 +166,7 @@ impl Evaluator<'_> {
             Status::Order(parts) => {
                 all(parts)?;
                 let end = group.lives.len();
-                group
-                    .successions
-                    .push(end - parts.len()..end);
+                group.successions.push(end - parts.len()..end);
                 Part::Life(end - 1)
             }
             Status::Term(term) => {
@@ -185,11 +187,20 @@ impl Evaluator<'_> {
 
     /// For each term, 1 if it runs at this time, and else 0.
     pub(super) fn running_at(&mut self, group: &Group, time: &Jet) -> Vec<Jet> {
-        group.ends.iter().map(|end| self.step(&(end - time))).collect()
+        group
+            .ends
+            .iter()
+            .map(|end| self.step(&(end - time)))
+            .collect()
     }
 
     /// The same just after a time, or just before it.
-    pub(super) fn running_beside(&mut self, group: &Group, time: &Jet, before: bool) -> Valued<Vec<Jet>> {
+    pub(super) fn running_beside(
+        &mut self,
+        group: &Group,
+        time: &Jet,
+        before: bool,
+    ) -> Valued<Vec<Jet>> {
         let runs = |end: &Jet| {
             let order = self.compare_times(end, time)?;
             Ok(i64::from(order.is_gt() || before && order.is_eq()).into())
@@ -217,12 +228,7 @@ impl Evaluator<'_> {
     }
 
     /// The rate at which deaths make the status fail: for each life, its density of dying times the difference that it makes.
-    pub(super) fn failure_density(
-        &mut self,
-        group: &Group,
-        time: &Jet,
-        running: &[Jet],
-    ) -> Valued {
+    pub(super) fn failure_density(&mut self, group: &Group, time: &Jet, running: &[Jet]) -> Valued {
         let alive = self.alive(group, time)?;
         let mut density = Jet::ZERO;
         for (index, life) in group

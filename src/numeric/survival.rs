@@ -27,7 +27,10 @@ impl Evaluator<'_> {
         let Some(whole) = self.whole_part(age) else {
             return Ok(None);
         };
-        Ok(Some((whole.to_i64().ok_or(Fault::Budget)?, age - &whole.into())))
+        Ok(Some((
+            whole.to_i64().ok_or(Fault::Budget)?,
+            age - &whole.into(),
+        )))
     }
 
     fn assumption(&self, index: usize) -> Valued<Fractional> {
@@ -80,7 +83,9 @@ impl Evaluator<'_> {
     pub(super) fn least_mortality(&mut self, index: usize, from: &Rational) -> Valued<Real> {
         if let Some((base, multiple)) = self.curves[index].base.clone() {
             let multiple = multiple.least().unwrap_or(Real::ZERO);
-            return Ok((&self.least_mortality(base, from)? * &multiple).min(&Real::ONE).lower());
+            return Ok((&self.least_mortality(base, from)? * &multiple)
+                .min(&Real::ONE)
+                .lower());
         }
         if self.curves[index].listed().is_some() || self.curves[index].end.is_some() {
             return Ok(Real::ZERO);
@@ -88,7 +93,9 @@ impl Evaluator<'_> {
         let unit = unit_at(from).into();
         let age = Jet::onward(&from.clone().into(), &unit, 1, self.precision);
         let survives = or_unknown(self.by_formula(&Aged { curve: index, age }, &Jet::ONE))?;
-        Ok(survives.range().map_or(Real::ZERO, |p| (&Real::ONE - &p).max(&Real::ZERO).lower()))
+        Ok(survives
+            .range()
+            .map_or(Real::ZERO, |p| (&Real::ONE - &p).max(&Real::ZERO).lower()))
     }
 
     /// `l` over a range of ages with birthdays in it. It does not rise, so its ends bound it.
@@ -96,19 +103,34 @@ impl Evaluator<'_> {
         let precision = self.precision;
         if let Some(range) = age.range() {
             let [young, old] = self.ends_of_age(index, &range)?;
-            let [young, old] = [young, old].map(|age| self.living(&Aged { curve: index, age: age.into() }, &Jet::ZERO));
+            let [young, old] = [young, old].map(|age| {
+                self.living(
+                    &Aged {
+                        curve: index,
+                        age: age.into(),
+                    },
+                    &Jet::ZERO,
+                )
+            });
             return Ok(age.blurred(young?.hull(&old?, precision)));
         }
-        let youngest = age.least().and_then(|least| least.bounds()).ok_or(Fault::Unsettled)?.0.floor();
+        let youngest = age
+            .least()
+            .and_then(|least| least.bounds())
+            .ok_or(Fault::Unsettled)?
+            .0
+            .floor();
         let most = self.living_at_whole_age(index, youngest.to_i64().ok_or(Fault::Unbounded)?)?;
         let value = age.base();
         let range = if most.is_exactly_zero() {
             return Ok(most);
         } else if self.curves[index].is_formula() && youngest.is_positive() {
-            let [older, younger] = [1, -1].map(|years| self.living_by_formula(index, &(value + &years.into())));
+            let [older, younger] =
+                [1, -1].map(|years| self.living_by_formula(index, &(value + &years.into())));
             older?.hull(&younger?, precision)
         } else {
-            let survives = (&Real::ONE - &self.least_mortality(index, &youngest)?).max(&Rational::new(1, 1024).into());
+            let survives = (&Real::ONE - &self.least_mortality(index, &youngest)?)
+                .max(&Rational::new(1, 1024).into());
             let years = value - &(&youngest + &Rational::ONE).into();
             &(&most * &Jet::share(precision)) * &self.power(&survives.into(), &years)?
         };
@@ -139,7 +161,11 @@ impl Evaluator<'_> {
         } else {
             match self.living(life, &Jet::ZERO)? {
                 now if now.base().is_exactly_zero() => return Err(Fault::Extinct),
-                now if time.is_exactly_zero() && (now.is_positive() || !self.has_an_end(life.curve)) => Jet::ONE,
+                now if time.is_exactly_zero()
+                    && (now.is_positive() || !self.has_an_end(life.curve)) =>
+                {
+                    Jet::ONE
+                }
                 now => self.living(life, time)?.over(&now).ok_or(Fault::Extinct)?,
             }
         };
@@ -164,7 +190,9 @@ impl Evaluator<'_> {
         let Some(range) = age.range() else {
             return Ok(Jet::UNKNOWN);
         };
-        let [young, old] = self.ends_of_age(index, &range)?.map(|age| age.floor().to_i64());
+        let [young, old] = self
+            .ends_of_age(index, &range)?
+            .map(|age| age.floor().to_i64());
         let (Some(young), Some(old)) = (young, old.filter(|old| Some(old - 1) <= young)) else {
             return Ok(Jet::UNKNOWN);
         };
@@ -180,25 +208,42 @@ impl Evaluator<'_> {
     pub(super) fn density(&mut self, life: &Aged, time: &Jet, alive: &Jet) -> Valued {
         let (index, age) = (life.curve, &life.age + time);
         let dying = match self.curves[index].kind.clone() {
-            _ if self.setting.fractional == Some(Fractional::Udd) => match (self.split_age(&age)?, age.range()) {
-                (Some((whole, _)), _) => &self.living_at_whole_age(index, whole)? * &(&Jet::ONE - &self.year(index, whole)?),
-                // No more die in a year than are alive at its start.
-                (None, range) => {
-                    let first = Jet::from(self.curves[index].first_age);
-                    let start = match range {
-                        Some(range) => self.ends_of_age(index, &range)?[0].floor().into(),
-                        None => self.larger(&(age.base() - &Jet::ONE), &first),
-                    };
-                    let most = self.living(&Aged { curve: index, age: start }, &Jet::ZERO)?;
-                    age.blurred(&most * &Jet::share(self.precision))
+            _ if self.setting.fractional == Some(Fractional::Udd) => {
+                match (self.split_age(&age)?, age.range()) {
+                    (Some((whole, _)), _) => {
+                        &self.living_at_whole_age(index, whole)?
+                            * &(&Jet::ONE - &self.year(index, whole)?)
+                    }
+                    // No more die in a year than are alive at its start.
+                    (None, range) => {
+                        let first = Jet::from(self.curves[index].first_age);
+                        let start = match range {
+                            Some(range) => self.ends_of_age(index, &range)?[0].floor().into(),
+                            None => self.larger(&(age.base() - &Jet::ONE), &first),
+                        };
+                        let most = self.living(
+                            &Aged {
+                                curve: index,
+                                age: start,
+                            },
+                            &Jet::ZERO,
+                        )?;
+                        age.blurred(&most * &Jet::share(self.precision))
+                    }
                 }
-            },
-            TableKind::Law(law) if self.is_smooth(index) && !law.gives_force && law.until.is_some() => {
+            }
+            TableKind::Law(law)
+                if self.is_smooth(index)
+                    && !law.gives_force
+                    && (law.until.is_some() || !self.curves[index].zeros.is_empty()) =>
+            {
                 self.dying_by_law(index, &law, &age)?
             }
             _ => return Ok(alive * &self.force_of_mortality(life, time)?),
         };
-        dying.over(&self.living(life, &Jet::ZERO)?).ok_or(Fault::Extinct)
+        dying
+            .over(&self.living(life, &Jet::ZERO)?)
+            .ok_or(Fault::Extinct)
     }
 
     /// The time at which the table ends for a life, and the chance of being alive just before.
@@ -220,7 +265,9 @@ impl Evaluator<'_> {
                     return Ok(Some((time, Jet::ZERO)));
                 }
                 let last = self.living_at_whole_age(life.curve, age)?;
-                let alive = last.over(&self.living(life, &Jet::ZERO)?).ok_or(Fault::Extinct)?;
+                let alive = last
+                    .over(&self.living(life, &Jet::ZERO)?)
+                    .ok_or(Fault::Extinct)?;
                 return Ok(Some((time, alive)));
             }
         }

@@ -29,7 +29,9 @@ impl Evaluator<'_> {
         if gap.variable().is_some() {
             self.met.a_tie |= gap.base().is_exactly_zero();
             if sign.is_none() && self.met.cut.is_none() {
-                self.met.cut = gap.crossing().map(|(variable, share)| (variable.level, share));
+                self.met.cut = gap
+                    .crossing()
+                    .map(|(variable, share)| (variable.level, share));
             }
         }
         sign
@@ -96,7 +98,9 @@ impl Evaluator<'_> {
         let mut is_reached = |whole: &Rational| {
             let gap = value - &whole.clone().into();
             let touches = || gap.as_plain().is_some_and(|gap| gap.is_never_negative());
-            self.side(&gap).map(Ordering::is_ge).or_else(|| touches().then_some(true))
+            self.side(&gap)
+                .map(Ordering::is_ge)
+                .or_else(|| touches().then_some(true))
         };
         if is_reached(&near)? {
             (!is_reached(&(&near + &Rational::ONE))?).then_some(near)
@@ -133,7 +137,9 @@ impl Evaluator<'_> {
     fn truth(&mut self, condition: &Predicate, taken: &[bool]) -> Valued<Result<bool, Vec<Jet>>> {
         let mut answers = taken.iter();
         let found = condition.decide(&mut |left, relation, right| {
-            let sides = self.deciding(|inner| inner.all([left, right])).map_err(Open::Fault)?;
+            let sides = self
+                .deciding(|inner| inner.all([left, right]))
+                .map_err(Open::Fault)?;
             let gap = &sides[0] - &sides[1];
             match self.side(&gap) {
                 Some(order) => Ok(relation.admits(order)),
@@ -142,14 +148,22 @@ impl Evaluator<'_> {
         });
         let gap = match found {
             Ok(truth) => return Ok(Ok(truth)),
-            Err(Open::Fault(fault)) if taken.is_empty() || fault == Fault::Budget => return Err(fault),
+            Err(Open::Fault(fault)) if taken.is_empty() || fault == Fault::Budget => {
+                return Err(fault);
+            }
             Err(Open::Fault(_)) => return Err(Fault::Unsettled),
             Err(Open::Gap(gap)) => gap,
         };
-        let [yes, no] = [true, false].map(|answer| self.truth(condition, &[taken, &[answer]].concat()));
+        let [yes, no] =
+            [true, false].map(|answer| self.truth(condition, &[taken, &[answer]].concat()));
         Ok(match [yes?, no?] {
             [Ok(yes), Ok(no)] if yes == no => Ok(yes),
-            both => Err(both.into_iter().filter_map(Result::err).flatten().chain([gap]).collect()),
+            both => Err(both
+                .into_iter()
+                .filter_map(Result::err)
+                .flatten()
+                .chain([gap])
+                .collect()),
         })
     }
 

@@ -51,11 +51,13 @@ impl<'a> Evaluator<'a> {
         if diverges && extrapolates.is_none() {
             return Err(Fault::Divergent);
         }
-        Ok(bound.map_coefficients(&mut |coefficient| match coefficient {
-            Jet::Growing(growth) => total(growth).unwrap_or(Real::UNKNOWN).into(),
-            zero if zero.is_exactly_zero() => Jet::ZERO,
-            _ => Jet::UNKNOWN,
-        }))
+        Ok(
+            bound.map_coefficients(&mut |coefficient| match coefficient {
+                Jet::Growing(growth) => total(growth).unwrap_or(Real::UNKNOWN).into(),
+                zero if zero.is_exactly_zero() => Jet::ZERO,
+                _ => Jet::UNKNOWN,
+            }),
+        )
     }
 
     /// Whether a rest is known well enough to end with. `tolerance` is relative, as a power of two.
@@ -99,8 +101,13 @@ impl<'a> Evaluator<'a> {
         if approach == Some(Approach::Point) {
             let [far, half, near] = [1, 2, 1024].map(|u| at(u.into()));
             let (far, half, near) = (far?, half?, near?);
-            let spread = (&far - &half).hull(&(&half - &near), precision).scaled(&Rational::new(1, 64));
-            return Ok(far.hull(&half, precision).hull(&near, precision).widened(&spread, precision));
+            let spread = (&far - &half)
+                .hull(&(&half - &near), precision)
+                .scaled(&Rational::new(1, 64));
+            return Ok(far
+                .hull(&half, precision)
+                .hull(&near, precision)
+                .widened(&spread, precision));
         }
         let [first, second] = [8, 9].map(|eighths| at(Rational::new(eighths, 8)));
         let (first, second) = (first?, second?);
@@ -112,7 +119,8 @@ impl<'a> Evaluator<'a> {
         let change = (second.log2_size() - first.log2_size()).clamp(-100.0, 100.0);
         let power = 0.75 * change.min(0.0) / 1.125_f64.log2();
         let rate = 10.0 * change.max(0.0) * std::f64::consts::LN_2;
-        let [power, rate] = [power, rate].map(|exponent| Rational::new((exponent * 64.0).ceil() as i64, 64).into());
+        let [power, rate] =
+            [power, rate].map(|exponent| Rational::new((exponent * 64.0).ceil() as i64, 64).into());
         let shape = Jet::from(Growth::single(4.into(), power, rate, precision));
         Ok(Jet::ZERO.widened(&(&both * &shape), precision))
     }
@@ -128,7 +136,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn extrapolated_part(&mut self, part: &Expr) -> Valued {
-        self.extrapolated(&mut |outer, u| outer.with_locals_changed(|value| value.grown_to(u), |inner| inner.jet(part)))
+        self.extrapolated(&mut |outer, u| {
+            outer.with_locals_changed(|value| value.grown_to(u), |inner| inner.jet(part))
+        })
     }
 
     /// The bound on a function of lives or an inner integral, or its estimate where that is asked for.
@@ -143,8 +153,12 @@ impl<'a> Evaluator<'a> {
     /// A quotient by a chance that dies away has no bound. The factors with lives in them are then
     /// sampled together, and the others keep their bounds.
     pub(super) fn extrapolated_product(&mut self, factors: &[(bool, Expr)]) -> Valued {
-        let is_compound = |node: &Node| matches!(node, Node::Value(_) | Node::State(_) | Node::Series(_));
-        let (sampled, bounded): (Vec<_>, Vec<_>) = factors.iter().cloned().partition(|factor| factor.1.contains(is_compound));
+        let is_compound =
+            |node: &Node| matches!(node, Node::Value(_) | Node::State(_) | Node::Series(_));
+        let (sampled, bounded): (Vec<_>, Vec<_>) = factors
+            .iter()
+            .cloned()
+            .partition(|factor| factor.1.contains(is_compound));
         if sampled.is_empty() {
             return Ok(Jet::UNKNOWN);
         }

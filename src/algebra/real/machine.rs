@@ -189,7 +189,10 @@ impl Machine {
             let [x, y] = pair?;
             let [a, b] = [x.low * y.low, x.low * y.high];
             let [c, d] = [x.high * y.low, x.high * y.high];
-            let ends = [least(least(a, b), least(c, d)), most(most(a, b), most(c, d))];
+            let ends = [
+                least(least(a, b), least(c, d)),
+                most(most(a, b), most(c, d)),
+            ];
             (low, high) = (low + ends[0], high + ends[1]);
             size += most(-ends[0], ends[1]);
             roundings += 1.0;

@@ -11,7 +11,9 @@ impl Real {
         let end = |interval: &Machine| Some(interval.ends()[0]).filter(|end| *end != 0.0);
         match &self.0 {
             Known::Exactly(_) | Known::Nothing => self.clone(),
-            Known::Machine(interval) => end(interval).map_or(Self::ZERO, |end| Machine::at(end).into()),
+            Known::Machine(interval) => {
+                end(interval).map_or(Self::ZERO, |end| Machine::at(end).into())
+            }
             Known::Far(unit, scale) => end(unit).map_or(Self::ZERO, |end| {
                 Far::new(Machine::at(end), (*scale).into()).into()
             }),

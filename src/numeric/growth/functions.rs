@@ -51,7 +51,9 @@ impl Growth {
                 }))
             };
             let leading = first.shape_to(exponent, first.factor.pow(exponent, precision)?);
-            return shares.expanded(binomial)?.times(&self.with_terms(vec![leading])?);
+            return shares
+                .expanded(binomial)?
+                .times(&self.with_terms(vec![leading])?);
         }
         if exponent.is_negative() {
             let least = self.least().filter(Real::is_positive)?;
@@ -72,7 +74,8 @@ impl Growth {
         };
         let of_shares = shares.expanded(|degree, at| match degree {
             0 => (at + &Real::ONE).ln(precision),
-            _ => Real::from(Rational::new(-1, degree)).over(&(-&(at + &Real::ONE)).powi(degree as u64)),
+            _ => Real::from(Rational::new(-1, degree))
+                .over(&(-&(at + &Real::ONE)).powi(degree as u64)),
         })?;
         let start = &(&first.factor.ln(precision)? - &first.power) - &first.rate;
         let linear = Term {
@@ -94,7 +97,10 @@ impl Growth {
             .cloned()
             .partition(|term| !term.is_constant() && term.range(precision).is_some());
         let is_tame = |term: &Term| {
-            term.is_constant() || term.is_linear() || term.is_logarithm() || term.factor.is_never_positive()
+            term.is_constant()
+                || term.is_linear()
+                || term.is_logarithm()
+                || term.factor.is_never_positive()
         };
         if !growing.iter().all(is_tame) {
             growing = vec![Term::covering(&growing, precision).filter(is_tame)?];

@@ -54,7 +54,12 @@ impl Growth {
     }
 
     /// `factor·u^power·exp(rate·(u − 1))`
-    pub(super) fn single(factor: Real, power: Real, rate: Real, precision: Precision) -> Option<Self> {
+    pub(super) fn single(
+        factor: Real,
+        power: Real,
+        rate: Real,
+        precision: Precision,
+    ) -> Option<Self> {
         let term = Term {
             power,
             rate,

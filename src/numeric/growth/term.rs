@@ -164,7 +164,9 @@ impl Term {
     pub(super) fn covering(terms: &[Self], precision: Precision) -> Option<Self> {
         let (first, rest) = terms.split_first()?;
         let inverse = first.shape_to(&(-1).into(), Real::ONE);
-        let shares = rest.iter().map(|term| term.times(&inverse).range(precision));
+        let shares = rest
+            .iter()
+            .map(|term| term.times(&inverse).range(precision));
         if let Some(shares) = shares.sum::<Option<Real>>() {
             return Some(first.with_factor(&first.factor + &shares));
         }

@@ -33,7 +33,9 @@ impl Term {
     }
 
     fn integral(&self, precision: Precision) -> Option<Real> {
-        self.total(precision, Self::integral_of_power, |fall| Real::ONE.over(fall))
+        self.total(precision, Self::integral_of_power, |fall| {
+            Real::ONE.over(fall)
+        })
     }
 
     /// The integral of the shape from 1 to u, where it has this form: a multiple of a shape, less 1.
@@ -71,7 +73,8 @@ impl Growth {
         // Euler and Maclaurin's formula. The derivatives of a falling power alternate in sign, so the
         // error has the sign of the first term that is left out, and is smaller.
         let of_power = |term: &Term| {
-            let [first, second, third] = [0, 1, 2].map(|by| (&Real::from(by) - &term.power).scaled(step));
+            let [first, second, third] =
+                [0, 1, 2].map(|by| (&Real::from(by) - &term.power).scaled(step));
             let left_out = (&(&first * &second) * &third).scaled(&Rational::new(1, 720));
             let kept = [
                 term.integral_of_power()?.over(&step.clone().into())?,
@@ -80,8 +83,12 @@ impl Growth {
             ];
             Some(&kept.into_iter().sum::<Real>() - &up_to(&left_out, precision))
         };
-        let of_fall = |fall: &Real| Real::ONE.over(&(&Real::ONE - &(-&fall.scaled(step)).exp(precision)));
-        let sums = self.terms.iter().map(|term| term.total(precision, of_power, of_fall));
+        let of_fall =
+            |fall: &Real| Real::ONE.over(&(&Real::ONE - &(-&fall.scaled(step)).exp(precision)));
+        let sums = self
+            .terms
+            .iter()
+            .map(|term| term.total(precision, of_power, of_fall));
         sums.sum()
     }
 
@@ -104,7 +111,11 @@ impl Growth {
             let spare = up_to(&spare.upper(), precision);
             if let Some(whole) = term.antiderivative() {
                 let start = Term::constant(-&whole.factor);
-                let positive = if whole.factor.is_positive() { &whole } else { &start };
+                let positive = if whole.factor.is_positive() {
+                    &whole
+                } else {
+                    &start
+                };
                 terms.extend([
                     positive.with_factor(&positive.factor * &spare),
                     whole.with_factor(&whole.factor * &least),
@@ -113,8 +124,8 @@ impl Growth {
             } else if let Some(total) = term.integral(precision) {
                 terms.push(Term::constant(up_to(&total, precision)));
             } else {
-                let [power, rate, logs] =
-                    [&term.power, &term.rate, &term.logs].map(|exponent| exponent.upper().max(&Real::ZERO));
+                let [power, rate, logs] = [&term.power, &term.rate, &term.logs]
+                    .map(|exponent| exponent.upper().max(&Real::ZERO));
                 terms.push(Term {
                     factor: up_to(&term.factor, precision),
                     power: &power + &Real::ONE,

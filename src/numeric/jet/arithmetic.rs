@@ -14,7 +14,8 @@ impl Series {
             let ends = ends.each_ref().map(of_value);
             return Jet::ramp_of_slope(self.variable, ends, of_slope(&self.terms[1]));
         }
-        let terms = std::iter::once(of_value(&self.terms[0])).chain(self.terms[1..].iter().map(of_slope));
+        let terms =
+            std::iter::once(of_value(&self.terms[0])).chain(self.terms[1..].iter().map(of_slope));
         Jet::series(self.variable, terms.collect(), self.shape.clone())
     }
 
@@ -26,7 +27,10 @@ impl Series {
         };
         let shape = match (&self.shape, &other.shape) {
             (Shape::Ramp(a), Shape::Ramp(b)) => {
-                let (ends, slope) = ([&a[0] + &b[0], &a[1] + &b[1]], &self.terms[1] + &other.terms[1]);
+                let (ends, slope) = (
+                    [&a[0] + &b[0], &a[1] + &b[1]],
+                    &self.terms[1] + &other.terms[1],
+                );
                 return Jet::ramp_of_slope(self.variable, ends, slope);
             }
             (Shape::Line, Shape::Line) => Shape::Line,
@@ -45,8 +49,12 @@ pub(in crate::numeric) fn convolution(a: &[Jet], b: &[Jet], degree: usize, skipp
     if first > last {
         return Jet::ZERO;
     }
-    let pairs = std::iter::zip(&a[first..=last], b[degree - last..=degree - first].iter().rev());
-    let plain = |pair: (&'_ Jet, &'_ Jet)| pair.0.as_plain().is_some() && pair.1.as_plain().is_some();
+    let pairs = std::iter::zip(
+        &a[first..=last],
+        b[degree - last..=degree - first].iter().rev(),
+    );
+    let plain =
+        |pair: (&'_ Jet, &'_ Jet)| pair.0.as_plain().is_some() && pair.1.as_plain().is_some();
     if first < last && pairs.clone().all(plain) {
         Real::dot(pairs.filter_map(|(a, b)| a.as_plain().zip(b.as_plain()))).into()
     } else {
@@ -64,8 +72,15 @@ impl Jet {
     /// The coefficients for an operation that bends a line. Exact slopes would then breed long fractions.
     pub(super) fn bent(&self, variable: Variable) -> Cow<'_, [Self]> {
         match self.series_in(variable) {
-            Some(series) if variable.purpose != Purpose::Derivative && !matches!(series.shape, Shape::Curve) => {
-                vec![series.terms[0].clone(), series.terms[1].inexact(variable.precision)].into()
+            Some(series)
+                if variable.purpose != Purpose::Derivative
+                    && !matches!(series.shape, Shape::Curve) =>
+            {
+                vec![
+                    series.terms[0].clone(),
+                    series.terms[1].inexact(variable.precision),
+                ]
+                .into()
             }
             _ => self.terms(variable).into(),
         }
@@ -116,8 +131,14 @@ impl Jet {
             (Self::Plain(a), Self::Plain(b)) => a.over(b)?.into(),
             (_, Self::Plain(b)) => self * &Real::ONE.over(b)?.into(),
             (_, Self::Growing(b)) => {
-                let sign = Real::from(if b.sign().is_some_and(|sign| sign.is_lt()) { -1 } else { 1 });
-                let inverse = b.scaled(&sign).and_then(|b| b.pow(&(-1).into())?.scaled(&sign));
+                let sign = Real::from(if b.sign().is_some_and(|sign| sign.is_lt()) {
+                    -1
+                } else {
+                    1
+                });
+                let inverse = b
+                    .scaled(&sign)
+                    .and_then(|b| b.pow(&(-1).into())?.scaled(&sign));
                 self * &inverse.into()
             }
             (_, Self::Series(series)) if self.shared_variable(divisor) == Some(series.variable) => {

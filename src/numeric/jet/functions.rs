@@ -8,7 +8,9 @@ impl Jet {
     /// The derivative in a variable. It is good to one order less.
     pub(in crate::numeric) fn derivative(&self, variable: Variable) -> Self {
         let terms = self.bent(variable);
-        let slopes = (1..).zip(&terms[1..]).map(|(degree, term)| term.scaled(&degree.into()));
+        let slopes = (1..)
+            .zip(&terms[1..])
+            .map(|(degree, term)| term.scaled(&degree.into()));
         match terms.len() {
             _ if self.is_lost() => Self::UNKNOWN,
             1 => Self::ZERO,
@@ -18,8 +20,15 @@ impl Jet {
 
     /// The series that starts at `start` and has this as its derivative.
     pub(in crate::numeric) fn antiderivative(&self, variable: Variable, start: Self) -> Self {
-        let count = if self.is_lost() { variable.order } else { self.terms(variable).len() };
-        let rise = |degree: usize| self.term(variable, degree).scaled(&Rational::new(1, degree as i64 + 1));
+        let count = if self.is_lost() {
+            variable.order
+        } else {
+            self.terms(variable).len()
+        };
+        let rise = |degree: usize| {
+            self.term(variable, degree)
+                .scaled(&Rational::new(1, degree as i64 + 1))
+        };
         let rises = (0..count.min(variable.order)).map(rise);
         Self::curve(variable, std::iter::once(start).chain(rises).collect())
     }
@@ -69,7 +78,9 @@ impl Jet {
                 let power = &(&half * &half) * &self.powi(exponent % 2);
                 // A product of intervals forgets that its factors are one number.
                 match self.base().as_plain() {
-                    Some(base) if base.sign().is_none() => power.with_base(base.powi(exponent).into()),
+                    Some(base) if base.sign().is_none() => {
+                        power.with_base(base.powi(exponent).into())
+                    }
                     _ => power,
                 }
             }
@@ -96,17 +107,21 @@ impl Jet {
         let relative_slope = if is_constant {
             (&self.derivative(variable) * exponent).over(self)
         } else {
-            self.ln(precision).map(|log| (&log * exponent).derivative(variable))
+            self.ln(precision)
+                .map(|log| (&log * exponent).derivative(variable))
         };
         relative_slope.map_or(Self::UNKNOWN, |slope| slope.compounded(variable, start))
     }
 
     fn pow_of_value(&self, exponent: &Self, precision: Precision) -> Self {
         match (self, exponent) {
-            (Self::Plain(base), Self::Plain(exponent)) if base.is_positive() => {
-                base.pow(exponent, precision).unwrap_or(Real::UNKNOWN).into()
-            }
-            (Self::Plain(base), Self::Plain(exponent)) if base.is_known() && exponent.is_positive() => {
+            (Self::Plain(base), Self::Plain(exponent)) if base.is_positive() => base
+                .pow(exponent, precision)
+                .unwrap_or(Real::UNKNOWN)
+                .into(),
+            (Self::Plain(base), Self::Plain(exponent))
+                if base.is_known() && exponent.is_positive() =>
+            {
                 let most = base.upper().pow(exponent, precision).unwrap_or(Real::ZERO);
                 Real::ZERO.hull(&most, precision).into()
             }
@@ -114,7 +129,10 @@ impl Jet {
             _ => match (self.ln(precision), self.range()) {
                 (Some(log), _) if log.is_known() => (&log * exponent).exp(precision),
                 // A base that may be zero, to a growing power.
-                (_, Some(base)) if base.upper().is_positive() && exponent.sign().is_some_and(|sign| sign.is_gt()) => {
+                (_, Some(base))
+                    if base.upper().is_positive()
+                        && exponent.sign().is_some_and(|sign| sign.is_gt()) =>
+                {
                     &Self::share(precision) * &Self::from(base.upper()).pow(exponent, precision)
                 }
                 _ => Self::UNKNOWN,

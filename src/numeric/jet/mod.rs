@@ -14,8 +14,8 @@ mod order;
 use std::rc::Rc;
 
 use super::growth::Growth;
-pub(super) use arithmetic::convolution;
 use crate::algebra::{Precision, Rational, Real};
+pub(super) use arithmetic::convolution;
 
 /// What a series is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -189,7 +189,10 @@ impl Jet {
     pub(super) fn map_coefficients(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
         match self {
             Self::Series(series) => {
-                let terms = series.terms.iter().map(|term| term.map_coefficients(change));
+                let terms = series
+                    .terms
+                    .iter()
+                    .map(|term| term.map_coefficients(change));
                 Self::curve(series.variable, terms.collect())
             }
             _ => change(self),
@@ -303,7 +306,12 @@ impl Jet {
                 let count = series.terms.len();
                 let each = series.terms[count - 1].cost().max(series.terms[0].cost());
                 let products = (count * count) as u64;
-                3 + each * if each == 1 { products / 12 } else { products / 3 }
+                3 + each
+                    * if each == 1 {
+                        products / 12
+                    } else {
+                        products / 3
+                    }
             }
         }
     }
@@ -321,7 +329,9 @@ impl Jet {
     pub(super) fn largest(&self, measure: fn(&Real) -> f64) -> f64 {
         match self {
             Self::Plain(value) => measure(value),
-            Self::Growing(growth) => growth.range().map_or(f64::INFINITY, |range| measure(&range)),
+            Self::Growing(growth) => growth
+                .range()
+                .map_or(f64::INFINITY, |range| measure(&range)),
             Self::Series(series) => {
                 let all = series.terms.iter().map(|term| term.largest(measure));
                 all.fold(f64::NEG_INFINITY, f64::max)

@@ -73,12 +73,20 @@ impl Jet {
             (_, _, Some(variable)) => {
                 let count = self.terms(variable).len().max(other.terms(variable).len());
                 let terms = (0..count)
-                    .map(|degree| self.term(variable, degree).hull(&other.term(variable, degree), precision))
+                    .map(|degree| {
+                        self.term(variable, degree)
+                            .hull(&other.term(variable, degree), precision)
+                    })
                     .collect();
                 let is_straight = |jet: &Self| {
-                    jet.series_in(variable).is_none_or(|series| matches!(series.shape, Shape::Line))
+                    jet.series_in(variable)
+                        .is_none_or(|series| matches!(series.shape, Shape::Line))
                 };
-                let shape = if is_straight(self) && is_straight(other) { Shape::Line } else { Shape::Curve };
+                let shape = if is_straight(self) && is_straight(other) {
+                    Shape::Line
+                } else {
+                    Shape::Curve
+                };
                 Self::series(variable, terms, shape)
             }
         }
@@ -112,7 +120,10 @@ impl Jet {
     fn positive_part(&self, precision: Precision) -> Self {
         match self {
             Self::Series(series) => {
-                let (value, mut terms) = (&series.terms[0], vec![Self::UNKNOWN; series.variable.order + 1]);
+                let (value, mut terms) = (
+                    &series.terms[0],
+                    vec![Self::UNKNOWN; series.variable.order + 1],
+                );
                 terms[0] = value.positive_part(precision);
                 terms[1] = &value.blurred(Self::share(precision)) * &self.term(series.variable, 1);
                 Self::curve(series.variable, terms)

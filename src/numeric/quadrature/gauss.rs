@@ -59,7 +59,10 @@ fn grain(precision: Precision) -> Rational {
 fn in_unit_range(x: &Real, weight: &Real, precision: Precision) -> Option<(Rational, Real)> {
     let node = (x + &Real::ONE).scaled(&Rational::new(1, 2)).bounds()?.0;
     let grain = grain(precision);
-    Some((&(&node / &grain).round(0) * &grain, weight.centre(precision)))
+    Some((
+        &(&node / &grain).round(0) * &grain,
+        weight.centre(precision),
+    ))
 }
 
 fn gauss(order: i64, precision: Precision) -> Option<Rule> {
@@ -98,10 +101,15 @@ fn lobatto(order: i64, precision: Precision) -> Option<Rule> {
             correction,
         )?;
         let value = legendre(order, &x, working)?.0;
-        in_unit_range(&x, &Real::from(at_ends.clone()).over(&(&value * &value))?, precision)
+        in_unit_range(
+            &x,
+            &Real::from(at_ends.clone()).over(&(&value * &value))?,
+            precision,
+        )
     };
     let hair = grain(precision);
-    let [first, last] = [hair.clone(), &Rational::ONE - &hair].map(|end| Some((end, at_ends.clone().into())));
+    let [first, last] =
+        [hair.clone(), &Rational::ONE - &hair].map(|end| Some((end, at_ends.clone().into())));
     [first]
         .into_iter()
         .chain((1..order).map(node))
@@ -117,7 +125,10 @@ impl Rules {
             Precision::Bits(bits @ ..=MOST_BITS) => [bits as i64 / 5, bits as i64 / 6],
             Precision::Bits(_) => return None,
         };
-        Some(Self([gauss(orders[0], precision)?, lobatto(orders[1], precision)?]))
+        Some(Self([
+            gauss(orders[0], precision)?,
+            lobatto(orders[1], precision)?,
+        ]))
     }
 
     /// Every sampled point needs the same rules, so they are kept.
@@ -129,14 +140,21 @@ impl Rules {
             if !known.iter().any(|entry| entry.0 == effort) {
                 known.push((effort, Rc::new(Self::new(effort)?)));
             }
-            known.iter().find(|entry| entry.0 == effort).map(|entry| Rc::clone(&entry.1))
+            known
+                .iter()
+                .find(|entry| entry.0 == effort)
+                .map(|entry| Rc::clone(&entry.1))
         })
     }
 }
 
 impl<'a> Evaluator<'a> {
     /// The integral, and an estimate of its error.
-    pub(super) fn by_gauss(&mut self, [from, to]: &[Jet; 2], integrand: Integrand<'_, 'a>) -> Valued<(Jet, Jet)> {
+    pub(super) fn by_gauss(
+        &mut self,
+        [from, to]: &[Jet; 2],
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued<(Jet, Jet)> {
         let rules = Rules::of(self.effort).ok_or(Fault::Unbounded)?;
         let (length, [used, checking]) = (to - from, &rules.0);
         let mut term = |(node, weight): &(Rational, Real)| {

@@ -10,8 +10,8 @@ use super::fault::{Fault, Valued};
 use super::jet::Jet;
 use super::tails::unit_at;
 use crate::algebra::{Precision, Rational};
-use panel::{Panel, Span};
 pub(super) use panel::hairline;
+use panel::{Panel, Span};
 
 /// One range is cut into no more panels than this.
 const MOST_PANELS: usize = 20_000;
@@ -19,7 +19,12 @@ const MOST_PANELS: usize = 20_000;
 const MOST_STRETCHES: usize = 250;
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn integral(&mut self, from: &Jet, to: Option<&Jet>, integrand: Integrand<'_, 'a>) -> Valued {
+    pub(super) fn integral(
+        &mut self,
+        from: &Jet,
+        to: Option<&Jet>,
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued {
         self.integrated = true;
         let outer = (self.met.cut.take(), self.met.a_sketch);
         let value = match to {
@@ -31,8 +36,13 @@ impl<'a> Evaluator<'a> {
     }
 
     fn to_infinity(&mut self, from: &Jet, integrand: Integrand<'_, 'a>) -> Valued {
-        let first = from.range().and_then(|from| from.bounds()).ok_or(Fault::Unsettled)?.1.floor();
-        let (mut total, mut start, mut was_late) = (Jet::ZERO, from.clone(), false);
+        let first = from
+            .range()
+            .and_then(|from| from.bounds())
+            .ok_or(Fault::Unsettled)?
+            .1
+            .floor();
+        let (mut total, mut start) = (Jet::ZERO, from.clone());
         let (mut end, mut rest) = (&first + &8.into(), Jet::UNKNOWN);
         for _ in 0..MOST_STRETCHES {
             let size = total.log2_size();
@@ -43,23 +53,37 @@ impl<'a> Evaluator<'a> {
             let is_late = stretch.log2_size() <= size - 10.0;
             match self.rest_to_infinity(
                 (&onward, &total),
-                (self.effort.tolerance(), was_late && is_late),
+                (self.effort.tolerance(), is_late),
                 &mut |inner, time| Ok(&integrand(inner, time)? * &unit),
                 &|growth| growth.integral(),
             )? {
                 Ok(rest) => return Ok(&total + &rest),
-                Err(known) => (rest, was_late) = (known, is_late),
+                Err(known) => rest = known,
             }
             // Lives end within a few of the shorter stretches, and far beyond that everything is very steep.
             let passed = &end - &first;
-            let share = if (32..1000).contains(&passed.to_i64().unwrap_or(0)) { 2 } else { 1 };
-            (start, end) = (end.clone().into(), &end + &(&passed * &Rational::new(1, share)).floor());
+            let share = if (32..1000).contains(&passed.to_i64().unwrap_or(0)) {
+                2
+            } else {
+                1
+            };
+            (start, end) = (
+                end.clone().into(),
+                &end + &(&passed * &Rational::new(1, share)).floor(),
+            );
         }
-        Some(&total + &rest).filter(Jet::is_known).ok_or(Fault::Unbounded)
+        Some(&total + &rest)
+            .filter(Jet::is_known)
+            .ok_or(Fault::Unbounded)
     }
 
     /// `size` is the base-2 logarithm of what the error is measured against, if that is known already.
-    fn between(&mut self, [from, to]: [&Jet; 2], mut size: f64, integrand: Integrand<'_, 'a>) -> Valued {
+    fn between(
+        &mut self,
+        [from, to]: [&Jet; 2],
+        mut size: f64,
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued {
         if (to - from).is_exactly_zero() {
             return Ok(Jet::ZERO);
         }
@@ -74,8 +98,12 @@ impl<'a> Evaluator<'a> {
             let Some(worst) = panels.pop() else {
                 return Ok(done.into_iter().sum());
             };
-            let is_good = worst.error <= (size + self.tolerance_of(&worst)).max(noise - 2.0).max(worst.noise + 2.0);
-            let is_spent = worst.span.depth > self.precision.bits() + 30 || panels.len() + done.len() > MOST_PANELS;
+            let is_good = worst.error
+                <= (size + self.tolerance_of(&worst))
+                    .max(noise - 2.0)
+                    .max(worst.noise + 2.0);
+            let is_spent = worst.span.depth > self.precision.bits() + 30
+                || panels.len() + done.len() > MOST_PANELS;
             if !is_good && !is_spent {
                 spans = worst.span.parts(worst.cut.as_ref());
             } else if worst.is_sketch {
@@ -92,6 +120,11 @@ impl<'a> Evaluator<'a> {
 
     /// An estimate is several digits worse than the value that it is for, and its nodes are rounded.
     fn tolerance_of(&self, panel: &Panel) -> f64 {
-        self.effort.tolerance() + if panel.is_estimated && !self.effort.coarse { 8.0 } else { 0.0 }
+        self.effort.tolerance()
+            + if panel.is_estimated && !self.effort.coarse {
+                8.0
+            } else {
+                0.0
+            }
     }
 }

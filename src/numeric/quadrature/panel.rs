@@ -44,7 +44,12 @@ pub(in crate::numeric) fn hairline([from, to]: &[Jet; 2], share: &Jet) -> Vec<Je
     if direction == Some(Ordering::Less) {
         places.reverse();
     }
-    places.retain(|place| direction.is_some() && [place - from, to - place].iter().all(|gap| gap.sign() == direction));
+    places.retain(|place| {
+        direction.is_some()
+            && [place - from, to - place]
+                .iter()
+                .all(|gap| gap.sign() == direction)
+    });
     places
 }
 
@@ -59,7 +64,10 @@ impl Span {
     }
 
     pub(super) fn insisting(self) -> Self {
-        Self { insists: true, ..self }
+        Self {
+            insists: true,
+            ..self
+        }
     }
 
     fn at(&self, share: &Rational) -> Jet {
@@ -120,14 +128,20 @@ impl Panel {
     /// The base-2 logarithm of the value, if it is known well enough to measure errors against.
     pub(super) fn size(&self) -> f64 {
         let size = self.value.log2_size();
-        if self.error < size - 2.0 && !self.is_sketch { size } else { f64::NEG_INFINITY }
+        if self.error < size - 2.0 && !self.is_sketch {
+            size
+        } else {
+            f64::NEG_INFINITY
+        }
     }
 }
 
 /// The worse panel is the greater. Of those without a bound the deepest comes first, so that a pole is soon given up.
 impl Ord for Panel {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.error.total_cmp(&other.error).then(self.span.depth.cmp(&other.span.depth))
+        self.error
+            .total_cmp(&other.error)
+            .then(self.span.depth.cmp(&other.span.depth))
     }
 }
 
@@ -147,8 +161,12 @@ impl Eq for Panel {}
 
 /// The narrowest of some enclosures of one number.
 fn narrowest(enclosures: impl IntoIterator<Item = Jet>) -> Jet {
-    let widths = enclosures.into_iter().map(|value| (value.log2_width(), value));
-    widths.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Jet::UNKNOWN, |best| best.1)
+    let widths = enclosures
+        .into_iter()
+        .map(|value| (value.log2_width(), value));
+    widths
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(Jet::UNKNOWN, |best| best.1)
 }
 
 /// The mean over −1..1 of a function with these coefficients about 0, and these bounds on its coefficients anywhere.
@@ -161,7 +179,9 @@ fn mean(coefficients: &[Jet], bounds: &[Jet]) -> Jet {
         // An odd power has both signs, so only the bound's width is left.
         bound => (bound + &-bound).scaled(&Rational::new(1, 2)),
     };
-    let kept = (0..best).step_by(2).map(|degree| mean_of(&coefficients[degree], degree));
+    let kept = (0..best)
+        .step_by(2)
+        .map(|degree| mean_of(&coefficients[degree], degree));
     &kept.sum::<Jet>() + &mean_of(&remainder, best)
 }
 
@@ -178,7 +198,10 @@ impl<'a> Evaluator<'a> {
             let result = inside(inner, &Jet::ramp(variable, ends.clone()), variable);
             inner.met.dead.truncate(dead_before);
             let cut = std::mem::replace(&mut inner.met.cut, outer);
-            (result, cut.filter(|cut| cut.0 == variable.level).map(|cut| cut.1))
+            (
+                result,
+                cut.filter(|cut| cut.0 == variable.level).map(|cut| cut.1),
+            )
         })
     }
 
@@ -188,7 +211,11 @@ impl<'a> Evaluator<'a> {
         let order = self.effort.order();
         let (bounds, cut) = self.over_panel(&span.ends, order, |inner, ramp, variable| {
             let bound = or_unknown(integrand(inner, ramp))?;
-            Ok::<_, Fault>((0..=order).map(|degree| bound.term(variable, degree)).collect_vec())
+            Ok::<_, Fault>(
+                (0..=order)
+                    .map(|degree| bound.term(variable, degree))
+                    .collect_vec(),
+            )
         });
         let (bounds, is_sketched) = (bounds?, self.met.a_sketch);
         let cut = cut.filter(|share| !hairline(&span.ends, share).is_empty());
@@ -197,18 +224,32 @@ impl<'a> Evaluator<'a> {
             if is_sketched {
                 panel.error = f64::INFINITY;
             }
-            return Ok(Panel { cut, is_sketch: is_sketched, ..panel });
+            return Ok(Panel {
+                cut,
+                is_sketch: is_sketched,
+                ..panel
+            });
         }
         if is_sketched {
             return self.estimated_panel(span, &bounds, integrand);
         }
         let length = span.length();
         let known = bounds.iter().take_while(|bound| bound.is_known()).count();
-        let coefficients = self.with_variable(Purpose::Polynomial, known.saturating_sub(2).max(1), |inner, variable| {
-            let middle = Jet::line(variable, span.at(&Rational::new(1, 2)), length.scaled(&Rational::new(1, 2)));
-            let polynomial = integrand(inner, &middle)?;
-            Ok((0..=variable.order).map(|degree| polynomial.term(variable, degree)).collect_vec())
-        });
+        let coefficients = self.with_variable(
+            Purpose::Polynomial,
+            known.saturating_sub(2).max(1),
+            |inner, variable| {
+                let middle = Jet::line(
+                    variable,
+                    span.at(&Rational::new(1, 2)),
+                    length.scaled(&Rational::new(1, 2)),
+                );
+                let polynomial = integrand(inner, &middle)?;
+                Ok((0..=variable.order)
+                    .map(|degree| polynomial.term(variable, degree))
+                    .collect_vec())
+            },
+        );
         let coefficients = match coefficients {
             Ok(coefficients) => coefficients,
             Err(fault) => return self.despite(fault, span, integrand),
@@ -219,9 +260,15 @@ impl<'a> Evaluator<'a> {
         }
         let noise = (&coefficients[0] * &length).log2_width();
         Ok(Panel {
-            noise: if noise.is_finite() { noise } else { f64::NEG_INFINITY },
+            noise: if noise.is_finite() {
+                noise
+            } else {
+                f64::NEG_INFINITY
+            },
             // A function with no value in the middle alone is singular there.
-            cut: coefficients[0].is_lost().then(|| Rational::new(1, 2).into()),
+            cut: coefficients[0]
+                .is_lost()
+                .then(|| Rational::new(1, 2).into()),
             ..Panel::new(span, value)
         })
     }
@@ -230,10 +277,12 @@ impl<'a> Evaluator<'a> {
     fn despite(&mut self, fault: Fault, span: Span, integrand: Integrand<'_, 'a>) -> Valued<Panel> {
         match fault {
             Fault::Unsettled => {}
-            Fault::Undefined(_) | Fault::Extinct | Fault::Divergent => match integrand(self, &span.at(&Rational::new(49, 128))) {
-                Ok(_) | Err(Fault::Unsettled) => {}
-                Err(fault) => return Err(fault),
-            },
+            Fault::Undefined(_) | Fault::Extinct | Fault::Divergent => {
+                match integrand(self, &span.at(&Rational::new(49, 128))) {
+                    Ok(_) | Err(Fault::Unsettled) => {}
+                    Err(fault) => return Err(fault),
+                }
+            }
             fault => return Err(fault),
         }
         Ok(Panel {
@@ -243,7 +292,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The integral as that of a growth towards an end at which the integrand may be unbounded.
-    fn beside_edges(&mut self, span: &Span, extrapolates: Option<Approach>, integrand: Integrand<'_, 'a>) -> Valued {
+    fn beside_edges(
+        &mut self,
+        span: &Span,
+        extrapolates: Option<Approach>,
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued {
         let mut enclosures = Vec::new();
         for edge in (0..2).filter(|edge| span.edges[*edge]) {
             let (near, far) = (&span.ends[edge], &span.ends[1 - edge]);
@@ -261,7 +315,12 @@ impl<'a> Evaluator<'a> {
 
     /// With an inner integral: by Gauss's rule, once the panel is short enough for all else in the integrand.
     /// `bounds` are those of its sketch.
-    fn estimated_panel(&mut self, span: Span, bounds: &[Jet], integrand: Integrand<'_, 'a>) -> Valued<Panel> {
+    fn estimated_panel(
+        &mut self,
+        span: Span,
+        bounds: &[Jet],
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued<Panel> {
         self.estimated = true;
         let (length, order, precision) = (span.length(), bounds.len() - 1, self.precision);
         let mut rough = &bounds[0] * &length;
@@ -282,7 +341,11 @@ impl<'a> Evaluator<'a> {
             };
         }
         if !is_resolved && !span.insists {
-            let error = if unseen.is_known() { rough.log2_size() } else { rough.log2_width() };
+            let error = if unseen.is_known() {
+                rough.log2_size()
+            } else {
+                rough.log2_width()
+            };
             return Ok(Panel {
                 error,
                 is_sketch: true,
@@ -304,7 +367,11 @@ impl<'a> Evaluator<'a> {
             (false, _) => value.hull(&rough, precision),
         };
         Ok(Panel {
-            noise: if noise.is_finite() { noise } else { f64::NEG_INFINITY },
+            noise: if noise.is_finite() {
+                noise
+            } else {
+                f64::NEG_INFINITY
+            },
             is_estimated: true,
             ..Panel::new(span, value)
         })

@@ -22,16 +22,36 @@ impl Evaluator<'_> {
         variable: Variable,
     ) -> Valued<Matrix> {
         let reached = rows.iter().map(|row| model.reachable(*row)).collect_vec();
-        let arrows = model.arrows.iter().filter(|arrow| reached.iter().any(|reached| reached[arrow.from]));
+        let arrows = model
+            .arrows
+            .iter()
+            .filter(|arrow| reached.iter().any(|reached| reached[arrow.from]));
         let mut rates = [Vec::new(), Vec::new()];
-        for (rates, age) in rates.iter_mut().zip(ages).filter(|entry| entry.1.terms(variable).len() > 1) {
+        for (rates, age) in rates
+            .iter_mut()
+            .zip(ages)
+            .filter(|entry| entry.1.terms(variable).len() > 1)
+        {
             for arrow in arrows.clone() {
-                let rate = &self.arrow_rate(model, (arrow.from, arrow.to), age)? * &age.derivative(variable);
-                let count = if rate.is_lost() { variable.order } else { rate.terms(variable).len() };
-                rates.push((arrow, (0..count).map(|degree| rate.term(variable, degree)).collect_vec()));
+                let rate = &self.arrow_rate(model, (arrow.from, arrow.to), age)?
+                    * &age.derivative(variable);
+                let count = if rate.is_lost() {
+                    variable.order
+                } else {
+                    rate.terms(variable).len()
+                };
+                rates.push((
+                    arrow,
+                    (0..count)
+                        .map(|degree| rate.term(variable, degree))
+                        .collect_vec(),
+                ));
             }
         }
-        let mut series = start.into_iter().map(|row| row.into_iter().map(|chance| vec![chance]).collect_vec()).collect_vec();
+        let mut series = start
+            .into_iter()
+            .map(|row| row.into_iter().map(|chance| vec![chance]).collect_vec())
+            .collect_vec();
         let place = |state: usize| rows.iter().position(|row| *row == state);
         for degree in 0..variable.order {
             let mut slopes = vec![vec![Jet::ZERO; model.states.len()]; rows.len()];
@@ -40,7 +60,8 @@ impl Evaluator<'_> {
                     continue;
                 };
                 for state in reached[own].iter().positions(|is_reached| *is_reached) {
-                    let [stays, moves] = [own, next].map(|row| convolution(rate, &series[row][state], degree, 0));
+                    let [stays, moves] =
+                        [own, next].map(|row| convolution(rate, &series[row][state], degree, 0));
                     slopes[own][state] = &slopes[own][state] + &(&stays - &moves);
                 }
             }
@@ -60,13 +81,22 @@ impl Evaluator<'_> {
             true => Jet::ZERO,
             false => Jet::curve(variable, terms),
         };
-        let matrix = series.into_iter().map(|row| row.into_iter().map(entry).collect_vec()).collect_vec();
+        let matrix = series
+            .into_iter()
+            .map(|row| row.into_iter().map(entry).collect_vec())
+            .collect_vec();
         self.spend(matrix.iter().flatten().map(Jet::cost).sum::<u64>() * 2)?;
         Ok(matrix)
     }
 
     /// The row of one state over a stretch, which is cut until its remainder no longer matters.
-    pub(super) fn stretch_of_chain(&mut self, model: &Handle<Model>, state: usize, [from, to]: [&Rational; 2], depth: usize) -> Valued<Rc<Row>> {
+    pub(super) fn stretch_of_chain(
+        &mut self,
+        model: &Handle<Model>,
+        state: usize,
+        [from, to]: [&Rational; 2],
+        depth: usize,
+    ) -> Valued<Rc<Row>> {
         if model.is_absorbing(state) {
             return Ok(Rc::new(certain(model, state)));
         }
@@ -79,9 +109,13 @@ impl Evaluator<'_> {
             Err(_) if depth > self.precision.bits() + 30 => return Err(Fault::Unbounded),
             Err(cuts) => {
                 let places = std::iter::once(from).chain(&cuts).chain([to]);
-                places.tuple_windows().try_fold(certain(model, state), |chances, (from, to)| {
-                    carried(&chances, |state| self.stretch_of_chain(model, state, [from, to], depth + 1))
-                })?
+                places
+                    .tuple_windows()
+                    .try_fold(certain(model, state), |chances, (from, to)| {
+                        carried(&chances, |state| {
+                            self.stretch_of_chain(model, state, [from, to], depth + 1)
+                        })
+                    })?
             }
         };
         let row = Rc::new(row);
@@ -90,20 +124,38 @@ impl Evaluator<'_> {
     }
 
     /// The row in one step, or else the ages at which to cut the step.
-    fn step_of_chain(&mut self, model: &Handle<Model>, state: usize, [from, to]: [&Rational; 2]) -> Valued<Result<Row, Vec<Rational>>> {
+    fn step_of_chain(
+        &mut self,
+        model: &Handle<Model>,
+        state: usize,
+        [from, to]: [&Rational; 2],
+    ) -> Valued<Result<Row, Vec<Rational>>> {
         let (order, tolerance) = (self.effort.order() + 4, self.effort.tolerance() - 3.0);
         let (ends, length) = ([from, to].map(|age| Jet::from(age.clone())), to - from);
-        let anywhere = self.loosely(model, state, [&Real::from(from.clone()), &to.clone().into()])?;
-        let is_narrow = |row: &[Jet], limit: f64| row.iter().all(|chance| chance.log2_width() <= limit);
+        let anywhere = self.loosely(
+            model,
+            state,
+            [&Real::from(from.clone()), &to.clone().into()],
+        )?;
+        let is_narrow =
+            |row: &[Jet], limit: f64| row.iter().all(|chance| chance.log2_width() <= limit);
         if is_narrow(&anywhere, tolerance + 4.0) {
             return Ok(Ok(anywhere));
         }
         let sketched_before = std::mem::take(&mut self.met.a_sketch);
         let (remainders, cut) = self.over_panel(&ends, order, |inner, ramp, variable| {
-            let bounds = inner.expanded(model, (&[state], vec![anywhere]), [&ends[0], ramp], variable)?;
+            let bounds = inner.expanded(
+                model,
+                (&[state], vec![anywhere]),
+                [&ends[0], ramp],
+                variable,
+            )?;
             // The ramp's variable goes from −1 to 1.
             let unit = Rational::from(2).pow(order as i32);
-            Ok(bounds[0].iter().map(|bound| bound.term(variable, order).scaled(&unit)).collect_vec())
+            Ok(bounds[0]
+                .iter()
+                .map(|bound| bound.term(variable, order).scaled(&unit))
+                .collect_vec())
         });
         if std::mem::replace(&mut self.met.a_sketch, sketched_before) {
             return Err(Fault::Unbounded);
@@ -131,7 +183,10 @@ impl Evaluator<'_> {
             let series = inner.expanded(model, (&[state], start), [&ends[0], &onward], variable)?;
             let at_end = |(chance, remainder): (&Jet, Jet)| {
                 let terms = chance.terms(variable).iter().rev().cloned();
-                std::iter::once(remainder).chain(terms).sum::<Jet>().inexact(inner.precision)
+                std::iter::once(remainder)
+                    .chain(terms)
+                    .sum::<Jet>()
+                    .inexact(inner.precision)
             };
             Ok(Ok(series[0].iter().zip(remainders).map(at_end).collect()))
         })

@@ -46,17 +46,25 @@ struct Member<'p> {
 }
 
 fn certain(model: &Model, state: usize) -> Row {
-    (0..model.states.len()).map(|other| i64::from(other == state).into()).collect()
+    (0..model.states.len())
+        .map(|other| i64::from(other == state).into())
+        .collect()
 }
 
 fn product(factors: impl IntoIterator<Item = Jet>) -> Jet {
-    factors.into_iter().fold(Jet::ONE, |all, factor| &all * &factor)
+    factors
+        .into_iter()
+        .fold(Jet::ONE, |all, factor| &all * &factor)
 }
 
 /// The chances after a step, given the row that each state leads to.
 fn carried(chances: &[Jet], mut row_of: impl FnMut(usize) -> Valued<Rc<Row>>) -> Valued<Row> {
     let mut later = vec![Jet::ZERO; chances.len()];
-    for (state, chance) in chances.iter().enumerate().filter(|entry| !entry.1.is_exactly_zero()) {
+    for (state, chance) in chances
+        .iter()
+        .enumerate()
+        .filter(|entry| !entry.1.is_exactly_zero())
+    {
         for (total, onward) in later.iter_mut().zip(row_of(state)?.iter()) {
             if !onward.is_exactly_zero() {
                 *total = &*total + &(chance * onward);
@@ -71,7 +79,13 @@ impl Evaluator<'_> {
     fn chances(&mut self, member: &Member, state: usize, elapsed: &Jet, time: &Jet) -> Valued<Row> {
         let (model, age) = (&member.person.model, &member.age + elapsed);
         if let (Some(life), 0) = (&member.life, state) {
-            let alive = self.survival(&Aged { curve: life.curve, age }, time)?;
+            let alive = self.survival(
+                &Aged {
+                    curve: life.curve,
+                    age,
+                },
+                time,
+            )?;
             return Ok(vec![alive.clone(), &Jet::ONE - &alive]);
         }
         if time.is_exactly_zero() || model.is_absorbing(state) {
@@ -79,17 +93,38 @@ impl Evaluator<'_> {
         } else if self.has_whole_years_only(model) {
             self.after_whole_years(model, state, &age, time)
         } else {
-            Ok(self.transitions(model, &[state], [&age, &(&age + time)])?.swap_remove(0))
+            Ok(self
+                .transitions(model, &[state], [&age, &(&age + time)])?
+                .swap_remove(0))
         }
     }
 
     /// The intensities of the arrows from a state, to one state or to any, integrated over a time.
-    fn exposure(&mut self, model: &Handle<Model>, (from, to): (usize, Option<usize>), age: &Jet, time: &Jet) -> Valued {
-        let account = Account::Moves { model: model.id, from, to };
-        self.running((Some(&account), 0), [age, &(age + time)], &mut |inner, age| {
-            let arrows = model.arrows.iter().filter(|arrow| arrow.from == from && to.is_none_or(|to| arrow.to == to));
-            arrows.map(|arrow| inner.arrow_rate(model, (from, arrow.to), age)).sum()
-        })
+    fn exposure(
+        &mut self,
+        model: &Handle<Model>,
+        (from, to): (usize, Option<usize>),
+        age: &Jet,
+        time: &Jet,
+    ) -> Valued {
+        let account = Account::Moves {
+            model: model.id,
+            from,
+            to,
+        };
+        self.running(
+            (Some(&account), 0),
+            [age, &(age + time)],
+            &mut |inner, age| {
+                let arrows = model
+                    .arrows
+                    .iter()
+                    .filter(|arrow| arrow.from == from && to.is_none_or(|to| arrow.to == to));
+                arrows
+                    .map(|arrow| inner.arrow_rate(model, (from, arrow.to), age))
+                    .sum()
+            },
+        )
     }
 
     /// A member's chance of being in a state after a time.
@@ -100,28 +135,40 @@ impl Evaluator<'_> {
             let exposure = self.exposure(model, (state, None), &member.age, time)?;
             return self.exp(&-&exposure);
         }
-        Ok(self.chances(member, *from, &Jet::ZERO, time)?.swap_remove(state))
+        Ok(self
+            .chances(member, *from, &Jet::ZERO, time)?
+            .swap_remove(state))
     }
 
     /// For each member, the chance of being in the state asked about.
     fn there(&mut self, members: &[Member], time: &Jet) -> Valued<Vec<Jet>> {
-        members.iter().map(|member| self.chance(member, member.person.to, time)).collect()
+        members
+            .iter()
+            .map(|member| self.chance(member, member.person.to, time))
+            .collect()
     }
 
     fn intensity(&mut self, member: &Member, states: (usize, usize), time: &Jet) -> Valued {
         match &member.life {
             Some(life) if states == (0, 1) => self.force_of_mortality(life, time),
             Some(_) => Ok(Jet::ZERO),
-            None if self.has_whole_years_only(&member.person.model) => Err(Fault::WholeYearsOnly(true)),
+            None if self.has_whole_years_only(&member.person.model) => {
+                Err(Fault::WholeYearsOnly(true))
+            }
             None => self.arrow_rate(&member.person.model, states, &(&member.age + time)),
         }
     }
 
     /// The density with which a member enters the state asked about.
     fn entering(&mut self, member: &Member, time: &Jet) -> Valued {
-        let Person { model, from, to, .. } = member.person;
+        let Person {
+            model, from, to, ..
+        } = member.person;
         let chances = self.chances(member, *from, &Jet::ZERO, time)?;
-        let sources = model.arrows.iter().filter(|arrow| arrow.to == *to && !chances[arrow.from].is_exactly_zero());
+        let sources = model
+            .arrows
+            .iter()
+            .filter(|arrow| arrow.to == *to && !chances[arrow.from].is_exactly_zero());
         let flow = |source: usize| match &member.life {
             Some(life) => self.density(life, time, &chances[source]),
             None => Ok(&chances[source] * &self.intensity(member, (source, *to), time)?),
@@ -135,34 +182,65 @@ impl Evaluator<'_> {
         for (place, member) in members.iter().enumerate() {
             if let (Some(life), 0, 1) = (&member.life, member.person.from, member.person.to) {
                 if self.may_jump(life) {
-                    return Err(Fault::Undefined("the law may let l fall in steps, where the moment of death has no density"));
+                    return Err(Fault::Undefined(
+                        "the law may let l fall in steps, where the moment of death has no density",
+                    ));
                 }
-                let moment = self.last_moment(life)?.filter(|moment| !moment.1.is_exactly_zero());
+                let moment = self
+                    .last_moment(life)?
+                    .filter(|moment| !moment.1.is_exactly_zero());
                 moments.extend(moment.map(|(time, alive)| (time, alive, place)));
             }
         }
         Ok(moments)
     }
 
-    fn continuous_payments(&mut self, is_annuity: bool, members: &[Member], term: Option<&Jet>) -> Valued {
-        let of_others = |there: &[Jet], place: usize| product([&there[..place], &there[place + 1..]].concat());
+    fn continuous_payments(
+        &mut self,
+        is_annuity: bool,
+        members: &[Member],
+        term: Option<&Jet>,
+    ) -> Valued {
+        let of_others =
+            |there: &[Jet], place: usize| product([&there[..place], &there[place + 1..]].concat());
         let mut flow = |inner: &mut Self, time: &Jet| {
             let paid = if is_annuity {
                 product(inner.there(members, time)?)
             } else {
-                let there = if members.len() > 1 { inner.there(members, time)? } else { vec![Jet::ONE] };
-                let entries = members.iter().enumerate().map(|(place, member)| Ok(&inner.entering(member, time)? * &of_others(&there, place)));
+                let there = if members.len() > 1 {
+                    inner.there(members, time)?
+                } else {
+                    vec![Jet::ONE]
+                };
+                let entries = members.iter().enumerate().map(|(place, member)| {
+                    Ok(&inner.entering(member, time)? * &of_others(&there, place))
+                });
                 entries.sum::<Valued>()?
             };
             Ok(&paid * &inner.discount(time)?)
         };
-        let mut total = self.integral(&Jet::ZERO, term, &mut |inner, time| inner.bounded_or_sampled(time, &mut flow))?;
-        let at_once = if is_annuity { Vec::new() } else { self.last_moments(members)? };
+        let mut total = self.integral(&Jet::ZERO, term, &mut |inner, time| {
+            inner.bounded_or_sampled(time, &mut flow)
+        })?;
+        let at_once = if is_annuity {
+            Vec::new()
+        } else {
+            self.last_moments(members)?
+        };
         for (place_in_list, (time, dying, place)) in at_once.iter().enumerate() {
-            if at_once[..place_in_list].iter().any(|other| (&other.0 - time).sign().is_none_or(|order| order.is_eq())) {
-                return Err(Fault::Undefined("two lives die at the same instant, in no order"));
+            if at_once[..place_in_list]
+                .iter()
+                .any(|other| (&other.0 - time).sign().is_none_or(|order| order.is_eq()))
+            {
+                return Err(Fault::Undefined(
+                    "two lives die at the same instant, in no order",
+                ));
             }
-            if term.map(|term| self.compare_times(time, term)).transpose()?.is_none_or(|order| order.is_le()) {
+            if term
+                .map(|term| self.compare_times(time, term))
+                .transpose()?
+                .is_none_or(|order| order.is_le())
+            {
                 let others = of_others(&self.there(members, time)?, *place);
                 total = &total + &(&(dying * &others) * &self.discount(time)?);
             }
@@ -171,7 +249,9 @@ impl Evaluator<'_> {
     }
 
     fn independent_rate(&mut self, member: &Member, time: &Jet) -> Valued {
-        let Person { model, from, to, .. } = member.person;
+        let Person {
+            model, from, to, ..
+        } = member.person;
         match &member.life {
             Some(life) if (*from, *to) == (0, 1) => Ok(&Jet::ONE - &self.survival(life, time)?),
             Some(_) => Ok(Jet::ZERO),
@@ -185,36 +265,77 @@ impl Evaluator<'_> {
     }
 
     /// A crude bound on payments whose ages or term run through an endless range.
-    fn ceiling_of_states(&mut self, function: StateFunction, members: &[Member], term: Option<&Jet>) -> Valued {
+    fn ceiling_of_states(
+        &mut self,
+        function: StateFunction,
+        members: &[Member],
+        term: Option<&Jet>,
+    ) -> Valued {
         let may_repeat = function == StateFunction::Insurance(Timing::Continuous)
-            && members.iter().any(|member| member.person.model.can_return_to(member.person.to));
-        let (Jet::Plain(discount), None, false) = (self.rates()?.discount.clone(), self.scope.extrapolates, may_repeat) else {
+            && members
+                .iter()
+                .any(|member| member.person.model.can_return_to(member.person.to));
+        let (Jet::Plain(discount), None, false) = (
+            self.rates()?.discount.clone(),
+            self.scope.extrapolates,
+            may_repeat,
+        ) else {
             return Ok(Jet::UNKNOWN);
         };
-        let most = &self.geometric_ceiling(&discount, term, false)? * &discount.max(&Real::ONE).into();
+        let most =
+            &self.geometric_ceiling(&discount, term, false)? * &discount.max(&Real::ONE).into();
         let most = most.base().scaled(&(members.len() as i64).into());
         let inputs = members.iter().map(|member| &member.age).chain(term);
-        Ok(inputs.fold(&most * &Jet::share(self.precision), |ceiling, input| input.blurred(ceiling)))
+        Ok(
+            inputs.fold(&most * &Jet::share(self.precision), |ceiling, input| {
+                input.blurred(ceiling)
+            }),
+        )
     }
 
     pub(super) fn state_value(&mut self, value: &StateValue) -> Valued {
         let mut members = Vec::new();
         for person in &value.people {
-            let life = (person.model.kind == ModelKind::Ordinary).then(|| self.aged(&person.life)).transpose()?;
+            let life = (person.model.kind == ModelKind::Ordinary)
+                .then(|| self.aged(&person.life))
+                .transpose()?;
             let age = self.not_negative(&person.life.age)?;
             members.push(Member { person, age, life });
         }
-        let time = value.time.as_ref().map(|time| self.not_negative(time)).transpose()?;
-        let mover = members.iter().find(|member| member.person.from != member.person.to).unwrap_or(&members[0]);
-        let grows = members.iter().map(|member| &member.age).chain(&time).any(Jet::grows);
+        let time = value
+            .time
+            .as_ref()
+            .map(|time| self.not_negative(time))
+            .transpose()?;
+        let mover = members
+            .iter()
+            .find(|member| member.person.from != member.person.to)
+            .unwrap_or(&members[0]);
+        let grows = members
+            .iter()
+            .map(|member| &member.age)
+            .chain(&time)
+            .any(Jet::grows);
         match value.function {
-            StateFunction::Intensity => self.intensity(mover, (mover.person.from, mover.person.to), &Jet::ZERO),
-            StateFunction::IndependentRate => self.independent_rate(mover, &time.unwrap_or(Jet::ONE)),
-            StateFunction::Probability => Ok(product(self.there(&members, &time.unwrap_or(Jet::ONE))?)),
+            StateFunction::Intensity => {
+                self.intensity(mover, (mover.person.from, mover.person.to), &Jet::ZERO)
+            }
+            StateFunction::IndependentRate => {
+                self.independent_rate(mover, &time.unwrap_or(Jet::ONE))
+            }
+            StateFunction::Probability => {
+                Ok(product(self.there(&members, &time.unwrap_or(Jet::ONE))?))
+            }
             function if grows => self.ceiling_of_states(function, &members, time.as_ref()),
-            StateFunction::Annuity(Timing::Continuous) => self.continuous_payments(true, &members, time.as_ref()),
-            StateFunction::Insurance(Timing::Continuous) => self.continuous_payments(false, &members, time.as_ref()),
-            function => self.yearly_payments(function, &members, time.as_ref().map(whole).transpose()?),
+            StateFunction::Annuity(Timing::Continuous) => {
+                self.continuous_payments(true, &members, time.as_ref())
+            }
+            StateFunction::Insurance(Timing::Continuous) => {
+                self.continuous_payments(false, &members, time.as_ref())
+            }
+            function => {
+                self.yearly_payments(function, &members, time.as_ref().map(whole).transpose()?)
+            }
         }
     }
 }

@@ -23,23 +23,42 @@ const SHORTEST: i32 = -900;
 
 impl Evaluator<'_> {
     /// A row for each of the states `rows`.
-    pub(super) fn transitions(&mut self, model: &Handle<Model>, rows: &[usize], [from, to]: [&Jet; 2]) -> Valued<Matrix> {
+    pub(super) fn transitions(
+        &mut self,
+        model: &Handle<Model>,
+        rows: &[usize],
+        [from, to]: [&Jet; 2],
+    ) -> Valued<Matrix> {
         self.integrated = true;
         let Some(variable) = from.shared_variable(to) else {
-            return rows.iter().map(|state| self.between_ages(model, *state, [from, to])).collect();
+            return rows
+                .iter()
+                .map(|state| self.between_ages(model, *state, [from, to]))
+                .collect();
         };
         // The backward equations tie each row to those of the states that it leads to.
         let is_needed = |state: &usize| {
-            rows.contains(state) || from.terms(variable).len() > 1 && rows.iter().any(|row| model.reachable(*row)[*state])
+            rows.contains(state)
+                || from.terms(variable).len() > 1
+                    && rows.iter().any(|row| model.reachable(*row)[*state])
         };
         let needed = (0..model.states.len()).filter(is_needed).collect_vec();
-        let start = self.transitions(model, &needed, [&from.term(variable, 0), &to.term(variable, 0)])?;
+        let start = self.transitions(
+            model,
+            &needed,
+            [&from.term(variable, 0), &to.term(variable, 0)],
+        )?;
         let series = self.expanded(model, (&needed, start), [from, to], variable)?;
         let wanted = std::iter::zip(needed, series).filter(|entry| rows.contains(&entry.0));
         Ok(wanted.map(|entry| entry.1).collect())
     }
 
-    fn between_ages(&mut self, model: &Handle<Model>, state: usize, [from, to]: [&Jet; 2]) -> Valued<Row> {
+    fn between_ages(
+        &mut self,
+        model: &Handle<Model>,
+        state: usize,
+        [from, to]: [&Jet; 2],
+    ) -> Valued<Row> {
         if model.is_absorbing(state) {
             return Ok(certain(model, state));
         }
@@ -55,21 +74,31 @@ impl Evaluator<'_> {
         if late.as_exact().is_some() {
             return Ok(chances);
         }
-        carried(&chances, |state| self.loosely(model, state, [&last.clone().into(), &late]).map(Rc::new))
+        carried(&chances, |state| {
+            self.loosely(model, state, [&last.clone().into(), &late])
+                .map(Rc::new)
+        })
     }
 
     /// For each state, an interval that holds the sum of its intensities over a range of ages.
     fn exits_over(&mut self, model: &Handle<Model>, ages: Real) -> Valued<Row> {
         let (ages, mut exits) = (Jet::from(ages), vec![Jet::ZERO; model.states.len()]);
         for arrow in &model.arrows {
-            let rate = or_unknown(self.as_bound(|inner| inner.arrow_rate(model, (arrow.from, arrow.to), &ages)))?;
+            let rate = or_unknown(
+                self.as_bound(|inner| inner.arrow_rate(model, (arrow.from, arrow.to), &ages)),
+            )?;
             exits[arrow.from] = &exits[arrow.from] + &rate;
         }
         Ok(exits)
     }
 
     /// Bounds from the exits alone, which are good for a very short time and hold at every age in between.
-    pub(super) fn loosely(&mut self, model: &Handle<Model>, state: usize, [from, to]: [&Real; 2]) -> Valued<Row> {
+    pub(super) fn loosely(
+        &mut self,
+        model: &Handle<Model>,
+        state: usize,
+        [from, to]: [&Real; 2],
+    ) -> Valued<Row> {
         let length = (to - from).upper();
         if length.is_never_positive() || model.is_absorbing(state) {
             return Ok(certain(model, state));
@@ -82,11 +111,22 @@ impl Evaluator<'_> {
             true => leaves.clone(),
             false => Jet::ZERO,
         };
-        Ok(model.reachable(state).into_iter().enumerate().map(entry).collect())
+        Ok(model
+            .reachable(state)
+            .into_iter()
+            .enumerate()
+            .map(entry)
+            .collect())
     }
 
     /// The end of the next stretch: a multiple of 2 to the power `scale`, which is lowered where rates are steep.
-    fn next_stretch(&mut self, model: &Handle<Model>, chances: &[Jet], [from, to]: [&Rational; 2], scale: &mut i32) -> Valued<Rational> {
+    fn next_stretch(
+        &mut self,
+        model: &Handle<Model>,
+        chances: &[Jet],
+        [from, to]: [&Rational; 2],
+        scale: &mut i32,
+    ) -> Valued<Rational> {
         loop {
             let length = Rational::from(2).pow(*scale);
             let start = &(from / &length).floor() * &length;
@@ -101,9 +141,17 @@ impl Evaluator<'_> {
                 }
             };
             let held = (0..chances.len()).filter(|state| !chances[*state].is_exactly_zero());
-            let reached = held.flat_map(|state| model.reachable(state).into_iter().positions(|is_reached| is_reached));
-            let steepest = reached.map(|state| exits[state].log2_size()).fold(f64::NEG_INFINITY, f64::max);
-            let is_short = steepest + f64::from(*scale) <= MOST_EXITS.log2() || steepest.is_infinite() && *scale <= 0;
+            let reached = held.flat_map(|state| {
+                model
+                    .reachable(state)
+                    .into_iter()
+                    .positions(|is_reached| is_reached)
+            });
+            let steepest = reached
+                .map(|state| exits[state].log2_size())
+                .fold(f64::NEG_INFINITY, f64::max);
+            let is_short = steepest + f64::from(*scale) <= MOST_EXITS.log2()
+                || steepest.is_infinite() && *scale <= 0;
             if is_short || *scale == SHORTEST {
                 return Ok(key.1[1].clone().min(to.clone()));
             }
@@ -111,36 +159,67 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn journey(&mut self, model: &Handle<Model>, state: usize, [from, to]: [&Rational; 2]) -> Valued<Rc<Row>> {
+    pub(super) fn journey(
+        &mut self,
+        model: &Handle<Model>,
+        state: usize,
+        [from, to]: [&Rational; 2],
+    ) -> Valued<Rc<Row>> {
         let origin = (model.id, state, from.clone());
-        let passed = self.chains.journeys.get(&origin).and_then(|known| known.range(..=to.clone()).next_back());
+        let passed = self
+            .chains
+            .journeys
+            .get(&origin)
+            .and_then(|known| known.range(..=to.clone()).next_back());
         let (mut age, mut chances) = match passed {
             Some((age, chances)) => (age.clone(), Rc::clone(chances)),
             None => (from.clone(), Rc::new(certain(model, state))),
         };
         let (mut set_aside, mut scale) = (None::<Row>, 3);
-        let is_moving = |chances: &Row| (0..chances.len()).any(|state| !chances[state].is_exactly_zero() && !model.is_absorbing(state));
+        let is_moving = |chances: &Row| {
+            (0..chances.len())
+                .any(|state| !chances[state].is_exactly_zero() && !model.is_absorbing(state))
+        };
         while age < *to && is_moving(&chances) {
             self.spend(20 + 2 * chances.iter().map(Jet::cost).sum::<u64>() * chances.len() as u64)?;
             let end = self.next_stretch(model, &chances, [&age, to], &mut scale)?;
-            if scale <= 0 && let Some((kept, bound)) = self.without_the_negligible(model, &chances, [&age, to])? {
+            if scale < 0
+                && let Some((kept, bound)) =
+                    self.without_the_negligible(model, &chances, [&age, to])?
+            {
                 chances = Rc::new(kept);
-                let earlier = set_aside.take().unwrap_or_else(|| vec![Jet::ZERO; bound.len()]);
-                set_aside = Some(std::iter::zip(&earlier, &bound).map(|(a, b)| a + b).collect());
+                let earlier = set_aside
+                    .take()
+                    .unwrap_or_else(|| vec![Jet::ZERO; bound.len()]);
+                set_aside = Some(
+                    std::iter::zip(&earlier, &bound)
+                        .map(|(a, b)| a + b)
+                        .collect(),
+                );
                 scale = 3;
                 continue;
             }
             if scale == SHORTEST {
                 return Err(Fault::Unbounded);
             }
-            chances = Rc::new(carried(&chances, |state| self.stretch_of_chain(model, state, [&age, &end], 0))?);
+            chances = Rc::new(carried(&chances, |state| {
+                self.stretch_of_chain(model, state, [&age, &end], 0)
+            })?);
             if set_aside.is_none() && (end < *to || end.is_integer()) {
-                self.chains.journeys.entry(origin.clone()).or_default().insert(end.clone(), Rc::clone(&chances));
+                self.chains
+                    .journeys
+                    .entry(origin.clone())
+                    .or_default()
+                    .insert(end.clone(), Rc::clone(&chances));
             }
             (age, scale) = (end, (scale + 1).min(LONGEST));
         }
         Ok(match set_aside {
-            Some(bound) => Rc::new(std::iter::zip(chances.iter(), &bound).map(|(a, b)| a + b).collect()),
+            Some(bound) => Rc::new(
+                std::iter::zip(chances.iter(), &bound)
+                    .map(|(a, b)| a + b)
+                    .collect(),
+            ),
             None => chances,
         })
     }

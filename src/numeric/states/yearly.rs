@@ -10,7 +10,7 @@ use crate::numeric::fault::{Fault, Valued, whole};
 use crate::numeric::jet::Jet;
 
 /// After this many years the chances are no longer kept as fractions.
-const MOST_EXACT_YEARS: i64 = 300;
+const MOST_EXACT_YEARS: i64 = 200;
 
 impl Evaluator<'_> {
     fn year_matrix(&mut self, model: &Handle<Model>, age: i64) -> Valued<Rc<Matrix>> {
@@ -18,52 +18,88 @@ impl Evaluator<'_> {
             return Ok(Rc::clone(known));
         }
         let matrix = Rc::new(self.yearly_rates(model, age)?);
-        self.chains.years.insert((model.id, age), Rc::clone(&matrix));
+        self.chains
+            .years
+            .insert((model.id, age), Rc::clone(&matrix));
         Ok(matrix)
     }
 
-    pub(super) fn after_whole_years(&mut self, model: &Handle<Model>, state: usize, age: &Jet, time: &Jet) -> Valued<Row> {
+    pub(super) fn after_whole_years(
+        &mut self,
+        model: &Handle<Model>,
+        state: usize,
+        age: &Jet,
+        time: &Jet,
+    ) -> Valued<Row> {
         // Only the terms of a sum grow in whole steps, and for those the bound is enough.
         if age.grows() || time.grows() {
             return self.in_the_long_run(model, state, [age, &(age + time)]);
         }
         let as_whole = |value: &Jet| {
-            whole(value).map_err(|fault| if model.is_yearly() { fault } else { Fault::WholeYearsOnly(true) })
+            whole(value).map_err(|fault| {
+                if model.is_yearly() {
+                    fault
+                } else {
+                    Fault::WholeYearsOnly(true)
+                }
+            })
         };
         let (start, years) = (as_whole(age)?, as_whole(time)?);
-        self.met.the_end |= self.last_age(model).is_some_and(|last| start + years > last + 1);
+        self.met.the_end |= self
+            .last_age(model)
+            .is_some_and(|last| start + years > last + 1);
         let origin = (model.id, state, Rational::from(start));
         let journey = self.chains.journeys.get(&origin);
-        let (mut reached, mut chances) = match journey.and_then(|known| known.range(..=Rational::from(start + years)).next_back()) {
+        let (mut reached, mut chances) = match journey
+            .and_then(|known| known.range(..=Rational::from(start + years)).next_back())
+        {
             Some((age, chances)) => (age.to_i64().unwrap_or(start), Rc::clone(chances)),
             None => (start, Rc::new(certain(model, state))),
         };
-        let is_moving = |chances: &Row| (0..chances.len()).any(|state| !chances[state].is_exactly_zero() && !model.is_absorbing(state));
+        let is_moving = |chances: &Row| {
+            (0..chances.len())
+                .any(|state| !chances[state].is_exactly_zero() && !model.is_absorbing(state))
+        };
         while reached < start + years && is_moving(&chances) {
             let matrix = self.year_matrix(model, reached)?;
             let mut later = carried(&chances, |state| Ok(Rc::new(matrix[state].clone())))?;
             self.spend(later.iter().map(Jet::cost).sum::<u64>() * later.len() as u64)?;
             reached += 1;
-            if reached - start == MOST_EXACT_YEARS || self.precision == Precision::Machine && reached - start > 8 {
-                later = later.iter().map(|chance| chance.inexact(self.precision)).collect();
+            if reached - start == MOST_EXACT_YEARS
+                || self.precision == Precision::Machine && reached - start > 8
+            {
+                later = later
+                    .iter()
+                    .map(|chance| chance.inexact(self.precision))
+                    .collect();
             }
             chances = Rc::new(later);
-            self.chains.journeys.entry(origin.clone()).or_default().insert(reached.into(), Rc::clone(&chances));
+            self.chains
+                .journeys
+                .entry(origin.clone())
+                .or_default()
+                .insert(reached.into(), Rc::clone(&chances));
         }
         self.met.the_end |= !is_moving(&chances);
         Ok(Row::clone(&chances))
     }
 
     pub(super) fn independent_yearly_rate(&mut self, member: &Member, time: &Jet) -> Valued {
-        let Person { model, from, to, .. } = member.person;
+        let Person {
+            model, from, to, ..
+        } = member.person;
         if time.as_exact() != Some(&Rational::ONE) {
-            return Err(Fault::Undefined("the independent rate of a yearly model is for one year"));
+            return Err(Fault::Undefined(
+                "the independent rate of a yearly model is for one year",
+            ));
         }
         if member.age.grows() {
             return Ok(Jet::share(self.precision));
         }
         let row = &self.year_matrix(model, whole(&member.age)?)?[*from];
-        let is_stated = model.arrow(*from, *to).is_some_and(|arrow| arrow.rate.is_some());
+        let is_stated = model
+            .arrow(*from, *to)
+            .is_some_and(|arrow| arrow.rate.is_some());
         // A cause that is certain leaves no trace of the others in the dependent rates.
         if model.kind == ModelKind::Independent && row[*from].is_exactly_zero() && is_stated {
             return self.arrow_rate(model, (*from, *to), &member.age);
@@ -76,7 +112,12 @@ impl Evaluator<'_> {
     }
 
     /// A member's chance of being in the state asked about at the end of a year: having been elsewhere at its start, and having been there.
-    fn ends_year_there(&mut self, member: &Member, chances: &[Jet], year: &Jet) -> Valued<[Jet; 2]> {
+    fn ends_year_there(
+        &mut self,
+        member: &Member,
+        chances: &[Jet],
+        year: &Jet,
+    ) -> Valued<[Jet; 2]> {
         let Person { model, to, .. } = member.person;
         let mut both = [Jet::ZERO, Jet::ZERO];
         for (state, chance) in chances.iter().enumerate() {
@@ -91,7 +132,8 @@ impl Evaluator<'_> {
     /// The chance that a year starts with someone elsewhere, and ends with everyone there. It is summed
     /// by the first member who enters, since a difference of two large chances would not be seen to vanish.
     fn entries(&mut self, members: &[Member], chances: &[Row], year: &Jet) -> Valued {
-        let ends = std::iter::zip(members, chances).map(|(member, chances)| self.ends_year_there(member, chances, year));
+        let ends = std::iter::zip(members, chances)
+            .map(|(member, chances)| self.ends_year_there(member, chances, year));
         let ends = ends.collect::<Valued<Vec<_>>>()?;
         let by_first = |first: usize| {
             let stayed = ends[..first].iter().map(|end| end[1].clone());
@@ -101,30 +143,46 @@ impl Evaluator<'_> {
         Ok((0..ends.len()).map(by_first).sum())
     }
 
-    pub(super) fn yearly_payments(&mut self, function: StateFunction, members: &[Member], years: Option<i64>) -> Valued {
+    pub(super) fn yearly_payments(
+        &mut self,
+        function: StateFunction,
+        members: &[Member],
+        years: Option<i64>,
+    ) -> Valued {
         let is_annuity = matches!(function, StateFunction::Annuity(_));
-        let delay = Jet::from(i64::from(function != StateFunction::Annuity(Timing::Advance)));
+        let delay = Jet::from(i64::from(
+            function != StateFunction::Annuity(Timing::Advance),
+        ));
         let mut perpetuity = Jet::ZERO;
         let mut term = |inner: &mut Self, year: &Jet| {
-            let is_covered = years.map_or(Jet::ONE, |years| inner.step(&(&Jet::from(years) - year)));
+            let is_covered =
+                years.map_or(Jet::ONE, |years| inner.step(&(&Jet::from(years) - year)));
             if is_covered.is_exactly_zero() {
                 return Ok(None);
             }
             let due = year + &delay;
             let time = if is_annuity { &due } else { year };
-            let chances = members.iter().map(|member| inner.chances(member, member.person.from, &Jet::ZERO, time));
+            let chances = members
+                .iter()
+                .map(|member| inner.chances(member, member.person.from, &Jet::ZERO, time));
             let chances = chances.collect::<Valued<Vec<_>>>()?;
             let (mut can_pay, mut is_over) = (true, true);
             for (Member { person, .. }, chances) in std::iter::zip(members, &chances) {
-                let mut held = (0..chances.len()).filter(|state| !chances[*state].is_exactly_zero());
-                can_pay &= held.clone().any(|state| person.model.reachable(state)[person.to]);
+                let mut held =
+                    (0..chances.len()).filter(|state| !chances[*state].is_exactly_zero());
+                can_pay &= held
+                    .clone()
+                    .any(|state| person.model.reachable(state)[person.to]);
                 is_over &= held.all(|state| person.model.is_absorbing(state));
             }
             if !can_pay || is_over && !is_annuity {
                 return Ok(None);
             }
             let paid = match is_annuity {
-                true => product(std::iter::zip(members, &chances).map(|(member, chances)| chances[member.person.to].clone())),
+                true => product(
+                    std::iter::zip(members, &chances)
+                        .map(|(member, chances)| chances[member.person.to].clone()),
+                ),
                 false => inner.entries(members, &chances, year)?,
             };
             let worth = &(&paid * &is_covered) * &inner.discount(&due)?;
