@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Judge;
 use super::calculator::{Calculator, Values};
-use super::rounded::{Ranges, amounts, last_place, lone_number, with_amounts};
+use super::ranges::{Ranges, amounts, last_place, lone_number, with_amounts};
 use super::slips::{Context, Slip, mends};
 use crate::algebra::{Precision, Rational};
 use crate::model::{Claim, Column, Expr, Function, Literal, Node, Status, Step, Timing};

@@ -9,6 +9,8 @@ mod exact;
 mod expand;
 mod find;
 mod needs;
+mod overlap;
+mod ranges;
 mod report;
 mod rounded;
 mod sample;

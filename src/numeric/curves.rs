@@ -3,7 +3,7 @@
 use super::evaluator::Evaluator;
 use super::fault::{Fault, Valued, whole};
 use super::jet::Jet;
-use crate::algebra::{Rational};
+use crate::algebra::Rational;
 use crate::model::{Handle, Life, Multiple, Table, TableKind};
 use crate::mortality::Listed;
 

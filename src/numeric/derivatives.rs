@@ -4,9 +4,15 @@ use super::evaluator::{Evaluator, Integrand};
 use super::fault::{Fault, Valued};
 use super::jet::{Jet, Purpose};
 
+/// Derivatives inside one another. Each doubles the length of a series.
+const DEEPEST: usize = 14;
+
 impl<'a> Evaluator<'a> {
     /// From the right, or from the left at an upper end.
     pub(super) fn derivative(&mut self, at: &Jet, function: Integrand<'_, 'a>) -> Valued {
+        if self.scope.levels >= DEEPEST {
+            return Err(Fault::Budget);
+        }
         match self.one_sided(at, 1, function) {
             // At the kink of a birthday the other side would be another value.
             Ok(Err(Fault::Undefined(_) | Fault::Extinct)) if !self.setting.interpolates() => {

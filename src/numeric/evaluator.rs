@@ -135,7 +135,7 @@ impl<'a> Evaluator<'a> {
         self.budget.left()
     }
 
-    /// The value with numbers for some variables. Tables stay cached, so they must not depend on these.
+    /// The value with numbers or ranges for some variables. Tables stay cached, so they must not depend on these.
     pub(crate) fn value_with(&mut self, expression: &Expr, values: &[(Var, Real)]) -> Valued<Real> {
         self.budget = Budget::new(Self::BUDGET);
         self.locals.clear();
@@ -144,7 +144,11 @@ impl<'a> Evaluator<'a> {
             .map(|(variable, value)| (variable.clone(), value.clone().into()));
         self.locals.extend(numbers);
         (self.estimated, self.integrated) = (false, false);
-        self.value(expression)
+        if values.iter().all(|value| value.1.as_exact().is_some()) {
+            self.value(expression)
+        } else {
+            self.as_bound(|inner| inner.value(expression))
+        }
     }
 
     pub(crate) fn value(&mut self, expression: &Expr) -> Valued<Real> {

@@ -82,7 +82,13 @@ impl Evaluator<'_> {
     /// A number that the yearly q of all ages from a whole one on is not below.
     pub(super) fn least_mortality(&mut self, index: usize, from: &Rational) -> Valued<Real> {
         if let Some((base, multiple)) = self.curves[index].base.clone() {
-            let multiple = multiple.least().unwrap_or(Real::ZERO);
+            let Some(multiple) = multiple.as_same() else {
+                return Ok(Real::ZERO);
+            };
+            let multiple = self
+                .outside_any_at(|outer| outer.jet(multiple))?
+                .least()
+                .unwrap_or(Real::ZERO);
             return Ok((&self.least_mortality(base, from)? * &multiple)
                 .min(&Real::ONE)
                 .lower());

@@ -411,7 +411,7 @@ impl Engine<'_> {
         self.chance(shape, time, &ended)
     }
 
-    fn premium(&self, status: &Status) -> Normal {
+    pub(super) fn premium(&self, status: &Status) -> Normal {
         let terms = self.terms_met.borrow().len();
         let annuity = self.level_annuity(
             status,
@@ -521,23 +521,7 @@ impl Engine<'_> {
                 self.first_to_fail(*function, status, &argument)
             }
             Function::Premium => self.premium(status),
-            Function::Reserve => {
-                let (premium, later) = (
-                    self.premium(status)?,
-                    status.aged(value.argument.as_ref().unwrap_or(&1.into())),
-                );
-                let at_that_time = |function| {
-                    self.value(&Value {
-                        function,
-                        status: later.clone(),
-                        argument: None,
-                    })
-                };
-                self.sub(
-                    &at_that_time(Function::Insurance(Timing::Arrear))?,
-                    &self.mul(&premium, &at_that_time(Function::Annuity(Timing::Advance))?)?,
-                )
-            }
+            Function::Reserve => self.reserve(status, value.argument.as_ref().unwrap_or(&1.into())),
             Function::Living | Function::Dying | Function::Commutation(_) => {
                 Err(Stop::Unsupported("it is not a function of a status"))
             }

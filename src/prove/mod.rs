@@ -19,6 +19,7 @@ mod poles;
 mod powers;
 mod readable;
 mod regularity;
+mod reserves;
 mod roughness;
 mod rules;
 mod signs;

@@ -306,14 +306,48 @@ impl Engine<'_> {
         self.with_local(variable, at.clone(), || self.normal(body))?;
         let required = self.required.borrow().len();
         let derivative = self.near(variable, |moving| {
-            self.substitute(
-                &self.derivative_from_right(&self.normal(body)?, moving)?,
-                moving,
-                at,
-            )
+            let value = self.away_from_kinks(body, moving, at)?;
+            self.substitute(&self.derivative_from_right(&value, moving)?, moving, at)
         });
         self.required.borrow_mut().truncate(required);
         derivative
+    }
+
+    /// The body next to a point. A polynomial in the moving variable that is not zero there keeps its sign nearby.
+    fn away_from_kinks(&self, body: &Expr, moving: Symbol, at: &Fraction) -> Normal {
+        let mut settled = Vec::new();
+        loop {
+            let form = match self.normal(body) {
+                Err(Stop::Split(form))
+                    if self.depends(&form, moving) && !settled.contains(&form) =>
+                {
+                    form
+                }
+                value => return value,
+            };
+            // A bound variable could bring the root ever nearer.
+            let is_steady = |symbol: Symbol| {
+                symbol == moving
+                    || !self.involves(symbol, moving)
+                        && !matches!(self.entry(symbol).atom, Atom::Open(..))
+            };
+            let is_polynomial = form.as_polynomial().is_some_and(|sum| {
+                let mut factors = sum.terms().iter().flat_map(|term| term.0.factors());
+                factors.all(|(symbol, power)| *symbol != moving || *power > 0)
+            });
+            if !is_polynomial || !self.all_symbols(&form).into_iter().all(is_steady) {
+                return Err(Stop::Split(form));
+            }
+            let there = self.substitute(&form, moving, at)?;
+            if self.knows(&there, Is::Above0)? {
+                self.learn(&form, Is::Above0)?;
+            } else if self.knows(&there.negated(), Is::Above0)? {
+                self.learn(&form.negated(), Is::Above0)?;
+            } else {
+                return Err(Stop::Split(form));
+            }
+            settled.push(form);
+        }
     }
 
     /// At a kink the derivative of `l` is that from the right, so the chain rule needs ages that rise.

@@ -30,9 +30,7 @@ fn counts(node: &Node) -> Vec<&Expr> {
             (function, _) if function.is_continuous() || value.status.lives().is_empty() => {
                 Vec::new()
             }
-            (Function::Reserve, Some(time)) if value.status.has_terms() => {
-                [value.status.terms(), vec![time]].concat()
-            }
+            (Function::Reserve, Some(time)) => [value.status.terms(), vec![time]].concat(),
             _ => value.status.terms(),
         },
         _ => Vec::new(),

@@ -305,12 +305,13 @@ impl Jet {
             Self::Series(series) => {
                 let count = series.terms.len();
                 let each = series.terms[count - 1].cost().max(series.terms[0].cost());
+                // Few operations are products of two full series, and those in floats are quick.
                 let products = (count * count) as u64;
-                3 + each
+                2 + each
                     * if each == 1 {
-                        products / 12
+                        products / 48
                     } else {
-                        products / 3
+                        2 + products / 16
                     }
             }
         }
