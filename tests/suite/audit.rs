@@ -109,3 +109,49 @@ fn extra_mortality_multiplies_q_up_to_one() {
     check("table plain = q from 0: 1/10, 3/4, 1\ntable rated = plain times 2\nq(0@rated) = 1/5\nq(1@rated) = 1")
         .succeeded();
 }
+
+#[test]
+fn a_range_need_not_be_monotonic() {
+    for (step, wanted) in [
+        // The divisor lies between −0.00045 and 0.00065.
+        ("0 ~ 1/(1.000 - 0.9999)", "refuted"),
+        ("1500 ~ 1/(1.000 - 0.9999)", "refuted"),
+        ("1600 ~ 1/(1.000 - 0.9999)", "agrees"),
+        ("-1000000 ~ 1/(1.000 - 0.9999)", "agrees"),
+        ("0 ~ (1.234 - 1.2341)^2", "agrees"),
+        ("7 ~ 7 + (3*ln(1.234) - 0.6307)^2", "agrees"),
+        ("0 ~ (1.234 - 1.2351)^2", "refuted"),
+        ("1/4 ~ 0.5000*(1 - 0.5000)", "agrees"),
+        ("1/4 + 1/10^9 ~ 0.5000*(1 - 0.5000)", "refuted"),
+    ] {
+        let step = &steps(step)[0];
+        assert_eq!(step["verdict"], wanted, "{step}");
+        assert!(!step["numbers"]["tolerance"].to_string().contains('-'), "{step}");
+    }
+}
+
+#[test]
+fn a_right_side_may_be_in_symbols() {
+    for (step, wanted) in [
+        ("100000*P(45) ~ 100000*A(45)/adue(45)", "agrees"),
+        ("p(45, 2) ~ p(45)*p(46)", "agrees"),
+        ("Abar(45) ~ 1 - delta*abar(45)", "agrees"),
+        ("A(45) + d*adue(45) - 1 ~ 0*v", "agrees"),
+        ("p(45, 2) ~ p(45)*p(45)", "refuted"),
+        ("p(45, 2) ~ p(45)*p(46) + 1/10^20", "refuted"),
+    ] {
+        assert_eq!(verdict(&format!("{BASIS}{step}")), wanted, "{step}");
+    }
+}
+
+#[test]
+fn a_small_entry_of_a_table_is_rounded() {
+    for (step, wanted) in [
+        ("100000*A1(40:10|) ~ 100000*0.00573", "agrees"),
+        ("100000*A1(40:10|) ~ 100000*0.00574", "refuted"),
+        ("51 ~ 100000*0.0005", "refuted"),
+        ("4251 ~ 100000*4.25%", "refuted"),
+    ] {
+        assert_eq!(verdict(&format!("{BASIS}{step}")), wanted, "{step}");
+    }
+}

@@ -1,6 +1,6 @@
 //! Integrals, sums and differential equations that are hard to get right in numbers.
 
-use crate::support::{check, viager, words};
+use crate::support::{check, verdict, viager, words};
 
 #[test]
 fn hard_numbers_do_not_refute_what_is_true() {
@@ -72,4 +72,63 @@ fn an_annuity_after_an_order_of_deaths_has_its_value() {
 #[test]
 fn an_independent_rate_is_the_stated_one_beside_a_certain_exit() {
     check("model m independent:\n  a -> b: 1\n  a -> c: 1/2\nqind[a, c](30) = 1/2").succeeded();
+}
+
+#[test]
+fn an_integrand_that_starts_late_is_not_taken_for_zero() {
+    let excess = "table sult\ninterest 5%\nintegral(t = 0..inf, max(0, abar(t) - 18)*p(30, t)*mu(30 + t))";
+    check(&format!("{excess} ~ 1.119389532")).succeeded();
+    assert_eq!(verdict(&format!("{excess} ~ 0.0000")), "refuted");
+    assert_close("integral(t = 0..inf, max(0, t - 1000)*exp(-t/500)/500) ~ 500*exp(-2)");
+    assert_close("sum(k = 0..inf, if(k > 5000, 2^(5000 - k), 0)) ~ 1");
+    // Two densities of mass 1, the second with its hump at 2,000.
+    assert_close("integral(t = 0..inf, exp(-t) + t^20*exp(-t/100)/100^21/2432902008176640000) ~ 2");
+}
+
+#[test]
+fn a_derivative_next_to_a_kink_is_that_of_its_own_side() {
+    assert_eq!(verdict("interest 4.999%\ndiff(min(i, 5%), i) = 1"), "proved");
+    assert_eq!(verdict("interest 5%\ndiff(min(i, 5%), i) = 1"), "refuted");
+    let law = "law l(x) = exp(-x/100 - max(0, x - 50))\n";
+    assert_close(&format!("{law}mu(49.9999999) ~ 1/100"));
+    assert_close(&format!("{law}mu(50) ~ 101/100"));
+    assert_close("diff(sqrt((t - 3)^2), t, 3) ~ 1");
+    assert_close("interest 0\ndiff(adue(100|), i) ~ -4950");
+    // The kinks of the table move with the age: the slope is (mu + delta)·abar − 1.
+    assert_close("table l from 0: 2, 1\nfractional udd\ninterest 0\ndiff(abar(x), x, 0) ~ 1/2*1 - 1");
+    viager(&["eval", "diff(ceil(t), t, 1)"]).refused(&["where it jumps"]);
+}
+
+#[test]
+fn a_slow_tail_is_followed_to_its_end() {
+    check("law mu(x) = 1/50\ninterest -1.9%\nIadue(30) ~ 1498714.1").succeeded();
+    let exits = "model exits yearly:\n  member -> retired: 3/10\n";
+    assert_close(&format!("{exits}at(-29%, adue[member, member](0)) ~ 71"));
+    assert_close("model m:\n  a -> b: 1/20\ninterest -4%\nabar[a, a](30) ~ 1/(1/20 + ln(0.96))");
+}
+
+#[test]
+fn what_has_no_value_gets_no_number() {
+    for (expression, setting, cause) in [
+        ("integral(t = 0..inf, exp(-t) + 1/10^30)", "", "does not converge"),
+        ("sum(k = 1..inf, 1/k)", "", "does not converge"),
+        ("sum(k = 0..inf, 2^(-k) + 1.001^k/10^300)", "", "does not converge"),
+        ("integral(t = 0..3, 1/(t - 1)^2)", "", "does not converge"),
+        ("integral(t = 0..3, 1/(t^2 - 2))", "", "no bound was found"),
+        ("integral(t = 0..inf, exp(-t)*sqrt(5000 - t))", "", "negative number"),
+        ("abar(30)", "law mu(x) = 1/50\ninterest -2%", "does not converge"),
+    ] {
+        viager(&["eval", expression, "--with", setting]).refused(&[cause]);
+    }
+}
+
+#[test]
+fn an_integral_inside_another_is_estimated_and_says_so() {
+    // The sum of two exponential times exceeds 25 by (20 + 25)·exp(−2.5) on average.
+    let inner = "integral(k = 0..inf, max(0, t + k - 25)*exp(-k/10)/10)";
+    let run = viager(&["eval", &format!("integral(t = 0..inf, exp(-t/10)/10*{inner})")]);
+    assert_eq!(run.succeeded(), "3.693825\n");
+    assert!(run.err.contains("estimate"), "{}", run.err);
+    // Under de Moivre's law ebar(t) is (100 − t)/2, which passes 10 at 80.
+    assert_close("law l(x) = 100 - x until 100\nintegral(t = 0..99, max(0, 10 - ebar(age(t)))) ~ 19^2/4");
 }
