@@ -14,6 +14,8 @@ use far::Far;
 use machine::Machine;
 use wide::Wide;
 
+const MOST_BITS: usize = 5000;
+
 /// How narrow the intervals of a calculation are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Precision {
@@ -31,7 +33,7 @@ impl Precision {
         Self::Bits(320),
         Self::Bits(800),
         Self::Bits(2000),
-        Self::Bits(5000),
+        Self::Bits(MOST_BITS),
     ];
 
     pub(crate) fn bits(self) -> usize {

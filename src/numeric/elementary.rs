@@ -49,6 +49,7 @@ impl Evaluator<'_> {
             None => self.transcendental_cost() + base.cost() + exponent.cost(),
         })?;
         let is_zero = base.is_exactly_zero();
+        self.note_root(base);
         match whole.and_then(Rational::to_i64) {
             _ if is_zero => self.power_of_zero(exponent),
             // A short product keeps a polynomial what it is.

@@ -85,6 +85,7 @@ impl Evaluator<'_> {
                 Some(value) if *divides => product = self.divide(&product, &value)?,
                 Some(value) => {
                     ended.extend((met_the_end && value.is_exactly_zero()).then_some(factor));
+                    self.note_root(&value);
                     product = &product * &value;
                 }
                 None => {}

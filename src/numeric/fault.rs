@@ -55,11 +55,13 @@ pub(super) fn or_unknown(bound: Valued) -> Valued {
     }
 }
 
+const LARGEST_COUNT: i64 = 1 << 40;
+
 pub(super) fn whole(value: &Jet) -> Valued<i64> {
     match value.as_exact() {
         Some(exact) if exact.is_integer() => exact
             .to_i64()
-            .filter(|whole| whole.abs() < 1 << 40)
+            .filter(|whole| whole.abs() < LARGEST_COUNT)
             .ok_or(Fault::Budget),
         _ => Err(Fault::Undefined("a number that must be whole is not")),
     }

@@ -8,6 +8,9 @@ use crate::model::{
     Column, Expr, Function, Handle, Interest, Node, Sort, Status, Timing, Value, Variable,
 };
 
+/// In a year.
+const MOST_PAYMENTS: i64 = 1_000_000;
+
 impl Evaluator<'_> {
     fn joint_living(&mut self, status: &Status, time: &Jet) -> Valued {
         status.lives().into_iter().try_fold(Jet::ONE, |all, life| {
@@ -131,7 +134,7 @@ impl Evaluator<'_> {
         } else {
             1
         };
-        if !(1..=1_000_000).contains(&frequency) {
+        if !(1..=MOST_PAYMENTS).contains(&frequency) {
             return Err(if frequency == 0 {
                 Fault::Undefined("a number of payments is not positive")
             } else {

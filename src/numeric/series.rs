@@ -11,7 +11,7 @@ use crate::model::{Calculus, Series};
 /// An endless sum is given up after this many terms.
 const MOST_TERMS: i64 = 400_000;
 /// After this many years an endless sum of fractions is no longer expected to end.
-const MOST_EXACT_YEARS: i64 = 200;
+pub(super) const MOST_EXACT_YEARS: i64 = 200;
 
 /// A term by its number, or `None` where it and all later ones are zero.
 pub(super) type Terms<'f, 'a> = &'f mut dyn FnMut(&mut Evaluator<'a>, &Jet) -> Valued<Option<Jet>>;

@@ -37,7 +37,14 @@ impl Evaluator<'_> {
         sign
     }
 
-    /// The same where nothing can be done without it.
+    /// Notes where a line that is a factor passes zero, since that is a pole if the product divides.
+    pub(super) fn note_root(&mut self, factor: &Jet) {
+        if factor.is_ramp() {
+            self.side(factor);
+        }
+    }
+
+    /// The side of a gap, where nothing can be done without it.
     pub(super) fn sign(&mut self, gap: &Jet) -> Valued<Ordering> {
         self.side(gap).ok_or(Fault::Unsettled)
     }

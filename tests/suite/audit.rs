@@ -126,7 +126,10 @@ fn a_range_need_not_be_monotonic() {
     ] {
         let step = &steps(step)[0];
         assert_eq!(step["verdict"], wanted, "{step}");
-        assert!(!step["numbers"]["tolerance"].to_string().contains('-'), "{step}");
+        assert!(
+            !step["numbers"]["tolerance"].to_string().contains('-'),
+            "{step}"
+        );
     }
 }
 

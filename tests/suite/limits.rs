@@ -7,8 +7,6 @@ use crate::support::{check, text_of};
 
 /// How the name of a limit starts. One that ends in `BUDGET` is a limit too.
 const LIMITS: [&str; 5] = ["MOST_", "LARGEST", "DEEPEST", "LONGEST", "OLDEST"];
-/// Where a limit need not be on the page. One that is there is still held to its number.
-const ELSEWHERE: [&str; 2] = ["numeric", "algebra/real"];
 
 /// A file in `src`, and the name of a constant in it.
 type Place = (String, String);
@@ -77,9 +75,8 @@ fn the_page_and_the_code_have_the_same_limits() {
         wrong.is_empty(),
         "the code does not have these limits of docs/limits.md: {wrong:?}"
     );
-    let is_limit = |(file, name): &Place| {
-        (LIMITS.iter().any(|start| name.starts_with(start)) || name.ends_with("BUDGET"))
-            && !ELSEWHERE.iter().any(|start| file.starts_with(start))
+    let is_limit = |(_, name): &Place| {
+        LIMITS.iter().any(|start| name.starts_with(start)) || name.ends_with("BUDGET")
     };
     let missing: Vec<_> = in_code
         .iter()

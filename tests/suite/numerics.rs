@@ -76,7 +76,8 @@ fn an_independent_rate_is_the_stated_one_beside_a_certain_exit() {
 
 #[test]
 fn an_integrand_that_starts_late_is_not_taken_for_zero() {
-    let excess = "table sult\ninterest 5%\nintegral(t = 0..inf, max(0, abar(t) - 18)*p(30, t)*mu(30 + t))";
+    let excess =
+        "table sult\ninterest 5%\nintegral(t = 0..inf, max(0, abar(t) - 18)*p(30, t)*mu(30 + t))";
     check(&format!("{excess} ~ 1.119389532")).succeeded();
     assert_eq!(verdict(&format!("{excess} ~ 0.0000")), "refuted");
     assert_close("integral(t = 0..inf, max(0, t - 1000)*exp(-t/500)/500) ~ 500*exp(-2)");
@@ -87,7 +88,10 @@ fn an_integrand_that_starts_late_is_not_taken_for_zero() {
 
 #[test]
 fn a_derivative_next_to_a_kink_is_that_of_its_own_side() {
-    assert_eq!(verdict("interest 4.999%\ndiff(min(i, 5%), i) = 1"), "proved");
+    assert_eq!(
+        verdict("interest 4.999%\ndiff(min(i, 5%), i) = 1"),
+        "proved"
+    );
     assert_eq!(verdict("interest 5%\ndiff(min(i, 5%), i) = 1"), "refuted");
     let law = "law l(x) = exp(-x/100 - max(0, x - 50))\n";
     assert_close(&format!("{law}mu(49.9999999) ~ 1/100"));
@@ -95,7 +99,9 @@ fn a_derivative_next_to_a_kink_is_that_of_its_own_side() {
     assert_close("diff(sqrt((t - 3)^2), t, 3) ~ 1");
     assert_close("interest 0\ndiff(adue(100|), i) ~ -4950");
     // The kinks of the table move with the age: the slope is (mu + delta)·abar − 1.
-    assert_close("table l from 0: 2, 1\nfractional udd\ninterest 0\ndiff(abar(x), x, 0) ~ 1/2*1 - 1");
+    assert_close(
+        "table l from 0: 2, 1\nfractional udd\ninterest 0\ndiff(abar(x), x, 0) ~ 1/2*1 - 1",
+    );
     viager(&["eval", "diff(ceil(t), t, 1)"]).refused(&["where it jumps"]);
 }
 
@@ -110,13 +116,29 @@ fn a_slow_tail_is_followed_to_its_end() {
 #[test]
 fn what_has_no_value_gets_no_number() {
     for (expression, setting, cause) in [
-        ("integral(t = 0..inf, exp(-t) + 1/10^30)", "", "does not converge"),
+        (
+            "integral(t = 0..inf, exp(-t) + 1/10^30)",
+            "",
+            "does not converge",
+        ),
         ("sum(k = 1..inf, 1/k)", "", "does not converge"),
-        ("sum(k = 0..inf, 2^(-k) + 1.001^k/10^300)", "", "does not converge"),
+        (
+            "sum(k = 0..inf, 2^(-k) + 1.001^k/10^300)",
+            "",
+            "does not converge",
+        ),
         ("integral(t = 0..3, 1/(t - 1)^2)", "", "does not converge"),
         ("integral(t = 0..3, 1/(t^2 - 2))", "", "no bound was found"),
-        ("integral(t = 0..inf, exp(-t)*sqrt(5000 - t))", "", "negative number"),
-        ("abar(30)", "law mu(x) = 1/50\ninterest -2%", "does not converge"),
+        (
+            "integral(t = 0..inf, exp(-t)*sqrt(5000 - t))",
+            "",
+            "negative number",
+        ),
+        (
+            "abar(30)",
+            "law mu(x) = 1/50\ninterest -2%",
+            "does not converge",
+        ),
     ] {
         viager(&["eval", expression, "--with", setting]).refused(&[cause]);
     }
@@ -126,9 +148,14 @@ fn what_has_no_value_gets_no_number() {
 fn an_integral_inside_another_is_estimated_and_says_so() {
     // The sum of two exponential times exceeds 25 by (20 + 25)·exp(−2.5) on average.
     let inner = "integral(k = 0..inf, max(0, t + k - 25)*exp(-k/10)/10)";
-    let run = viager(&["eval", &format!("integral(t = 0..inf, exp(-t/10)/10*{inner})")]);
+    let run = viager(&[
+        "eval",
+        &format!("integral(t = 0..inf, exp(-t/10)/10*{inner})"),
+    ]);
     assert_eq!(run.succeeded(), "3.693825\n");
     assert!(run.err.contains("estimate"), "{}", run.err);
     // Under de Moivre's law ebar(t) is (100 − t)/2, which passes 10 at 80.
-    assert_close("law l(x) = 100 - x until 100\nintegral(t = 0..99, max(0, 10 - ebar(age(t)))) ~ 19^2/4");
+    assert_close(
+        "law l(x) = 100 - x until 100\nintegral(t = 0..99, max(0, 10 - ebar(age(t)))) ~ 19^2/4",
+    );
 }

@@ -10,6 +10,8 @@
 mod arithmetic;
 mod functions;
 mod order;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
@@ -223,6 +225,10 @@ impl Jet {
             }
             _ => self.clone(),
         }
+    }
+
+    pub(super) fn is_ramp(&self) -> bool {
+        matches!(self, Self::Series(series) if matches!(series.shape, Shape::Ramp(_)))
     }
 
     /// The variable of a panel that it runs through.

@@ -6,7 +6,7 @@ mod panel;
 use std::collections::BinaryHeap;
 
 use super::evaluator::{Evaluator, Integrand};
-use super::fault::{Fault, Valued};
+use super::fault::{Fault, Valued, or_unknown};
 use super::jet::Jet;
 use super::tails::unit_at;
 use crate::algebra::{Precision, Rational};
@@ -27,12 +27,53 @@ impl<'a> Evaluator<'a> {
     ) -> Valued {
         self.integrated = true;
         let outer = (self.met.cut.take(), self.met.a_sketch);
-        let value = match to {
-            Some(to) => self.between([from, to], f64::NEG_INFINITY, integrand),
-            None => self.to_infinity(from, integrand),
-        };
+        let value = self.between_narrow_ends(from, to, integrand);
         (self.met.cut, self.met.a_sketch) = outer;
         value
+    }
+
+    /// Halving a range would only widen an end that is a wide interval. So such an end is moved to an
+    /// exact place, and the stretch in between is its length times the integrand somewhere in it.
+    fn between_narrow_ends(
+        &mut self,
+        from: &Jet,
+        to: Option<&Jet>,
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued {
+        let (mut ends, mut beyond) = ([Some(from.clone()), to.cloned()], Jet::ZERO);
+        let widest = 16.0 - self.precision.bits() as f64;
+        for (is_upper, end) in [false, true].into_iter().zip(&mut ends) {
+            let Some((end, range)) = end
+                .as_mut()
+                .and_then(|end| end.range().map(|range| (end, range)))
+            else {
+                continue;
+            };
+            if range.log2_width() > range.log2_size().max(0.0) + widest {
+                let (low, high) = range.bounds().ok_or(Fault::Unsettled)?;
+                let place = Jet::from(if is_upper { low } else { high });
+                let length = &*end - &place;
+                let somewhere = &place + &(&length * &Jet::share(self.precision));
+                let stretch =
+                    &length * &or_unknown(self.as_bound(|inner| integrand(inner, &somewhere)))?;
+                beyond = if is_upper {
+                    &beyond + &stretch
+                } else {
+                    &beyond - &stretch
+                };
+                *end = place;
+            }
+        }
+        let inside = match &ends {
+            _ if beyond.is_lost() => return Err(Fault::Unsettled),
+            [Some(from), Some(to)] => self.between(
+                [from, to],
+                beyond.log2_width() - self.effort.tolerance() - 4.0,
+                integrand,
+            )?,
+            [start, _] => self.to_infinity(start.as_ref().unwrap_or(from), integrand)?,
+        };
+        Ok(&inside + &beyond)
     }
 
     fn to_infinity(&mut self, from: &Jet, integrand: Integrand<'_, 'a>) -> Valued {

@@ -218,7 +218,9 @@ impl<'a> Evaluator<'a> {
             )
         });
         let (bounds, is_sketched) = (bounds?, self.met.a_sketch);
-        let cut = cut.filter(|share| !hairline(&span.ends, share).is_empty());
+        // The sketch of an inner integral may hide a switch that it met.
+        let is_smooth = bounds[order].is_known() && !is_sketched;
+        let cut = cut.filter(|share| !is_smooth && !hairline(&span.ends, share).is_empty());
         if cut.is_some() && !span.insists {
             let mut panel = Panel::new(span.clone(), &bounds[0] * &span.length());
             if is_sketched {

@@ -172,7 +172,10 @@ impl Evaluator<'_> {
                         self.arrow_rate(model, (arrow.from, arrow.to), &middle.clone().into())?;
                     }
                 }
-                let cuts = cut.map_or_else(Vec::new, |share| hairline(&ends, &share));
+                let is_smooth = found.is_ok_and(|bounds| bounds.iter().all(Jet::is_known));
+                let cuts = cut
+                    .filter(|_| !is_smooth)
+                    .map_or_else(Vec::new, |share| hairline(&ends, &share));
                 let cuts = cuts.iter().filter_map(Jet::as_exact).cloned().collect_vec();
                 return Ok(Err(if cuts.is_empty() { vec![middle] } else { cuts }));
             }

@@ -16,7 +16,7 @@ use crate::numeric::jet::Jet;
 use crate::numeric::running::{just_above, just_below};
 
 /// A stretch is short enough if no state's exits come to more than this over it.
-const MOST_EXITS: f64 = 8.0;
+const MOST_EXITS: u32 = 8;
 /// The longest stretch, and the shortest that steep rates may lead to, in years as powers of two.
 const LONGEST: i32 = 40;
 const SHORTEST: i32 = -900;
@@ -150,7 +150,7 @@ impl Evaluator<'_> {
             let steepest = reached
                 .map(|state| exits[state].log2_size())
                 .fold(f64::NEG_INFINITY, f64::max);
-            let is_short = steepest + f64::from(*scale) <= MOST_EXITS.log2()
+            let is_short = steepest + f64::from(*scale) <= f64::from(MOST_EXITS).log2()
                 || steepest.is_infinite() && *scale <= 0;
             if is_short || *scale == SHORTEST {
                 return Ok(key.1[1].clone().min(to.clone()));

@@ -8,9 +8,7 @@ use crate::model::{Handle, Model, ModelKind, Person, StateFunction, Timing};
 use crate::numeric::evaluator::Evaluator;
 use crate::numeric::fault::{Fault, Valued, whole};
 use crate::numeric::jet::Jet;
-
-/// After this many years the chances are no longer kept as fractions.
-const MOST_EXACT_YEARS: i64 = 200;
+use crate::numeric::series::MOST_EXACT_YEARS;
 
 impl Evaluator<'_> {
     fn year_matrix(&mut self, model: &Handle<Model>, age: i64) -> Valued<Rc<Matrix>> {
