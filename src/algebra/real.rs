@@ -321,6 +321,11 @@ impl Real {
     /// A power of a positive number, exact where that is cheap to see; `None` for other bases.
     pub(crate) fn pow(&self, exponent: &Self, precision: Precision) -> Option<Self> {
         const MOST_EXACT_BITS: u64 = 1 << 17;
+        const MOST_EXACT_BITS_IN_FLOATS: u64 = 1 << 11;
+        let most_bits = match precision {
+            Precision::Machine => MOST_EXACT_BITS_IN_FLOATS,
+            Precision::Bits(_) => MOST_EXACT_BITS,
+        };
         if self.sign().is_some_and(Ordering::is_le) {
             return None;
         }
@@ -338,7 +343,7 @@ impl Real {
                     .as_exact()
                     .map_or(0, Rational::bits)
                     .saturating_mul(top.unsigned_abs());
-                let root = if bits > MOST_EXACT_BITS {
+                let root = if bits > most_bits {
                     root.inexact(precision)
                 } else {
                     root

@@ -4,8 +4,6 @@
 //! give the extremes, exactly. The box is halved in the others until intervals rule each part out, or a
 //! point is found, or two points on either side of zero with no jump between them.
 
-use std::collections::VecDeque;
-
 use itertools::Itertools;
 
 use super::calculator::{Calculator, Values};
@@ -291,9 +289,14 @@ impl Search<'_, '_> {
         let centre = self
             .value(gap, bounds, |place| middle(&bounds[place].1).into())?
             .unwrap_or(Real::UNKNOWN);
-        let (mut boxes, mut seen) = (VecDeque::from([bounds.to_vec()]), Vec::new());
+        let (mut boxes, mut seen) = (vec![(0.0, bounds.to_vec())], Vec::new());
         let (mut meets, mut count) = (Some(false), 0);
-        while let Some(part) = boxes.pop_front() {
+        // The box whose parent came nearest to zero is next.
+        while let Some(next) = boxes
+            .iter()
+            .position_min_by(|a, b| f64::total_cmp(&a.0, &b.0))
+        {
+            let (part, seen_before) = (boxes.remove(next).1, seen.len());
             count += 1;
             match self.look(gap, &part, tolerance, &mut seen)? {
                 Look::Misses => {}
@@ -301,10 +304,14 @@ impl Search<'_, '_> {
                 Look::Halve(place)
                     if count > 1 || !self.meets_at_a_turn(gap, bounds, tolerance)? =>
                 {
+                    let nearest = seen[seen_before..]
+                        .iter()
+                        .map(Real::log2_size)
+                        .fold(f64::INFINITY, f64::min);
                     boxes.extend([0, 1].map(|end| {
                         let mut half = part.clone();
                         half[place].1[end] = middle(&part[place].1);
-                        half
+                        (nearest, half)
                     }));
                 }
                 Look::Halve(_) | Look::Meets => {

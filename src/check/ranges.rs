@@ -145,6 +145,7 @@ impl<'a> Ranges<'a> {
         let has_digits = sides.iter().all(|side| side.sign().is_some());
         match effort.precision {
             Precision::Machine if is_integrated && is_bare && has_digits => size - 30.0,
+            Precision::Machine if is_integrated && is_bare => size.max(0.0) - 36.0,
             Precision::Machine => f64::NEG_INFINITY,
             _ if has_digits => size - 0.6 * bits,
             _ if is_integrated || bits > 300.0 => size.max(0.0) - 0.6 * bits,

@@ -13,7 +13,7 @@ impl Evaluator<'_> {
     /// period, or the force of interest for a period of zero.
     fn stretch_certain(&mut self, length: &Jet, period: &Jet) -> Valued {
         let force = self.force()?;
-        if !force.base().is_exactly_zero() {
+        if force.base().sign().is_some_and(|sign| sign.is_ne()) {
             let rate = match period.as_exact().filter(|period| !period.is_zero()) {
                 Some(share) => {
                     (&Jet::ONE - &self.discount(period)?).scaled(&(&Rational::ONE / share))
@@ -23,15 +23,27 @@ impl Evaluator<'_> {
             let loss = &Jet::ONE - &self.discount(length)?;
             return self.divide(&loss, &rate);
         }
-        // At no interest both vanish. Over the force, each is a series that ends with the order of the derivative.
-        let levels = self.scope.levels as i64;
-        let over_force = |time: &Jet| {
-            let fall = &force * time;
-            (2..=levels + 1).rev().fold(Jet::ONE, |later, place| {
-                &Jet::ONE - &(&fall * &later).scaled(&Rational::new(1, place))
-            })
+        // At no interest both vanish, so the force is taken out of each.
+        let loss = length * &self.mean_discount(&(&force * length))?;
+        let rate = self.mean_discount(&(&force * period))?;
+        self.divide(&loss, &rate)
+    }
+
+    /// `(1 - exp(-z))/z`, which is 1 at zero, by its Taylor series with Lagrange's remainder.
+    fn mean_discount(&mut self, z: &Jet) -> Valued {
+        if z.is_exactly_zero() {
+            return Ok(Jet::ONE);
+        }
+        let count = if z.grows() {
+            2
+        } else {
+            self.effort.order() as i64 + 4
         };
-        self.divide(&(length * &over_force(length)), &over_force(period))
+        let last = self.exp(&-&(z * &Jet::share(self.precision)))?;
+        self.spend(count as u64 * last.cost())?;
+        let term =
+            |later: Jet, place: i64| &Jet::ONE - &(z * &later).scaled(&Rational::new(1, place));
+        Ok((2..=count + 1).rev().fold(last, term))
     }
 
     /// An annuity on terms alone, which need not be whole: `(1 - v^n)/d` for each stretch in force.

@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use super::evaluator::Evaluator;
 use super::fault::{DIVIDES_BY_ZERO, Fault, Valued, whole};
 use super::jet::Jet;
-use crate::algebra::{Precision, Rational};
+use super::switches::is_nearly_never_negative;
+use crate::algebra::{Precision, Rational, Real};
 use crate::model::{Expr, Math, Node};
 
 /// The base of an even power.
@@ -64,10 +65,7 @@ impl Evaluator<'_> {
                 }
                 _ => match whole.and_then(Rational::to_i64).map(u64::try_from) {
                     Some(Ok(power)) => Ok(base.powi(power)),
-                    // Beside a root at the end of a range, a bound on the base reaches below zero.
-                    None if self.scope.is_bounding
-                        || base.least().is_some_and(|least| least.is_never_negative()) =>
-                    {
+                    None if self.may_be_taken_from_zero(base) => {
                         Ok(base.pow(exponent, self.precision))
                     }
                     _ => Err(Fault::Unsettled),
@@ -76,8 +74,16 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Whether a root may be taken of the part of an interval that is not negative. Over a panel the
+    /// rest must be a mere hair, or a stretch on which the integrand has no value could go unseen.
+    fn may_be_taken_from_zero(&self, base: &Jet) -> bool {
+        base.least().is_some_and(|least| least.is_never_negative())
+            || self.scope.is_bounding
+                && (is_nearly_never_negative(base) || base.as_plain().is_some())
+    }
+
     fn power_of_zero(&mut self, exponent: &Jet) -> Valued {
-        match self.side(exponent) {
+        match self.switch(exponent) {
             Some(Ordering::Less) => Err(DIVIDES_BY_ZERO),
             Some(order) => Ok(i64::from(order.is_eq()).into()),
             None if exponent
@@ -138,20 +144,46 @@ impl Evaluator<'_> {
     }
 
     fn binomial(&mut self, top: &Jet, bottom: &Jet) -> Valued {
-        // In the tail of a sum the lower number is whole, but not one number.
-        let count = match (whole(bottom), whole(&(top - bottom)), whole(top)) {
-            (Err(_), _, Ok(0..)) if bottom.grows() && (bottom - top).is_positive() => -1,
-            (Err(_), Ok(count), _)
-                if bottom.grows() && bottom.is_positive() && top.is_positive() =>
-            {
-                count
-            }
-            (count, ..) => count?,
-        };
+        if bottom.grows() {
+            return self.binomial_in_a_tail(top, bottom);
+        }
+        let count = whole(bottom)?;
         (0..count).try_fold(Jet::from(i64::from(count >= 0)), |product, step| {
             self.spend(product.cost())?;
             Ok((&product * &(top - &step.into())).scaled(&Rational::new(1, step + 1)))
         })
+    }
+
+    /// The lower number is whole, as in the terms before, but it is not one number.
+    fn binomial_in_a_tail(&mut self, top: &Jet, bottom: &Jet) -> Valued {
+        let spare = top - bottom;
+        if !bottom.is_positive() || top.shared_variable(bottom).is_some() {
+            return Ok(Jet::UNKNOWN);
+        }
+        let size = match (whole(top), whole(&spare), top.range().or(spare.range())) {
+            (Ok(0..), ..) if spare.is_negative() => return Ok(Jet::ZERO),
+            (_, Ok(0..), _) => return self.binomial(top, &spare),
+            (_, _, Some(fixed)) => {
+                let degree = &fixed.abs().upper() + &Real::ONE;
+                self.power(&(bottom + &degree.clone().into()), &degree.into())?
+            }
+            _ if spare.is_positive() => self.power(&2.into(), top)?,
+            _ => Jet::UNKNOWN,
+        };
+        Ok(Jet::ZERO.widened(&size, self.precision))
+    }
+
+    /// One over a power that grows faster than any bound. That falls faster than any, and so has one.
+    pub(super) fn reciprocal(&mut self, divisor: &Expr) -> Valued {
+        match &**divisor {
+            Node::Defined { body, .. } => self.reciprocal(body),
+            Node::Power(base, exponent) => self.written_power(base, &exponent.clone().negated()),
+            Node::Math(Math::Exp, arguments) => {
+                let exponent = self.jet(&arguments[0])?;
+                self.exp(&-&exponent)
+            }
+            _ => Ok(Jet::UNKNOWN),
+        }
     }
 
     /// `m·((1 + i)^(1/m) − 1)`, which for −m is the nominal rate of discount.

@@ -74,6 +74,8 @@ pub(super) struct Met {
     pub(super) a_tie: bool,
     /// A switch inside a panel: the level of the panel's variable, and the share of the panel before it.
     pub(super) cut: Option<(usize, Jet)>,
+    /// A switch that may still come in an endless range.
+    pub(super) a_late_switch: bool,
     /// An inner integral, which a bound over a panel only sketches.
     pub(super) a_sketch: bool,
 }

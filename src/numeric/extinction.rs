@@ -82,6 +82,9 @@ impl Evaluator<'_> {
             self.met.the_end |= met_before;
             match unless_extinct(value, &mut is_extinct)? {
                 Some(value) if *divides && value.is_exactly_zero() => return Err(DIVIDES_BY_ZERO),
+                Some(value) if *divides && value.is_lost() && self.scope.is_bounding => {
+                    product = &product * &self.reciprocal(factor)?
+                }
                 Some(value) if *divides => product = self.divide(&product, &value)?,
                 Some(value) => {
                     ended.extend((met_the_end && value.is_exactly_zero()).then_some(factor));

@@ -42,7 +42,7 @@ pub(super) fn just_below(value: &Real) -> Valued<Rational> {
 }
 
 /// The end of the longest stretch from `from` towards `to` that other calls are likely to need too.
-fn next_round_number(from: &Rational, to: &Rational) -> Rational {
+pub(super) fn next_round_number(from: &Rational, to: &Rational) -> Rational {
     match (from.to_i64(), (to - from).floor().to_i64()) {
         _ if !from.is_integer() => from.ceil().min(to.clone()),
         (Some(start), Some(room @ 1..)) => {

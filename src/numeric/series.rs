@@ -2,7 +2,7 @@
 
 use super::evaluator::Evaluator;
 use super::extinction::unless_extinct;
-use super::fault::{Fault, Valued, whole};
+use super::fault::{Fault, Valued, or_unknown, whole};
 use super::jet::Jet;
 use super::tails::unit_at;
 use crate::algebra::Rational;
@@ -53,7 +53,11 @@ impl<'a> Evaluator<'a> {
                 let height = term(self, &(from + &(&length * &Jet::share(self.precision))))?;
                 Ok(&height * &(&length + &i64::from(calculus == Calculus::Sum).into()))
             }
-            _ if grows => Ok(Jet::UNKNOWN),
+            _ if grows => {
+                // Its first term shows whether a switch is still to come.
+                or_unknown(term(self, from))?;
+                Ok(Jet::UNKNOWN)
+            }
             (Calculus::Sum, _) => {
                 self.endless_sum(whole(from)?, 1, &mut |inner, at| term(inner, at).map(Some))
             }

@@ -118,7 +118,12 @@ impl Evaluator<'_> {
                     &Jet::ZERO,
                 )
             });
-            return Ok(age.blurred(young?.hull(&old?, precision)));
+            let range = young?.hull(&old?, precision);
+            return Ok(if range.is_exactly_zero() {
+                range
+            } else {
+                age.blurred(range)
+            });
         }
         let youngest = age
             .least()

@@ -12,8 +12,13 @@ use super::jet::Jet;
 use crate::algebra::Rational;
 use crate::model::{Expr, Predicate};
 
-/// An age or a term may reach this far below zero, as a power of two, through rounding alone.
+/// An age, a term or a radicand may reach this far below zero, as a power of two, through rounding alone.
 const HAIR: f64 = -30.0;
+
+pub(super) fn is_nearly_never_negative(value: &Jet) -> bool {
+    let least = value.least();
+    least.is_some_and(|least| least.is_never_negative() || least.log2_size() < HAIR)
+}
 
 /// Why the truth of a condition is not known.
 enum Open {
@@ -37,6 +42,13 @@ impl Evaluator<'_> {
         sign
     }
 
+    /// The side of a gap at which a formula changes.
+    pub(super) fn switch(&mut self, gap: &Jet) -> Option<Ordering> {
+        let side = self.side(gap);
+        self.met.a_late_switch |= side.is_none() && gap.grows();
+        side
+    }
+
     /// Notes where a line that is a factor passes zero, since that is a pole if the product divides.
     pub(super) fn note_root(&mut self, factor: &Jet) {
         if factor.is_ramp() {
@@ -51,6 +63,9 @@ impl Evaluator<'_> {
 
     /// How two times compare. Two that only rounding tells apart are one.
     pub(super) fn compare_times(&mut self, first: &Jet, second: &Jet) -> Valued<Ordering> {
+        if first.is_identical(second) && !first.is_lost() {
+            return Ok(Ordering::Equal);
+        }
         let gap = first - second;
         match self.side(&gap) {
             None if gap.log2_size() < 20.0 - self.precision.bits() as f64 => Ok(Ordering::Equal),
@@ -65,27 +80,23 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn require_not_negative(&mut self, value: &Jet) -> Valued<()> {
-        let is_near = || {
-            let least = value.least();
-            least.is_some_and(|least| least.is_never_negative() || least.log2_size() < HAIR)
-        };
         match self.side(value) {
             Some(Ordering::Less) => Err(Fault::Undefined("an age or a term is negative")),
-            None if !is_near() => Err(Fault::Unsettled),
+            None if !is_nearly_never_negative(value) => Err(Fault::Unsettled),
             _ => Ok(()),
         }
     }
 
     /// 1 where a gap is positive, and else 0.
     pub(super) fn step(&mut self, gap: &Jet) -> Jet {
-        match self.side(gap) {
+        match self.switch(gap) {
             Some(order) => i64::from(order.is_gt()).into(),
             None => gap.blurred(Jet::share(self.precision)),
         }
     }
 
     pub(super) fn larger(&mut self, first: &Jet, second: &Jet) -> Jet {
-        match self.side(&(first - second)) {
+        match self.switch(&(first - second)) {
             Some(Ordering::Less) => second.clone(),
             Some(_) => first.clone(),
             None => first.max(second, self.precision),
@@ -123,10 +134,15 @@ impl Evaluator<'_> {
         }
         let range = match value.range() {
             Some(range) => {
+                self.met.a_late_switch |= value.grows();
                 let (low, high) = range.bounds().ok_or(Fault::Unsettled)?;
                 Jet::from(low.floor()).hull(&high.floor().into(), self.precision)
             }
-            None => value.base() - &Jet::share(self.precision),
+            None => {
+                // It steps for ever, so only its first step counts as still to come.
+                self.switch(&(value - &Jet::ONE));
+                value.base() - &Jet::share(self.precision)
+            }
         };
         Ok(value.blurred(range))
     }
@@ -148,7 +164,7 @@ impl Evaluator<'_> {
                 .deciding(|inner| inner.all([left, right]))
                 .map_err(Open::Fault)?;
             let gap = &sides[0] - &sides[1];
-            match self.side(&gap) {
+            match self.switch(&gap) {
                 Some(order) => Ok(relation.admits(order)),
                 None => answers.next().copied().ok_or(Open::Gap(gap)),
             }

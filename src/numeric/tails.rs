@@ -8,7 +8,7 @@ use super::fault::{Fault, Valued, or_unknown};
 use super::growth::Growth;
 use super::jet::Jet;
 use crate::algebra::{Rational, Real};
-use crate::model::{Expr, Node};
+use crate::model::{Expr, Node, Series};
 
 /// Where the variable of a growth leads.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +68,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The rest to infinity if it settles the total, and else what is known of it as the error.
-    /// `is_late` says that the terms have died down, so that an estimate may stand in for a bound.
+    /// `is_late` says that the terms have died down, so that an estimate may stand in for a bound
+    /// unless a switch is still to come.
     pub(super) fn rest_to_infinity(
         &mut self,
         (onward, so_far): (&Jet, &Jet),
@@ -76,11 +77,13 @@ impl<'a> Evaluator<'a> {
         term: Integrand<'_, 'a>,
         total: Total,
     ) -> Valued<Result<Jet, Jet>> {
+        let met_before = std::mem::take(&mut self.met.a_late_switch);
         let bounded = self.rest(onward, None, term, total)?;
+        let may_switch = std::mem::replace(&mut self.met.a_late_switch, met_before);
         if self.is_settled_by(so_far, &bounded, tolerance) {
             return Ok(Ok(bounded));
         }
-        if is_late && !bounded.is_known() {
+        if is_late && !may_switch && !bounded.is_known() {
             let estimated = self.rest(onward, Some(Approach::Infinity), term, total)?;
             if self.is_settled_by(so_far, &estimated, tolerance) {
                 self.estimated = true;
@@ -97,9 +100,9 @@ impl<'a> Evaluator<'a> {
             extrapolates: None,
             ..self.scope
         };
-        let mut at = |u: Rational| self.within(scope, |inner| sample(inner, &u));
+        let mut at = |outer: &mut Self, u: Rational| outer.within(scope, |inner| sample(inner, &u));
         if approach == Some(Approach::Point) {
-            let [far, half, near] = [1, 2, 1024].map(|u| at(u.into()));
+            let [far, half, near] = [1, 2, 1024].map(|u| at(self, u.into()));
             let (far, half, near) = (far?, half?, near?);
             let spread = (&far - &half)
                 .hull(&(&half - &near), precision)
@@ -109,11 +112,17 @@ impl<'a> Evaluator<'a> {
                 .hull(&near, precision)
                 .widened(&spread, precision));
         }
-        let [first, second] = [8, 9].map(|eighths| at(Rational::new(eighths, 8)));
+        let met_before = std::mem::take(&mut self.met.the_end);
+        let [first, second] = [8, 9].map(|eighths| at(self, Rational::new(eighths, 8)));
+        let has_ended = self.met.the_end;
+        self.met.the_end |= met_before;
         let (first, second) = (first?, second?);
         let both = first.hull(&second, precision);
-        if both.is_exactly_zero() || !both.is_known() {
+        // What is zero so far may start later, unless a table has ended.
+        if both.is_exactly_zero() && has_ended {
             return Ok(both);
+        } else if both.log2_size().is_infinite() {
+            return Ok(Jet::UNKNOWN);
         }
         // A fall is taken as that of a power and a rise as exponential, each with a margin.
         let change = (second.log2_size() - first.log2_size()).clamp(-100.0, 100.0);
@@ -143,11 +152,35 @@ impl<'a> Evaluator<'a> {
 
     /// The bound on a function of lives or an inner integral, or its estimate where that is asked for.
     pub(super) fn or_extrapolated(&mut self, part: &Expr, bound: Jet) -> Valued {
-        if self.scope.extrapolates.is_some() && !bound.is_known() {
-            self.extrapolated_part(part)
-        } else {
-            Ok(bound)
+        if self.scope.extrapolates.is_none() || bound.is_known() {
+            return Ok(bound);
         }
+        let estimate = self.extrapolated_part(part)?;
+        match &**part {
+            Node::Series(series) if self.scope.extrapolates == Some(Approach::Infinity) => {
+                self.with_its_ends(series, estimate)
+            }
+            _ => Ok(estimate),
+        }
+    }
+
+    /// Samples would miss a hump that is still to come. The bounds on the term at the two ends of an
+    /// inner range show one, so the estimate is widened by those.
+    fn with_its_ends(&mut self, series: &Series, mut estimate: Jet) -> Valued {
+        let from = self.jet(&series.from)?;
+        let to = series
+            .to
+            .as_ref()
+            .map_or(Ok(&from + &Jet::ONE), |to| self.jet(to))?;
+        for end in [from, to] {
+            let term = or_unknown(
+                self.with_local(&series.variable, end, |inner| inner.jet(&series.body)),
+            )?;
+            if term.is_known() {
+                estimate = estimate.widened(&term, self.precision);
+            }
+        }
+        Ok(estimate)
     }
 
     /// A quotient by a chance that dies away has no bound. The factors with lives in them are then

@@ -87,6 +87,32 @@ fn an_integrand_that_starts_late_is_not_taken_for_zero() {
 }
 
 #[test]
+fn a_tail_is_not_estimated_while_a_switch_is_still_to_come() {
+    // Abar is 50/51 of the chance of staying until 65.
+    let model = "model m:\n  a -> r: if(x < 65, 0, 0.5)\n  a -> g: 0.01\ninterest 0%";
+    assert_close(&format!(
+        "{model}\ndiff(Abar[a, r](x), x, 40) ~ 50/51*exp(-1/4)/100"
+    ));
+    assert_close(
+        "sum(k = 0..inf, sum(j = k..inf, 4^(-j) + if(k > 300, 2^(300 - j), 0))) ~ 16/9 + 2",
+    );
+}
+
+#[test]
+fn an_inner_sum_or_integral_may_start_late() {
+    check("integral(t = 0..inf, exp(-t/50)*integral(k = 0..t, max(0, k - 100))) ~ 16916.9104")
+        .succeeded();
+    assert_close("sum(k = 0..inf, 0.9^k*sum(j = 0..inf, 0.5^j*max(0, k - 60))) ~ 2*0.9^61/0.01");
+    // The root of π, and 1 − 1/e.
+    check(
+        "integral(t = 0..inf, integral(k = 0..1, exp(-t - k) + exp(-(t + k - 300)^2))) ~ 2.4045744",
+    )
+    .succeeded();
+    let mean = "sum(k = 0..inf, p(20, k)*q(20 + k)*sum(j = 0..k, if(j >= 45, v^j, 0)))";
+    assert_close(&format!("table sult\ninterest 5%\n{mean} ~ adue(45||20)"));
+}
+
+#[test]
 fn a_derivative_next_to_a_kink_is_that_of_its_own_side() {
     assert_eq!(
         verdict("interest 4.999%\ndiff(min(i, 5%), i) = 1"),
@@ -108,6 +134,11 @@ fn a_derivative_next_to_a_kink_is_that_of_its_own_side() {
 #[test]
 fn a_slow_tail_is_followed_to_its_end() {
     check("law mu(x) = 1/50\ninterest -1.9%\nIadue(30) ~ 1498714.1").succeeded();
+    assert_close("sum(k = 0..inf, k*0.9999^k)/10^8 ~ 0.9999");
+    assert_close("sum(k = 0..inf, binomial(2*k, k)/5^k) ~ sqrt(5)");
+    assert_close("sum(k = 0..inf, binomial(k + 1.5, k)/2^k) ~ 2^2.5");
+    // Johann Bernoulli's identity.
+    assert_close("sum(k = 1..inf, 1/k^k) ~ integral(t = 0..1, t^(-t))");
     let exits = "model exits yearly:\n  member -> retired: 3/10\n";
     assert_close(&format!("{exits}at(-29%, adue[member, member](0)) ~ 71"));
     assert_close("model m:\n  a -> b: 1/20\ninterest -4%\nabar[a, a](30) ~ 1/(1/20 + ln(0.96))");
@@ -122,6 +153,11 @@ fn what_has_no_value_gets_no_number() {
             "does not converge",
         ),
         ("sum(k = 1..inf, 1/k)", "", "does not converge"),
+        (
+            "integral(t = 0..2, max(1, sqrt(t - 1)))",
+            "",
+            "negative number",
+        ),
         (
             "sum(k = 0..inf, 2^(-k) + 1.001^k/10^300)",
             "",
@@ -142,6 +178,43 @@ fn what_has_no_value_gets_no_number() {
     ] {
         viager(&["eval", expression, "--with", setting]).refused(&[cause]);
     }
+}
+
+#[test]
+fn an_endless_sum_is_differentiated_term_by_term_only_where_it_converges_nearby() {
+    assert_close("diff(sum(k = 0..inf, t^k), t, 0) ~ 1");
+    assert_close("diff(sum(k = 0..inf, t*k/2^k), t, 0) ~ 2");
+    // Each has the slope 1 at 0, though that of every term is 0.
+    for series in [
+        "sum(k = 0..inf, t^2*(1 - t)^k)",
+        "integral(k = 0..inf, t^2*exp(-t*k))",
+        "integral(k = 0..1, t^2/(t + k)^2)",
+    ] {
+        assert_ne!(
+            verdict(&format!("diff({series}, t, 0) ~ 1.0")),
+            "refuted",
+            "{series}"
+        );
+    }
+}
+
+#[test]
+fn a_force_that_levels_off_has_a_bound_on_its_tail() {
+    // Kannisto's law. The value is by mpmath.
+    let law = "law mu(x) = 0.0001*1.1^x/(1 + 0.0001*1.1^x)";
+    let run = viager(&["eval", "ebar(60)", "--with", law, "--digits", "8"]);
+    assert_eq!((run.succeeded(), run.err.as_str()), ("13.02171148\n", ""));
+}
+
+#[test]
+fn an_integral_may_run_over_rates_and_over_the_ages_of_a_table() {
+    // By mpmath.
+    check("integral(t = -0.05..0.05, at(t, abar(10|))) ~ 1.01617714").succeeded();
+    let table = "table q from 60: 1/10, 1/5, 0, 1/2, 3/4, 1\ninterest 5%\nfractional udd";
+    check(&format!(
+        "{table}\nintegral(x = 60..64, adue(x)) ~ 9.45236774"
+    ))
+    .succeeded();
 }
 
 #[test]

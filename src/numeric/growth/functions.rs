@@ -89,6 +89,21 @@ impl Growth {
         of_shares.plus(&self.with_terms(vec![Term::constant(start), linear, logarithmic])?)
     }
 
+    /// A positive fraction to this power, if this is a straight line with an exact slope.
+    pub(in crate::numeric) fn as_power_of(&self, base: &Rational) -> Option<Self> {
+        let (line, rest) = self.terms.split_first()?;
+        if !line.is_linear() || !rest.iter().all(Term::is_constant) || base.is_one() {
+            return None;
+        }
+        let (slope, number) = (line.factor.as_exact()?, Real::from(base.clone()));
+        let log = number.ln(self.precision)?;
+        self.with_terms(vec![Term {
+            rate: log.scaled(slope),
+            bases: vec![(base.clone(), slope.clone())],
+            ..Term::constant((&log * &self.at(&Rational::ONE)).exp(self.precision))
+        }])
+    }
+
     pub(in crate::numeric) fn exp(&self) -> Option<Self> {
         let precision = self.precision;
         let (bounded, mut growing): (Vec<_>, Vec<_>) = self

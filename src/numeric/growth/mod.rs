@@ -35,13 +35,14 @@ impl Growth {
             return None;
         }
         terms.sort_by(|a, b| b.compare_shapes(a));
-        let merged = terms.into_iter().coalesce(|a, b| match a.has_shape_of(&b) {
-            true => Ok(a.with_factor(&a.factor + &b.factor)),
-            false => Err((a, b)),
+        terms.dedup_by(|later, kept| {
+            let is_alike = later.has_shape_of(kept);
+            if is_alike {
+                kept.factor = &kept.factor + &later.factor;
+            }
+            is_alike
         });
-        let mut terms = merged
-            .filter(|term| !term.factor.is_exactly_zero())
-            .collect_vec();
+        terms.retain(|term| !term.factor.is_exactly_zero());
         if terms.len() > MOST_TERMS {
             let rest = terms.split_off(MOST_TERMS - 1);
             terms.push(Term::covering(&rest, precision)?);

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+
 use crate::algebra::{Precision, Rational, Real};
 
 /// `factor·u^power·exp(rate·(u − 1))·(1 + ln u)^logs`. All but the factor is its shape, which is 1 at u = 1.
@@ -11,6 +13,9 @@ pub(super) struct Term {
     pub(super) power: Real,
     pub(super) rate: Real,
     pub(super) logs: Real,
+    /// The rate exactly, where it is a sum of logarithms of fractions, each with its multiple; else empty.
+    /// Only so can the rates of `c^t/(1 + c^t)` be seen to cancel.
+    pub(super) bases: Vec<(Rational, Rational)>,
 }
 
 pub(super) fn is_one(value: &Real) -> bool {
@@ -29,6 +34,7 @@ impl Term {
             power: Real::ZERO,
             rate: Real::ZERO,
             logs: Real::ZERO,
+            bases: Vec::new(),
         }
     }
 
@@ -51,6 +57,7 @@ impl Term {
             power,
             rate,
             logs,
+            bases: Vec::new(),
         }
     }
 
@@ -87,15 +94,42 @@ impl Term {
             .fold(Ordering::Equal, Ordering::then)
     }
 
+    fn has_exact_rate(&self) -> bool {
+        !self.bases.is_empty() || self.rate.is_exactly_zero()
+    }
+
     pub(super) fn times(&self, other: &Self) -> Self {
-        Self::from_exponents(&self.factor * &other.factor, |at| {
+        let mut product = Self::from_exponents(&self.factor * &other.factor, |at| {
             self.exponents()[at] + other.exponents()[at]
-        })
+        });
+        if self.has_exact_rate() && other.has_exact_rate() {
+            let all = self.bases.iter().merge(&other.bases).cloned();
+            let joined = all.coalesce(|a, b| {
+                if a.0 == b.0 {
+                    Ok((a.0, &a.1 + &b.1))
+                } else {
+                    Err((a, b))
+                }
+            });
+            product.bases = joined.filter(|base| !base.1.is_zero()).collect();
+            if product.bases.is_empty() {
+                product.rate = Real::ZERO;
+            }
+        }
+        product
     }
 
     /// The shape to a power, under another factor.
     pub(super) fn shape_to(&self, exponent: &Real, factor: Real) -> Self {
-        Self::from_exponents(factor, |at| self.exponents()[at] * exponent)
+        let mut power = Self::from_exponents(factor, |at| self.exponents()[at] * exponent);
+        if let Some(exponent) = exponent.as_exact().filter(|exponent| !exponent.is_zero()) {
+            power.bases = self
+                .bases
+                .iter()
+                .map(|(base, multiple)| (base.clone(), multiple * exponent))
+                .collect();
+        }
+        power
     }
 
     pub(super) fn at(&self, u: &Rational, precision: Precision) -> Option<Real> {
@@ -122,8 +156,8 @@ impl Term {
         Some(Self {
             factor: &self.factor * &spread,
             power: &self.power + &up_to(&most.scaled(&Rational::new(1, 16)), precision),
-            rate: self.rate.clone(),
             logs: Real::ZERO,
+            ..self.clone()
         })
     }
 

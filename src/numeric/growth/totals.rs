@@ -131,6 +131,7 @@ impl Growth {
                     power: &power + &Real::ONE,
                     rate,
                     logs,
+                    bases: Vec::new(),
                 });
                 if term.rises() && least.is_positive() {
                     terms.push(Term::constant(-&least));

@@ -104,7 +104,42 @@ impl Jet {
         }
     }
 
+    /// A series that is zero at the point of a derivative, with what it may be just beside that point,
+    /// if it is to meet a growth. A sum may be differentiated term by term only if it converges there too.
+    fn beside_its_zero(&self, other: &Self) -> Option<Self> {
+        let variable = self
+            .variable()
+            .filter(|variable| variable.purpose == Purpose::Derivative)?;
+        if !self.base().is_exactly_zero() || !other.grows() {
+            return None;
+        }
+        let (precision, tiny) = (
+            variable.precision,
+            Rational::from(2).pow(-4 * variable.precision.bits() as i32),
+        );
+        let [above, below] =
+            [&tiny, &-&tiny].map(|end| Self::ZERO.hull(&end.clone().into(), precision));
+        let either = &above + &below;
+        let nudged = self.map_coefficients(&mut |term| {
+            if term.is_exactly_zero() {
+                either.clone()
+            } else {
+                term.clone()
+            }
+        });
+        Some(match self.sign() {
+            Some(sign) => nudged.with_base(if sign.is_gt() { above } else { below }),
+            None => nudged,
+        })
+    }
+
     fn mixed_product(&self, other: &Self) -> Self {
+        if let Some(nudged) = self.beside_its_zero(other) {
+            return &nudged * other;
+        }
+        if let Some(nudged) = other.beside_its_zero(self) {
+            return self * &nudged;
+        }
         match (self, other) {
             _ if self.is_lost() || other.is_lost() => Self::UNKNOWN,
             _ if other.is_exactly_zero() => Self::ZERO,
@@ -127,6 +162,9 @@ impl Jet {
 
     /// The quotient, or `None` if the divisor is exactly zero.
     pub(in crate::numeric) fn over(&self, divisor: &Self) -> Option<Self> {
+        if let Some(nudged) = self.beside_its_zero(divisor) {
+            return nudged.over(divisor);
+        }
         Some(match (self, divisor) {
             (Self::Plain(a), Self::Plain(b)) => a.over(b)?.into(),
             (_, Self::Plain(b)) => self * &Real::ONE.over(b)?.into(),
@@ -145,6 +183,9 @@ impl Jet {
                 let variable = series.variable;
                 let (a, b) = (self.bent(variable), divisor.bent(variable));
                 let (mut terms, inverse) = (vec![a[0].over(&b[0])?], Self::ONE.over(&b[0])?);
+                if self.is_exactly_zero() && terms[0].is_exactly_zero() {
+                    return Some(Self::ZERO);
+                }
                 for degree in (1..=variable.order).filter(|_| !inverse.is_lost()) {
                     let known = convolution(&b, &terms, degree, 1);
                     terms.push(&(a.get(degree).unwrap_or(&Self::ZERO) - &known) * &inverse);

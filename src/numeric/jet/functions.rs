@@ -125,6 +125,13 @@ impl Jet {
                 let most = base.upper().pow(exponent, precision).unwrap_or(Real::ZERO);
                 Real::ZERO.hull(&most, precision).into()
             }
+            _ if self.is_exactly_zero() && exponent.is_positive() => Self::ZERO,
+            (_, Self::Growing(exponent))
+                if let Some(power) =
+                    self.as_exact().and_then(|base| exponent.as_power_of(base)) =>
+            {
+                Some(power).into()
+            }
             (Self::Growing(base), Self::Plain(exponent)) => base.pow(exponent).into(),
             _ => match (self.ln(precision), self.range()) {
                 (Some(log), _) if log.is_known() => (&log * exponent).exp(precision),

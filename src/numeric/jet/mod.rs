@@ -298,7 +298,12 @@ impl Jet {
     pub(super) fn is_identical(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Plain(a), Self::Plain(b)) => a.is_identical(b),
-            (Self::Series(a), Self::Series(b)) => Rc::ptr_eq(a, b),
+            (Self::Growing(a), Self::Growing(b)) => Rc::ptr_eq(a, b),
+            (Self::Series(a), Self::Series(b)) => {
+                a.variable == b.variable
+                    && a.terms.len() == b.terms.len()
+                    && std::iter::zip(&a.terms, &b.terms).all(|(a, b)| a.is_identical(b))
+            }
             _ => false,
         }
     }

@@ -19,7 +19,7 @@ fn function(random: &mut Rng, depth: u32, t: &Jet) -> Jet {
     }
     let [a, b] = [(); 2].map(|()| function(random, depth - 1, t));
     let if_positive = |value: Jet| if a.is_positive() { value } else { Jet::UNKNOWN };
-    match random.u8(..9) {
+    match random.u8(..10) {
         0 => &a + &b,
         1 => &a - &b,
         2 => &a * &b,
@@ -28,6 +28,7 @@ fn function(random: &mut Rng, depth: u32, t: &Jet) -> Jet {
         5 => a.ln(PRECISION).unwrap_or(Jet::UNKNOWN),
         6 => if_positive(a.pow(&number.scaled(&Rational::new(1, 8)), PRECISION)),
         7 => a.max(&b, PRECISION),
+        8 => Jet::from(Rational::new(random.i64(9..12), 10)).pow(&a, PRECISION),
         _ => &a + &number,
     }
 }

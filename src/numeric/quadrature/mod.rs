@@ -71,12 +71,12 @@ impl<'a> Evaluator<'a> {
                 beyond.log2_width() - self.effort.tolerance() - 4.0,
                 integrand,
             )?,
-            [start, _] => self.to_infinity(start.as_ref().unwrap_or(from), integrand)?,
+            [start, _] => self.without_end(start.as_ref().unwrap_or(from), integrand)?,
         };
         Ok(&inside + &beyond)
     }
 
-    fn to_infinity(&mut self, from: &Jet, integrand: Integrand<'_, 'a>) -> Valued {
+    fn without_end(&mut self, from: &Jet, integrand: Integrand<'_, 'a>) -> Valued {
         let first = from
             .range()
             .and_then(|from| from.bounds())
@@ -139,10 +139,15 @@ impl<'a> Evaluator<'a> {
             let Some(worst) = panels.pop() else {
                 return Ok(done.into_iter().sum());
             };
-            let is_good = worst.error
-                <= (size + self.tolerance_of(&worst))
-                    .max(noise - 2.0)
-                    .max(worst.noise + 2.0);
+            // An integrand that is zero, though its bounds are not, gives nothing to measure against.
+            let floor = self.effort.tolerance() - 30.0;
+            let allowed = [
+                size + self.tolerance_of(&worst),
+                noise - 2.0,
+                worst.noise + 2.0,
+            ];
+            let is_good = allowed.iter().any(|allowed| worst.error <= *allowed)
+                || worst.is_zero_in_the_middle && worst.error <= floor;
             let is_spent = worst.span.depth > self.precision.bits() + 30
                 || panels.len() + done.len() > MOST_PANELS;
             if !is_good && !is_spent {

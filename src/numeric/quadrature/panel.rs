@@ -107,6 +107,7 @@ pub(super) struct Panel {
     pub(super) noise: f64,
     /// The share of the panel before a switch.
     pub(super) cut: Option<Jet>,
+    pub(super) is_zero_in_the_middle: bool,
     pub(super) is_estimated: bool,
     /// Whether the value is only a guess at its size, which must not be added.
     pub(super) is_sketch: bool,
@@ -120,6 +121,7 @@ impl Panel {
             value,
             noise: f64::NEG_INFINITY,
             cut: None,
+            is_zero_in_the_middle: false,
             is_estimated: false,
             is_sketch: false,
         }
@@ -267,6 +269,8 @@ impl<'a> Evaluator<'a> {
             } else {
                 f64::NEG_INFINITY
             },
+            is_zero_in_the_middle: known > order
+                && coefficients[0].log2_size() == f64::NEG_INFINITY,
             // A function with no value in the middle alone is singular there.
             cut: coefficients[0]
                 .is_lost()

@@ -17,7 +17,7 @@ use crate::numeric::running::just_below;
 use crate::numeric::tails::unit_at;
 
 /// An arrow with the least that its rate can be, and the most if there is a most.
-struct Move {
+pub(super) struct Move {
     from: usize,
     to: usize,
     least: Real,
@@ -115,7 +115,7 @@ fn certificate(moves: &[Move], states: &[usize], count: usize) -> (Vec<Real>, Re
 
 impl Evaluator<'_> {
     /// The arrows with their rates over `ages`. Nothing is known of a column's, which goes from age to age.
-    fn moves(&mut self, model: &Handle<Model>, ages: &Jet) -> Valued<Vec<Move>> {
+    pub(super) fn moves(&mut self, model: &Handle<Model>, ages: &Jet) -> Valued<Vec<Move>> {
         let (is_yearly, is_listed) = (
             self.has_whole_years_only(model),
             self.last_age(model).is_some(),

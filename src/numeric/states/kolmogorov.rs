@@ -100,6 +100,9 @@ impl Evaluator<'_> {
         if model.is_absorbing(state) {
             return Ok(Rc::new(certain(model, state)));
         }
+        if !from.is_zero() && self.is_steady(model) {
+            return self.stretch_of_chain(model, state, [&Rational::ZERO, &(to - from)], depth);
+        }
         let key = ((model.id, state, from.clone()), to.clone());
         if let Some(known) = self.chains.stretches.get(&key) {
             return Ok(Rc::clone(known));

@@ -34,6 +34,8 @@ pub(super) struct Chains {
     journeys: FxHashMap<Origin, BTreeMap<Rational, Rc<Row>>>,
     /// For each state, the most that its exits come to between two ages.
     exits: FxHashMap<(u32, [Rational; 2]), Rc<Row>>,
+    /// Whether a model's rates are the same at every age.
+    is_steady: FxHashMap<u32, bool>,
     years: FxHashMap<(u32, i64), Rc<Matrix>>,
 }
 
@@ -271,6 +273,10 @@ impl Evaluator<'_> {
         members: &[Member],
         term: Option<&Jet>,
     ) -> Valued {
+        // The rates are looked at for a switch that is still to come.
+        for member in members.iter().filter(|member| member.life.is_none()) {
+            self.moves(&member.person.model, &member.age)?;
+        }
         let may_repeat = function == StateFunction::Insurance(Timing::Continuous)
             && members
                 .iter()

@@ -9,14 +9,16 @@ use itertools::Itertools;
 
 use super::{Matrix, Row, carried, certain};
 use crate::algebra::{Rational, Real};
-use crate::model::{Handle, Model};
+use crate::model::{Handle, Model, Rate};
 use crate::numeric::evaluator::Evaluator;
 use crate::numeric::fault::{Fault, Valued, or_unknown};
 use crate::numeric::jet::Jet;
-use crate::numeric::running::{just_above, just_below};
+use crate::numeric::running::{just_above, just_below, next_round_number};
 
 /// A stretch is short enough if no state's exits come to more than this over it.
 const MOST_EXITS: u32 = 8;
+/// Looking one up takes as long as this many operations.
+const STRETCH_COST: u64 = 100;
 /// The longest stretch, and the shortest that steep rates may lead to, in years as powers of two.
 const LONGEST: i32 = 40;
 const SHORTEST: i32 = -900;
@@ -159,12 +161,45 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn journey(
+    pub(super) fn is_steady(&mut self, model: &Handle<Model>) -> bool {
+        *self.chains.is_steady.entry(model.id).or_insert_with(|| {
+            model.arrows.iter().all(|arrow| {
+                matches!(&arrow.rate, Some(Rate::Formula(rate)) if !rate.body.free_variables().contains(&rate.parameters[0]))
+            })
+        })
+    }
+
+    /// With rates that do not change, a stretch is its half taken twice, so a long one costs little.
+    fn steady_journey(
+        &mut self,
+        model: &Handle<Model>,
+        state: usize,
+        time: &Rational,
+    ) -> Valued<Row> {
+        let (mut chances, mut passed) = (certain(model, state), Rational::ZERO);
+        while passed < *time {
+            let end = next_round_number(&passed, time);
+            self.spend(
+                STRETCH_COST
+                    + 2 * chances.iter().map(Jet::cost).sum::<u64>() * chances.len() as u64,
+            )?;
+            chances = carried(&chances, |state| {
+                self.stretch_of_chain(model, state, [&passed, &end], 0)
+            })?;
+            passed = end;
+        }
+        Ok(chances)
+    }
+
+    fn journey(
         &mut self,
         model: &Handle<Model>,
         state: usize,
         [from, to]: [&Rational; 2],
     ) -> Valued<Rc<Row>> {
+        if self.is_steady(model) {
+            return self.steady_journey(model, state, &(to - from)).map(Rc::new);
+        }
         let origin = (model.id, state, from.clone());
         let passed = self
             .chains
@@ -181,7 +216,10 @@ impl Evaluator<'_> {
                 .any(|state| !chances[state].is_exactly_zero() && !model.is_absorbing(state))
         };
         while age < *to && is_moving(&chances) {
-            self.spend(20 + 2 * chances.iter().map(Jet::cost).sum::<u64>() * chances.len() as u64)?;
+            self.spend(
+                STRETCH_COST
+                    + 2 * chances.iter().map(Jet::cost).sum::<u64>() * chances.len() as u64,
+            )?;
             let end = self.next_stretch(model, &chances, [&age, to], &mut scale)?;
             if scale < 0
                 && let Some((kept, bound)) =
