@@ -7,13 +7,12 @@ use itertools::Itertools;
 use super::counterexample::{described, shrunk};
 use super::needs::Needs;
 use super::sample::{Sample, Sampler};
-use super::slips::{Context, mends};
 use super::trial::{Comparison, Finding, Survey, Trial};
-use super::{Judge, Judged, StepReport, Verdict, fault_at};
+use super::{StepReport, Verdict};
 use crate::algebra::{Precision, Real};
-use crate::model::{Claim, Condition, Expr, Relation, RuleKind, Setting, Sort, Step, Var, Witness};
+use crate::model::{Condition, Expr, Relation, Setting, Sort, Var, Witness};
 use crate::numeric::{Evaluator, Fault, Point};
-use crate::prove::{Cited, Goal, Proof, prove};
+use crate::prove::{Goal, Proof, prove};
 
 const POINTS_TO_CONFIRM: usize = 8;
 const POINTS_TO_REFUTE: usize = 260;
@@ -306,95 +305,6 @@ impl<'a> Equation<'a> {
             ..StepReport::default()
         }
     }
-
-    /// The likeliest single change after which the step is proved.
-    fn hint(
-        &self,
-        trial: &Trial,
-        failing: &Sample,
-        comparison: &Comparison,
-    ) -> Option<(String, (Condition, Box<StepReport>))> {
-        const MOST_PROOFS: usize = 25;
-        let (context, mut work) = (Context::of(trial.sides), Evaluator::BUDGET / 10);
-        let is_exact = comparison
-            .sides
-            .iter()
-            .all(|side| side.as_exact().is_some());
-        let precision = if is_exact {
-            Precision::Bits(96)
-        } else {
-            Precision::Machine
-        };
-        // A shrunk case is so small that many changes mend it, so a roomier one sifts them too.
-        let mut sampler = Sampler::new(trial.needs, trial.setting, self.witnesses, None);
-        let mut roomy = (0..40)
-            .filter_map(|_| sampler.next())
-            .filter(|_| is_exact && !trial.needs.is_closed());
-        let second = roomy.find(|sample| {
-            trial.roughly(&sample.point, precision, &mut work) == Some(Finding::Differ)
-        });
-        let candidates = [1, 0].into_iter().flat_map(|side| {
-            mends(trial.sides[side], &context)
-                .into_iter()
-                .map(move |mend| (side, mend))
-        });
-        let mut proofs = 0;
-        for (side, mend) in candidates.sorted_by_key(|(_, mend)| mend.slip) {
-            let sides = [0, 1].map(|at| {
-                if at == side {
-                    &mend.whole
-                } else {
-                    trial.sides[at]
-                }
-            });
-            let findings = [failing].into_iter().chain(&second).map(|sample| {
-                Trial { sides, ..*trial }.roughly(&sample.point, precision, &mut work)
-            });
-            let findings = findings
-                .take_while_inclusive(|finding| *finding != Some(Finding::Differ))
-                .flatten()
-                .collect_vec();
-            if findings.is_empty() || findings.contains(&Finding::Differ) {
-                continue;
-            }
-            let goal = Goal {
-                left: sides[0],
-                right: sides[1],
-                explain: false,
-                budget: Goal::BUDGET / 10,
-                ..self.goal
-            };
-            if let Some(proof) = (Equation {
-                goal,
-                wants_hint: false,
-                ..*self
-            })
-            .if_proved()
-            {
-                let mended = Condition {
-                    left: sides[0].clone(),
-                    relation: Relation::Equal,
-                    right: sides[1].clone(),
-                };
-                // The mended step may leave out the very case that was shown.
-                let limits = unmet(trial, failing, &proof.conditions, &proof.whole).join(" and ");
-                let limits = if limits.is_empty() {
-                    limits
-                } else {
-                    format!(", where {limits}")
-                };
-                return Some((
-                    format!("it holds with {}{limits}", mend.advice()),
-                    (mended, Box::new(proof)),
-                ));
-            }
-            proofs += 1;
-            if proofs == MOST_PROOFS {
-                break;
-            }
-        }
-        None
-    }
 }
 
 /// Those conditions of a proof that a sample is not known to meet, and the values that are not whole in it.
@@ -441,7 +351,7 @@ fn is_yearly(trial: &Trial) -> bool {
         })
 }
 
-fn undecided(reason: String) -> StepReport {
+pub(super) fn undecided(reason: String) -> StepReport {
     StepReport {
         verdict: Verdict::Undecided,
         reason: Some(reason),
@@ -513,147 +423,4 @@ fn disagreement(
             proof.remarks.join(" and ")
         )
     })
-}
-
-impl Judge<'_> {
-    pub(super) fn exact_step(&mut self, claim: &Claim, step: &Step) -> Judged<StepReport> {
-        let mut worst: Option<StepReport> = None;
-        for point in step.grid.points() {
-            let values = step
-                .grid
-                .variables()
-                .cloned()
-                .zip(point.iter().map(|value| Expr::from((*value).clone())));
-            let setting = if point.is_empty() {
-                Arc::clone(&claim.setting)
-            } else {
-                Arc::new(claim.setting.with_values(values))
-            };
-            let mut report = self.equation(claim, step, &setting)?;
-            if let (Some(case), false) = (&mut report.counterexample, point.is_empty()) {
-                case.setup
-                    .insert(0, format!("given {}", step.grid.describe(&point)));
-                (report.hint, report.mended) = (None, None);
-            }
-            // A grid may hold points that the assumptions or the definitions leave out.
-            match &mut worst {
-                Some(worst)
-                    if (worst.verdict, report.verdict) == (Verdict::Proved, Verdict::Proved) =>
-                {
-                    worst.absorb(report)
-                }
-                Some(worst)
-                    if (report.is_outside, report.verdict) >= (worst.is_outside, worst.verdict) => {
-                }
-                _ => worst = Some(report),
-            }
-            if worst
-                .as_ref()
-                .is_some_and(|worst| worst.verdict == Verdict::Refuted)
-            {
-                break;
-            }
-        }
-        if let Some(worst) = worst.as_mut().filter(|_| !step.grid.0.is_empty()) {
-            let mut setting = Setting::clone(&claim.setting);
-            // What is said of the grid's own variables may hold at some of its points alone.
-            setting.assumptions.clear();
-            worst.drop_implied_conditions(&setting);
-        }
-        Ok(StepReport {
-            line: self.document.source.line(step.span),
-            ..worst.unwrap_or_default()
-        })
-    }
-
-    fn equation(&mut self, claim: &Claim, step: &Step, setting: &Setting) -> Judged<StepReport> {
-        let witnesses = self.valid_witnesses(setting);
-        let lemma = |citation: &crate::model::Citation| self.lemmas.get(&citation.fact.span.start);
-        let unproved = claim
-            .citations
-            .iter()
-            .find(|citation| !citation.fact.is_supposed && lemma(citation).is_none());
-        let is_assumed = claim
-            .rule
-            .as_ref()
-            .is_some_and(|rule| rule.kind == RuleKind::Assumption);
-        let barred = match unproved {
-            _ if is_assumed => Some("it is assumed, and no rule covers it".to_owned()),
-            Some(citation) => Some(format!(
-                "it rests on `{}`, which is not proved",
-                citation.fact.name
-            )),
-            None => None,
-        };
-        let cited = |citation: &crate::model::Citation| Cited {
-            citation: citation.clone(),
-            provisos: lemma(citation)
-                .map(|lemma| lemma.provisos.clone())
-                .unwrap_or_default(),
-        };
-        let citations = claim.citations.iter().map(cited).collect_vec();
-        let goal = Goal {
-            citations: &citations,
-            rule: claim.rule.as_ref(),
-            explain: self.explain,
-            ..Goal::new(&step.left, &step.right, setting)
-        };
-        if witnesses.is_empty() && !setting.suppositions.is_empty() {
-            let mut functions = setting
-                .witnesses
-                .iter()
-                .flat_map(|witness| &witness.functions);
-            let has_signs = functions.any(|function| function.0.positive);
-            let signs = if has_signs {
-                " and the declared signs"
-            } else {
-                ""
-            };
-            return Ok(StepReport {
-                is_assumed,
-                ..undecided(format!(
-                    "no `witness` is proved to meet the suppositions{signs}, so they may contradict each other"
-                ))
-            });
-        }
-        let equation = Equation {
-            goal,
-            witnesses: &witnesses,
-            barred: barred.as_deref(),
-            wants_hint: barred.is_none() && claim.doubt.is_none(),
-        };
-        let mut report = equation
-            .judge()
-            .map_err(|fault| fault_at(step.span, &fault))?;
-        report.is_assumed = is_assumed;
-        if report.verdict == Verdict::Proved {
-            let cited = claim
-                .citations
-                .iter()
-                .filter_map(lemma)
-                .flat_map(|lemma| lemma.rules.iter().copied());
-            report.rules = cited
-                .chain(claim.rule.iter().map(|rule| rule.kind.name()))
-                .unique()
-                .collect();
-            for remark in claim
-                .citations
-                .iter()
-                .filter_map(lemma)
-                .flat_map(|lemma| &lemma.remarks)
-            {
-                if !report.inherited.contains(remark) {
-                    report.inherited.push(remark.clone());
-                    report.remarks.push(remark.clone());
-                }
-            }
-            report.remarks.extend(
-                setting
-                    .suppositions
-                    .iter()
-                    .map(|fact| format!("{} is supposed", fact.name)),
-            );
-        }
-        Ok(report)
-    }
 }

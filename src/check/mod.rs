@@ -8,6 +8,7 @@ mod doubtful;
 mod exact;
 mod expand;
 mod find;
+mod hint;
 mod needs;
 mod overlap;
 mod ranges;
@@ -19,6 +20,7 @@ mod solving;
 #[cfg(test)]
 mod soundness;
 mod steering;
+mod steps;
 mod trial;
 mod values;
 mod whole_terms;

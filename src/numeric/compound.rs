@@ -6,13 +6,16 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::evaluator::{Evaluator, Scope};
 use super::fault::{Fault, Valued, or_unknown};
 use super::jet::Jet;
 use crate::algebra::Rational;
-use crate::model::{Calculus, Expr, Function, Node, StateFunction, Var};
+use crate::model::{
+    Calculus, Expr, Function, ModelKind, Node, Series, StateFunction, StateValue, Status, Var,
+};
 
 /// What is known of a part from its form, and the last value that it had.
 pub(super) struct Compound {
@@ -163,37 +166,71 @@ impl Evaluator<'_> {
     fn sketched(&mut self, part: &Expr) -> Valued {
         let keeps_range = self.scope.is_deciding;
         let off_panel = |value: &Jet| value.off_panel(keeps_range);
-        let movement = if keeps_range {
-            Jet::ZERO
-        } else {
-            let on_panel = or_unknown(self.outline(part))?;
-            let inside =
-                or_unknown(self.with_locals_changed(off_panel, |inner| inner.outline(part)))?;
-            Some(&on_panel - &inside)
-                .filter(|movement| !movement.is_lost())
-                .unwrap_or(Jet::ZERO)
-        };
+        let mut movement = Jet::ZERO;
+        match &**part {
+            _ if keeps_range => {}
+            // The integral has a kink where a switch of its integrand passes one of its ends.
+            Node::Series(series) => {
+                for share in
+                    [(0, 1), (3, 8), (1, 1)].map(|(top, bottom)| Rational::new(top, bottom))
+                {
+                    let on_panel = or_unknown(self.outline(series, &share))?;
+                    let inside =
+                        self.with_locals_changed(off_panel, |inner| inner.outline(series, &share));
+                    let change = &on_panel - &or_unknown(inside)?;
+                    if !change.is_lost() {
+                        movement = &movement + &change.scaled(&Rational::new(1, 3));
+                    }
+                }
+            }
+            Node::Value(value) => drop(or_unknown(self.ends_of_status(&value.status))?),
+            Node::State(value) => drop(or_unknown(self.ends_of_states(value))?),
+            _ => {}
+        }
         let value = self.with_locals_changed(off_panel, |inner| inner.compound(part));
         self.met.a_sketch = true;
         Ok(&value? + &movement)
     }
 
-    /// The integrand of a part at one place.
-    fn outline(&mut self, part: &Expr) -> Valued {
-        if let Node::Series(series) = &**part {
-            let from = self.jet(&series.from)?;
-            let length = match &series.to {
-                Some(to) => &self.jet(to)? - &from,
-                None => Jet::ONE,
-            };
-            let place = &from + &length.scaled(&Rational::new(3, 8));
-            let height =
-                self.with_local(&series.variable, place, |inner| inner.jet(&series.body))?;
-            return Ok(&height * &length);
+    /// The integrand of an inner integral at a share of its range, times the length of that.
+    fn outline(&mut self, series: &Series, share: &Rational) -> Valued {
+        let from = self.jet(&series.from)?;
+        let length = match &series.to {
+            Some(to) => &self.jet(to)? - &from,
+            None => Jet::ONE,
+        };
+        let place = &from + &length.scaled(share);
+        let height = self.with_local(&series.variable, place, |inner| inner.jet(&series.body))?;
+        Ok(&height * &length)
+    }
+
+    /// Looks at the lives now and at the end of each term, so that the switches which they pass are noted.
+    fn ends_of_status(&mut self, status: &Status) -> Valued {
+        let group = self.group(status, &Jet::ZERO)?;
+        for (life, time) in group
+            .lives
+            .iter()
+            .cartesian_product(group.ends.iter().chain([&Jet::ZERO]))
+        {
+            self.living(life, time)?;
         }
-        for life in part.own_lives() {
-            let life = self.aged(life)?;
-            self.living(&life, &Jet::ZERO)?;
+        Ok(Jet::ZERO)
+    }
+
+    /// The same for the rates of a model.
+    fn ends_of_states(&mut self, value: &StateValue) -> Valued {
+        let term = value
+            .time
+            .as_ref()
+            .map_or(Ok(Jet::ZERO), |term| self.jet(term))?;
+        for (person, time) in value.people.iter().cartesian_product([&Jet::ZERO, &term]) {
+            if person.model.kind == ModelKind::Ordinary {
+                let life = self.aged(&person.life)?;
+                self.living(&life, time)?;
+            } else {
+                let age = &self.jet(&person.life.age)? + time;
+                self.moves(&person.model, &age)?;
+            }
         }
         Ok(Jet::ZERO)
     }

@@ -33,7 +33,7 @@ impl<'a> Evaluator<'a> {
                 .map_err(|_| Fault::Undefined("a term does not end on a payment date"))?;
         }
         let length = Rational::new(1, frequency);
-        self.endless_sum(0, frequency, &mut |inner, number| {
+        let mut paid = |inner: &mut Self, number: &Jet| {
             let start = start + &number.scaled(&length);
             let (alive, running) = (inner.alive(group, &start)?, inner.running_at(group, &start));
             if group.chance_at_most(&alive, &running).is_exactly_zero() {
@@ -41,6 +41,14 @@ impl<'a> Evaluator<'a> {
             }
             let (number, end) = (number.clone(), &start + &length.clone().into());
             flow(inner, &Period { number, start, end }).map(Some)
+        };
+        self.endless_sum(0, frequency, &mut |inner, number| {
+            if !number.grows() {
+                return paid(inner, number);
+            }
+            let mut term =
+                |inner: &mut Self, number: &Jet| Ok(paid(inner, number)?.unwrap_or(Jet::ZERO));
+            inner.bounded_or_sampled(number, &mut term).map(Some)
         })
     }
 

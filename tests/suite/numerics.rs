@@ -210,6 +210,8 @@ fn a_force_that_levels_off_has_a_bound_on_its_tail() {
 fn an_integral_may_run_over_rates_and_over_the_ages_of_a_table() {
     // By mpmath.
     check("integral(t = -0.05..0.05, at(t, abar(10|))) ~ 1.01617714").succeeded();
+    check("table sult\ninterest 5%\nfractional udd\nintegral(x = 60..61, adue(x)) ~ 14.776711")
+        .succeeded();
     let table = "table q from 60: 1/10, 1/5, 0, 1/2, 3/4, 1\ninterest 5%\nfractional udd";
     check(&format!(
         "{table}\nintegral(x = 60..64, adue(x)) ~ 9.45236774"
@@ -227,6 +229,8 @@ fn an_integral_inside_another_is_estimated_and_says_so() {
     ]);
     assert_eq!(run.succeeded(), "3.693825\n");
     assert!(run.err.contains("estimate"), "{}", run.err);
+    // Every k of the narrow stretch is covered for a time of 1.
+    assert_close("integral(t = 0..100, integral(k = t..t + 1, if(37.2 < k < 37.3, 1, 0))) ~ 1/10");
     // Under de Moivre's law ebar(t) is (100 − t)/2, which passes 10 at 80.
     assert_close(
         "law l(x) = 100 - x until 100\nintegral(t = 0..99, max(0, 10 - ebar(age(t)))) ~ 19^2/4",

@@ -1,7 +1,9 @@
 //! Integrals. The range is cut into panels, and the panel with the largest error is cut again until none matters.
 
+mod estimate;
 mod gauss;
 mod panel;
+mod span;
 
 use std::collections::BinaryHeap;
 
@@ -10,8 +12,9 @@ use super::fault::{Fault, Valued, or_unknown};
 use super::jet::Jet;
 use super::tails::unit_at;
 use crate::algebra::{Precision, Rational};
-pub(super) use panel::hairline;
-use panel::{Panel, Span};
+use panel::Panel;
+use span::Span;
+pub(super) use span::hairline;
 
 /// One range is cut into no more panels than this.
 const MOST_PANELS: usize = 20_000;

@@ -8,95 +8,12 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 
-use crate::algebra::{Rational, Real};
+use super::span::{Span, hairline};
+use crate::algebra::Rational;
 use crate::numeric::evaluator::{Evaluator, Integrand};
 use crate::numeric::fault::{Fault, Valued, or_unknown};
 use crate::numeric::jet::{Jet, Purpose, Variable};
 use crate::numeric::tails::Approach;
-
-/// A part of the range.
-#[derive(Clone)]
-pub(super) struct Span {
-    ends: [Jet; 2],
-    /// For each end, whether the integrand may be singular there: it ends the range, or is a place of a switch.
-    edges: [bool; 2],
-    /// How often the range was cut to get it.
-    pub(super) depth: usize,
-    /// Whether a sketch will no longer do.
-    insists: bool,
-}
-
-/// The exact places at which to cut for a root: itself if it is exact, and else two numbers that hold it
-/// between them. They lie strictly between the ends, in their order.
-pub(in crate::numeric) fn hairline([from, to]: &[Jet; 2], share: &Jet) -> Vec<Jet> {
-    let root = from + &(&(to - from) * share);
-    let mut places = match root.range() {
-        Some(range) if range.as_exact().is_some() => vec![root],
-        range => {
-            let Some((low, high)) = range.as_ref().and_then(Real::bounds) else {
-                return Vec::new();
-            };
-            let margin = &(&high - &low) * &2.into();
-            vec![(&low - &margin).into(), (&high + &margin).into()]
-        }
-    };
-    let direction = (to - from).sign();
-    if direction == Some(Ordering::Less) {
-        places.reverse();
-    }
-    places.retain(|place| {
-        direction.is_some()
-            && [place - from, to - place]
-                .iter()
-                .all(|gap| gap.sign() == direction)
-    });
-    places
-}
-
-impl Span {
-    pub(super) fn whole(from: &Jet, to: &Jet) -> Self {
-        Self {
-            ends: [from.clone(), to.clone()],
-            edges: [true; 2],
-            depth: 0,
-            insists: false,
-        }
-    }
-
-    pub(super) fn insisting(self) -> Self {
-        Self {
-            insists: true,
-            ..self
-        }
-    }
-
-    fn at(&self, share: &Rational) -> Jet {
-        &self.ends[0] + &self.length().scaled(share)
-    }
-
-    fn length(&self) -> Jet {
-        &self.ends[1] - &self.ends[0]
-    }
-
-    /// Cut at a switch, or else in the middle.
-    pub(super) fn parts(&self, cut: Option<&Jet>) -> Vec<Self> {
-        let mut inner = cut.map_or_else(Vec::new, |share| hairline(&self.ends, share));
-        let is_at_switch = !inner.is_empty();
-        if !is_at_switch {
-            inner.push(self.at(&Rational::new(1, 2)));
-        }
-        let [first, last] = [0, 1].map(|end| (self.ends[end].clone(), self.edges[end]));
-        let inner = inner.into_iter().map(|place| (place, is_at_switch));
-        let places = std::iter::once(first).chain(inner).chain([last]);
-        let part = |(from, to): ((Jet, bool), (Jet, bool))| Self {
-            ends: [from.0, to.0],
-            edges: [from.1, to.1],
-            depth: self.depth + 1,
-            insists: false,
-        };
-        places.tuple_windows().map(part).collect()
-    }
-}
 
 pub(super) struct Panel {
     pub(super) span: Span,
@@ -114,7 +31,7 @@ pub(super) struct Panel {
 }
 
 impl Panel {
-    fn new(span: Span, value: Jet) -> Self {
+    pub(super) fn new(span: Span, value: Jet) -> Self {
         Self {
             span,
             error: value.log2_width(),
@@ -162,7 +79,7 @@ impl PartialEq for Panel {
 impl Eq for Panel {}
 
 /// The narrowest of some enclosures of one number.
-fn narrowest(enclosures: impl IntoIterator<Item = Jet>) -> Jet {
+pub(super) fn narrowest(enclosures: impl IntoIterator<Item = Jet>) -> Jet {
     let widths = enclosures
         .into_iter()
         .map(|value| (value.log2_width(), value));
@@ -280,7 +197,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A fault at one point does not keep an integral from having a value, but a fault at a second one does.
-    fn despite(&mut self, fault: Fault, span: Span, integrand: Integrand<'_, 'a>) -> Valued<Panel> {
+    pub(super) fn despite(
+        &mut self,
+        fault: Fault,
+        span: Span,
+        integrand: Integrand<'_, 'a>,
+    ) -> Valued<Panel> {
         match fault {
             Fault::Unsettled => {}
             Fault::Undefined(_) | Fault::Extinct | Fault::Divergent => {
@@ -298,7 +220,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The integral as that of a growth towards an end at which the integrand may be unbounded.
-    fn beside_edges(
+    pub(super) fn beside_edges(
         &mut self,
         span: &Span,
         extrapolates: Option<Approach>,
@@ -317,69 +239,5 @@ impl<'a> Evaluator<'a> {
             )?);
         }
         Ok(narrowest(enclosures))
-    }
-
-    /// With an inner integral: by Gauss's rule, once the panel is short enough for all else in the integrand.
-    /// `bounds` are those of its sketch.
-    fn estimated_panel(
-        &mut self,
-        span: Span,
-        bounds: &[Jet],
-        integrand: Integrand<'_, 'a>,
-    ) -> Valued<Panel> {
-        self.estimated = true;
-        let (length, order, precision) = (span.length(), bounds.len() - 1, self.precision);
-        let mut rough = &bounds[0] * &length;
-        // Gauss's rule gains more than a bit on Taylor's with each degree.
-        let mut unseen = (&bounds[order] * &length).scaled(&Rational::from(3).pow(-(order as i32)));
-        if !unseen.is_known() {
-            let beside = self.beside_edges(&span, Some(Approach::Point), integrand)?;
-            if beside.log2_width() < beside.log2_size() - 1.0 {
-                unseen = Jet::ZERO;
-            }
-            rough = narrowest([rough, beside]);
-        }
-        let is_resolved = unseen.log2_size() <= rough.log2_size() - 12.0;
-        if !rough.is_known() {
-            return match integrand(self, &span.at(&Rational::new(1, 2))) {
-                Ok(_) => Ok(Panel::new(span, rough)),
-                Err(fault) => self.despite(fault, span, integrand),
-            };
-        }
-        if !is_resolved && !span.insists {
-            let error = if unseen.is_known() {
-                rough.log2_size()
-            } else {
-                rough.log2_width()
-            };
-            return Ok(Panel {
-                error,
-                is_sketch: true,
-                is_estimated: true,
-                ..Panel::new(span, rough)
-            });
-        }
-        let (value, error) = match self.by_gauss(&span.ends, integrand) {
-            Ok(found) => found,
-            Err(fault) => return self.despite(fault, span, integrand),
-        };
-        let noise = value.log2_width();
-        let mut value = value.widened(&error, precision);
-        value = match (is_resolved, bounds[order].is_known()) {
-            (true, true) => value.widened(&unseen, precision),
-            // Next to a pole the growth may do better, but it has only sampled the inner integral.
-            (true, false) if !rough.is_exactly_zero() => narrowest([value, rough]),
-            (true, false) => value,
-            (false, _) => value.hull(&rough, precision),
-        };
-        Ok(Panel {
-            noise: if noise.is_finite() {
-                noise
-            } else {
-                f64::NEG_INFINITY
-            },
-            is_estimated: true,
-            ..Panel::new(span, value)
-        })
     }
 }

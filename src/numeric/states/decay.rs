@@ -7,7 +7,7 @@
 
 use itertools::Itertools;
 
-use super::{Row, certain};
+use super::{Row, certain, moving};
 use crate::algebra::{Rational, Real};
 use crate::model::{Handle, Model, ModelKind};
 use crate::numeric::evaluator::Evaluator;
@@ -17,7 +17,7 @@ use crate::numeric::running::just_below;
 use crate::numeric::tails::unit_at;
 
 /// An arrow with the least that its rate can be, and the most if there is a most.
-pub(super) struct Move {
+pub(in crate::numeric) struct Move {
     from: usize,
     to: usize,
     least: Real,
@@ -115,7 +115,11 @@ fn certificate(moves: &[Move], states: &[usize], count: usize) -> (Vec<Real>, Re
 
 impl Evaluator<'_> {
     /// The arrows with their rates over `ages`. Nothing is known of a column's, which goes from age to age.
-    pub(super) fn moves(&mut self, model: &Handle<Model>, ages: &Jet) -> Valued<Vec<Move>> {
+    pub(in crate::numeric) fn moves(
+        &mut self,
+        model: &Handle<Model>,
+        ages: &Jet,
+    ) -> Valued<Vec<Move>> {
         let (is_yearly, is_listed) = (
             self.has_whole_years_only(model),
             self.last_age(model).is_some(),
@@ -176,9 +180,7 @@ impl Evaluator<'_> {
     ) -> Valued<Row> {
         let count = chances.len();
         let reachable = (0..count).map(|state| model.reachable(state)).collect_vec();
-        let held = (0..count)
-            .filter(|state| !chances[*state].is_exactly_zero() && !model.is_absorbing(*state))
-            .collect_vec();
+        let held = moving(model, chances);
         let mut bounds = Vec::new();
         for target in 0..count {
             let leads_there = |state: &usize| reachable[*state][target];
@@ -264,9 +266,7 @@ impl Evaluator<'_> {
         [from, to]: [&Rational; 2],
     ) -> Valued<Option<(Row, Row)>> {
         let limit = self.effort.tolerance() - 12.0;
-        let moving = (0..chances.len())
-            .filter(|state| !chances[*state].is_exactly_zero() && !model.is_absorbing(*state))
-            .collect_vec();
+        let moving = moving(model, chances);
         let size = |state: &usize| chances[*state].log2_size();
         let largest = moving.iter().map(size).fold(f64::NEG_INFINITY, f64::max);
         let is_fed = |state: &usize| {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::{Matrix, Row, carried, certain};
+use super::{Matrix, Row, carried, certain, moving};
 use crate::algebra::{Rational, Real};
 use crate::model::{Handle, Model, Rate};
 use crate::numeric::evaluator::Evaluator;
@@ -211,11 +211,7 @@ impl Evaluator<'_> {
             None => (from.clone(), Rc::new(certain(model, state))),
         };
         let (mut set_aside, mut scale) = (None::<Row>, 3);
-        let is_moving = |chances: &Row| {
-            (0..chances.len())
-                .any(|state| !chances[state].is_exactly_zero() && !model.is_absorbing(state))
-        };
-        while age < *to && is_moving(&chances) {
+        while age < *to && !moving(model, &chances).is_empty() {
             self.spend(
                 STRETCH_COST
                     + 2 * chances.iter().map(Jet::cost).sum::<u64>() * chances.len() as u64,

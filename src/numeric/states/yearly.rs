@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Matrix, Member, Row, carried, certain, product};
+use super::{Matrix, Member, Row, carried, certain, moving, product};
 use crate::algebra::{Precision, Rational};
 use crate::model::{Handle, Model, ModelKind, Person, StateFunction, Timing};
 use crate::numeric::evaluator::Evaluator;
@@ -54,11 +54,7 @@ impl Evaluator<'_> {
             Some((age, chances)) => (age.to_i64().unwrap_or(start), Rc::clone(chances)),
             None => (start, Rc::new(certain(model, state))),
         };
-        let is_moving = |chances: &Row| {
-            (0..chances.len())
-                .any(|state| !chances[state].is_exactly_zero() && !model.is_absorbing(state))
-        };
-        while reached < start + years && is_moving(&chances) {
+        while reached < start + years && !moving(model, &chances).is_empty() {
             let matrix = self.year_matrix(model, reached)?;
             let mut later = carried(&chances, |state| Ok(Rc::new(matrix[state].clone())))?;
             self.spend(later.iter().map(Jet::cost).sum::<u64>() * later.len() as u64)?;
@@ -78,7 +74,7 @@ impl Evaluator<'_> {
                 .or_default()
                 .insert(reached.into(), Rc::clone(&chances));
         }
-        self.met.the_end |= !is_moving(&chances);
+        self.met.the_end |= moving(model, &chances).is_empty();
         Ok(Row::clone(&chances))
     }
 
