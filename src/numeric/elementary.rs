@@ -51,6 +51,13 @@ impl Evaluator<'_> {
         })?;
         let is_zero = base.is_exactly_zero();
         self.note_root(base);
+        if let (true, Some(exact), Some(power)) = (self.scope.rounds_powers, base.as_exact(), whole)
+            && !self.scope.is_deciding
+            && !exact.is_integer()
+            && power.to_f64().abs() * exact.bits() as f64 > 4.0 * self.precision.bits() as f64
+        {
+            return self.power(&base.inexact(self.precision), exponent);
+        }
         match whole.and_then(Rational::to_i64) {
             _ if is_zero => self.power_of_zero(exponent),
             // A short product keeps a polynomial what it is.

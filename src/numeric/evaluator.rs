@@ -59,6 +59,8 @@ pub(super) struct Scope {
     pub(super) is_bounding: bool,
     /// Whether it decides a switch.
     pub(super) is_deciding: bool,
+    /// Whether it goes into a total that is no longer a fraction, so that a long exact power would be wasted.
+    pub(super) rounds_powers: bool,
     /// Where its growths lead, if parts without a bound are to be estimated from samples.
     pub(super) extrapolates: Option<Approach>,
 }

@@ -2,9 +2,11 @@
 
 use std::cmp::Ordering;
 
+use super::curves::Aged;
 use super::evaluator::Evaluator;
 use super::fault::{Fault, Valued, whole};
 use super::jet::Jet;
+use super::series::MOST_EXACT_YEARS;
 use super::statuses::Group;
 use crate::algebra::Rational;
 use crate::model::Status;
@@ -42,6 +44,9 @@ impl<'a> Evaluator<'a> {
             let (number, end) = (number.clone(), &start + &length.clone().into());
             flow(inner, &Period { number, start, end }).map(Some)
         };
+        if self.ends_soon(group, start) {
+            return self.ending_sum(&mut paid);
+        }
         self.endless_sum(0, frequency, &mut |inner, number| {
             if !number.grows() {
                 return paid(inner, number);
@@ -50,6 +55,18 @@ impl<'a> Evaluator<'a> {
                 |inner: &mut Self, number: &Jet| Ok(paid(inner, number)?.unwrap_or(Jet::ZERO));
             inner.bounded_or_sampled(number, &mut term).map(Some)
         })
+    }
+
+    /// Whether the group is sure to fail within a lifetime, by its terms or by the end of a listed table.
+    fn ends_soon(&self, group: &Group, start: &Jet) -> bool {
+        let goes_on = |life: &Aged| i64::from(self.source(life.curve).listed().is_none()).into();
+        let is_long =
+            |end: &Jet| i64::from((end - start).to_f64() > MOST_EXACT_YEARS as f64).into();
+        let (alive, running): (Vec<Jet>, Vec<Jet>) = (
+            group.lives.iter().map(goes_on).collect(),
+            group.ends.iter().map(is_long).collect(),
+        );
+        group.chance_at_most(&alive, &running).is_exactly_zero()
     }
 
     /// The times at which a term or a table of the group ends, in rising order from `start`.

@@ -1,6 +1,6 @@
 //! Sums and integrals as a user writes them, and every endless sum.
 
-use super::evaluator::Evaluator;
+use super::evaluator::{Evaluator, Scope};
 use super::extinction::unless_extinct;
 use super::fault::{Fault, Valued, or_unknown, whole};
 use super::jet::Jet;
@@ -12,6 +12,7 @@ use crate::model::{Calculus, Series};
 const MOST_TERMS: i64 = 400_000;
 /// After this many years an endless sum of fractions is no longer expected to end.
 pub(super) const MOST_EXACT_YEARS: i64 = 200;
+const MOST_SAMPLED_BITS: u64 = 2048;
 
 /// A term by its number, or `None` where it and all later ones are zero.
 pub(super) type Terms<'f, 'a> = &'f mut dyn FnMut(&mut Evaluator<'a>, &Jet) -> Valued<Option<Jet>>;
@@ -65,6 +66,19 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Adds terms that are known to end soon, and so need no bound on their rest.
+    pub(super) fn ending_sum(&mut self, term: Terms<'_, 'a>) -> Valued {
+        let (mut total, mut count) = (Jet::ZERO, 0);
+        while let Some(value) = term(self, &count.into())? {
+            (total, count) = (&total + &value, count + 1);
+            self.spend(total.cost())?;
+            if total.is_lost() {
+                return Err(Fault::Unsettled);
+            }
+        }
+        Ok(total)
+    }
+
     /// Adds terms until a bound on all the rest no longer matters.
     pub(super) fn endless_sum(
         &mut self,
@@ -72,17 +86,27 @@ impl<'a> Evaluator<'a> {
         terms_a_year: i64,
         term: Terms<'_, 'a>,
     ) -> Valued {
+        // Fractions prove nothing at a sampled point, so there they are given up once they are long.
+        let is_sampled = !self.point.values.is_empty() || self.point.rate.is_some();
         let tolerance = 2.0 - self.precision.bits() as f64;
         let (mut total, mut next_look, mut was_late) = (Jet::ZERO, 4, false);
         for count in 0.. {
             let at = from + count;
-            let Some(value) = term(self, &at.into())? else {
+            let scope = Scope {
+                rounds_powers: total.as_exact().is_none(),
+                ..self.scope
+            };
+            let Some(value) = self.within(scope, |inner| term(inner, &at.into()))? else {
                 break;
             };
             if value.is_lost() {
                 return Err(Fault::Unsettled);
             }
-            if count == MOST_EXACT_YEARS * terms_a_year {
+            let is_long = is_sampled
+                && total
+                    .as_exact()
+                    .is_some_and(|total| total.bits() > MOST_SAMPLED_BITS);
+            if is_long || count == MOST_EXACT_YEARS * terms_a_year {
                 total = total.inexact(self.precision);
             }
             let is_last = count == MOST_TERMS.max(MOST_EXACT_YEARS * terms_a_year);

@@ -38,8 +38,8 @@ impl<'a> Evaluator<'a> {
         let scope = Scope {
             levels: self.scope.levels,
             is_bounding: true,
-            is_deciding: false,
             extrapolates,
+            ..Scope::default()
         };
         let dead_before = self.met.dead.len();
         let bound = or_unknown(self.within(scope, |inner| term(inner, onward)))?;
