@@ -55,6 +55,8 @@ pub(super) type Integrand<'f, 'a> = &'f mut dyn FnMut(&mut Evaluator<'a>, &Jet) 
 pub(super) struct Scope {
     /// How many variables of series are open.
     pub(super) levels: usize,
+    /// How many of them were open when a tail was begun.
+    pub(super) levels_outside_tail: usize,
     /// Whether it is part of a bound over a range, and not a value at a point.
     pub(super) is_bounding: bool,
     /// Whether it decides a switch.
@@ -74,8 +76,8 @@ pub(super) struct Met {
     pub(super) dead: Vec<Life>,
     /// A switch at the very point of a derivative.
     pub(super) a_tie: bool,
-    /// A switch inside a panel: the level of the panel's variable, and the share of the panel before it.
-    pub(super) cut: Option<(usize, Jet)>,
+    /// A line over a panel that is zero at a switch inside it.
+    pub(super) cut: Option<Jet>,
     /// A switch that may still come in an endless range.
     pub(super) a_late_switch: bool,
     /// An inner integral, which a bound over a panel only sketches.

@@ -34,9 +34,7 @@ impl Evaluator<'_> {
         if gap.variable().is_some() {
             self.met.a_tie |= gap.base().is_exactly_zero();
             if sign.is_none() && self.met.cut.is_none() {
-                self.met.cut = gap
-                    .crossing()
-                    .map(|(variable, share)| (variable.level, share));
+                self.met.cut = gap.as_ramp().cloned();
             }
         }
         sign
@@ -44,7 +42,9 @@ impl Evaluator<'_> {
 
     /// The side of a gap at which a formula changes.
     pub(super) fn switch(&mut self, gap: &Jet) -> Option<Ordering> {
-        let side = self.side(gap);
+        let side = self
+            .side(gap)
+            .filter(|_| gap.keeps_its_sign(self.scope.levels_outside_tail));
         self.met.a_late_switch |= side.is_none() && gap.grows();
         side
     }

@@ -37,6 +37,7 @@ impl<'a> Evaluator<'a> {
     ) -> Valued {
         let scope = Scope {
             levels: self.scope.levels,
+            levels_outside_tail: self.scope.levels,
             is_bounding: true,
             extrapolates,
             ..Scope::default()

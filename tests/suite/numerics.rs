@@ -128,6 +128,9 @@ fn a_derivative_next_to_a_kink_is_that_of_its_own_side() {
     assert_close(
         "table l from 0: 2, 1\nfractional udd\ninterest 0\ndiff(abar(x), x, 0) ~ 1/2*1 - 1",
     );
+    assert_close("diff(integral(k = 0..t, floor(k)), t, 2) ~ 2");
+    // The integral is twice the root of t, which has no slope at 0.
+    viager(&["eval", "diff(integral(k = -1..1, if(k^2 < t, 1, 0)), t, 0)"]).refused(&["no value"]);
     viager(&["eval", "diff(ceil(t), t, 1)"]).refused(&["where it jumps"]);
 }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Jet, Shape, Variable};
+use super::{Jet, Shape};
 use crate::algebra::{Precision, Real};
 
 impl Jet {
@@ -37,15 +37,57 @@ impl Jet {
         self.sign() == Some(Ordering::Less)
     }
 
-    /// For a line of no known sign over a panel: the panel's variable, and the share of it after which the line is zero.
-    pub(in crate::numeric) fn crossing(&self) -> Option<(Variable, Self)> {
-        let Self::Series(series) = self else {
+    /// The line over a panel that its value is, if it is one.
+    pub(in crate::numeric) fn as_ramp(&self) -> Option<&Self> {
+        match self {
+            _ if self.is_ramp() => Some(self),
+            Self::Series(series) => series.terms[0].as_ramp(),
+            _ => None,
+        }
+    }
+
+    /// The value of one line over a panel at the place where another is zero.
+    pub(in crate::numeric) fn at_root_of(&self, gap: &Self) -> Option<Self> {
+        let (Self::Series(place), Self::Series(gap)) = (self, gap) else {
             return None;
         };
-        match &series.shape {
-            Shape::Ramp([from, to]) => Some((series.variable, from.over(&(from - to))?)),
-            _ => series.terms[0].crossing(),
+        let (Shape::Ramp([from, _]), Shape::Ramp([start, _])) = (&place.shape, &gap.shape) else {
+            return None;
+        };
+        let pace = place.terms[1]
+            .ratio_to(&gap.terms[1])
+            .filter(|_| place.variable == gap.variable)?;
+        Some(from - &(start * &pace))
+    }
+
+    /// A quotient that sees when two lines are multiples of each other, so that the root stays a line.
+    fn ratio_to(&self, other: &Self) -> Option<Self> {
+        if let (Self::Series(a), Self::Series(b)) = (self, other)
+            && a.variable == b.variable
+            && matches!((&a.shape, &b.shape), (Shape::Line, Shape::Line))
+            && let Some(ratio) = a.terms[1].ratio_to(&b.terms[1])
+            && (&a.terms[0] - &(&ratio * &b.terms[0])).is_exactly_zero()
+        {
+            return Some(ratio);
         }
+        self.over(other)
+    }
+
+    /// Whether its sign over an endless range holds just beside the point of the derivatives up to a level
+    /// too. It need not where the value dies away and its derivative does not.
+    pub(in crate::numeric) fn keeps_its_sign(&self, level: usize) -> bool {
+        let Self::Series(series) = self else {
+            return true;
+        };
+        let (value, slope) = (&series.terms[0], self.term(series.variable, 1));
+        value.keeps_its_sign(level)
+            && (series.variable.level > level
+                || !value.grows()
+                || slope.is_exactly_zero()
+                || slope.sign() == value.sign()
+                || slope
+                    .over(value)
+                    .is_some_and(|share| share.range().is_some()))
     }
 
     /// An interval that holds all its values.

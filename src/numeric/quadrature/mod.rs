@@ -14,7 +14,6 @@ use super::tails::unit_at;
 use crate::algebra::{Precision, Rational};
 use panel::Panel;
 use span::Span;
-pub(super) use span::hairline;
 
 /// One range is cut into no more panels than this.
 const MOST_PANELS: usize = 20_000;
@@ -154,7 +153,7 @@ impl<'a> Evaluator<'a> {
             let is_spent = worst.span.depth > self.precision.bits() + 30
                 || panels.len() + done.len() > MOST_PANELS;
             if !is_good && !is_spent {
-                spans = worst.span.parts(worst.cut.as_ref());
+                spans = worst.span.parts(worst.cuts);
             } else if worst.is_sketch {
                 spans = vec![worst.span.insisting()];
             } else if worst.value.is_known() {

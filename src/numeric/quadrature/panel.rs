@@ -22,8 +22,8 @@ pub(super) struct Panel {
     pub(super) error: f64,
     /// The same of the width that no cutting removes.
     pub(super) noise: f64,
-    /// The share of the panel before a switch.
-    pub(super) cut: Option<Jet>,
+    /// Where to cut it for a switch or a singular point.
+    pub(super) cuts: Vec<Jet>,
     pub(super) is_zero_in_the_middle: bool,
     pub(super) is_estimated: bool,
     /// Whether the value is only a guess at its size, which must not be added.
@@ -37,7 +37,7 @@ impl Panel {
             error: value.log2_width(),
             value,
             noise: f64::NEG_INFINITY,
-            cut: None,
+            cuts: Vec::new(),
             is_zero_in_the_middle: false,
             is_estimated: false,
             is_sketch: false,
@@ -105,21 +105,23 @@ fn mean(coefficients: &[Jet], bounds: &[Jet]) -> Jet {
 }
 
 impl<'a> Evaluator<'a> {
-    /// Evaluates over a whole panel. It also gives the share of the panel before a switch, if it met one.
+    /// Evaluates over a whole panel. It also gives the places at which to cut for a switch that it met.
     pub(in crate::numeric) fn over_panel<T>(
         &mut self,
         ends: &[Jet; 2],
         order: usize,
         inside: impl FnOnce(&mut Self, &Jet, Variable) -> T,
-    ) -> (T, Option<Jet>) {
+    ) -> (T, Vec<Jet>) {
         let (outer, dead_before) = (self.met.cut.take(), self.met.dead.len());
         self.with_variable(Purpose::Range, order, |inner, variable| {
-            let result = inside(inner, &Jet::ramp(variable, ends.clone()), variable);
+            let ramp = Jet::ramp(variable, ends.clone());
+            let result = inside(inner, &ramp, variable);
             inner.met.dead.truncate(dead_before);
-            let cut = std::mem::replace(&mut inner.met.cut, outer);
+            let root =
+                std::mem::replace(&mut inner.met.cut, outer).and_then(|gap| ramp.at_root_of(&gap));
             (
                 result,
-                cut.filter(|cut| cut.0 == variable.level).map(|cut| cut.1),
+                root.map_or_else(Vec::new, |root| hairline(ends, root)),
             )
         })
     }
@@ -128,7 +130,7 @@ impl<'a> Evaluator<'a> {
         self.spend(40)?;
         self.met.a_sketch = false;
         let order = self.effort.order();
-        let (bounds, cut) = self.over_panel(&span.ends, order, |inner, ramp, variable| {
+        let (bounds, mut cuts) = self.over_panel(&span.ends, order, |inner, ramp, variable| {
             let bound = or_unknown(integrand(inner, ramp))?;
             Ok::<_, Fault>(
                 (0..=order)
@@ -139,14 +141,14 @@ impl<'a> Evaluator<'a> {
         let (bounds, is_sketched) = (bounds?, self.met.a_sketch);
         // The sketch of an inner integral may hide a switch that it met.
         let is_smooth = bounds[order].is_known() && !is_sketched;
-        let cut = cut.filter(|share| !is_smooth && !hairline(&span.ends, share).is_empty());
-        if cut.is_some() && !span.insists {
+        cuts.retain(|_| !is_smooth);
+        if !cuts.is_empty() && !span.insists {
             let mut panel = Panel::new(span.clone(), &bounds[0] * &span.length());
             if is_sketched {
                 panel.error = f64::INFINITY;
             }
             return Ok(Panel {
-                cut,
+                cuts,
                 is_sketch: is_sketched,
                 ..panel
             });
@@ -189,9 +191,11 @@ impl<'a> Evaluator<'a> {
             is_zero_in_the_middle: known > order
                 && coefficients[0].log2_size() == f64::NEG_INFINITY,
             // A function with no value in the middle alone is singular there.
-            cut: coefficients[0]
-                .is_lost()
-                .then(|| Rational::new(1, 2).into()),
+            cuts: Vec::from_iter(
+                coefficients[0]
+                    .is_lost()
+                    .then(|| span.at(&Rational::new(1, 2))),
+            ),
             ..Panel::new(span, value)
         })
     }
@@ -214,7 +218,7 @@ impl<'a> Evaluator<'a> {
             fault => return Err(fault),
         }
         Ok(Panel {
-            cut: Some(Rational::new(1, 2).into()),
+            cuts: vec![span.at(&Rational::new(1, 2))],
             ..Panel::new(span, Jet::UNKNOWN)
         })
     }

@@ -19,8 +19,7 @@ pub(super) struct Span {
 
 /// The exact places at which to cut for a root: itself if it is exact, and else two numbers that hold it
 /// between them. They lie strictly between the ends, in their order.
-pub(in crate::numeric) fn hairline([from, to]: &[Jet; 2], share: &Jet) -> Vec<Jet> {
-    let root = from + &(&(to - from) * share);
+pub(super) fn hairline([from, to]: &[Jet; 2], root: Jet) -> Vec<Jet> {
     let mut places = match root.range() {
         Some(range) if range.as_exact().is_some() => vec![root],
         range => {
@@ -69,9 +68,8 @@ impl Span {
         &self.ends[1] - &self.ends[0]
     }
 
-    /// Cut at a switch, or else in the middle.
-    pub(super) fn parts(&self, cut: Option<&Jet>) -> Vec<Self> {
-        let mut inner = cut.map_or_else(Vec::new, |share| hairline(&self.ends, share));
+    /// Cut at the places of a switch, or else in the middle.
+    pub(super) fn parts(&self, mut inner: Vec<Jet>) -> Vec<Self> {
         let is_at_switch = !inner.is_empty();
         if !is_at_switch {
             inner.push(self.at(&Rational::new(1, 2)));

@@ -10,7 +10,6 @@ use crate::model::{Handle, Model};
 use crate::numeric::evaluator::Evaluator;
 use crate::numeric::fault::{Fault, Valued};
 use crate::numeric::jet::{Jet, Purpose, Variable, convolution};
-use crate::numeric::quadrature::hairline;
 
 impl Evaluator<'_> {
     /// The series of the chances between two moving ages, from their values `start` in the rows `rows`.
@@ -146,7 +145,7 @@ impl Evaluator<'_> {
             return Ok(Ok(anywhere));
         }
         let sketched_before = std::mem::take(&mut self.met.a_sketch);
-        let (remainders, cut) = self.over_panel(&ends, order, |inner, ramp, variable| {
+        let (remainders, cuts) = self.over_panel(&ends, order, |inner, ramp, variable| {
             let bounds = inner.expanded(
                 model,
                 (&[state], vec![anywhere]),
@@ -176,10 +175,8 @@ impl Evaluator<'_> {
                     }
                 }
                 let is_smooth = found.is_ok_and(|bounds| bounds.iter().all(Jet::is_known));
-                let cuts = cut
-                    .filter(|_| !is_smooth)
-                    .map_or_else(Vec::new, |share| hairline(&ends, &share));
-                let cuts = cuts.iter().filter_map(Jet::as_exact).cloned().collect_vec();
+                let exact = cuts.iter().filter_map(Jet::as_exact);
+                let cuts = exact.filter(|_| !is_smooth).cloned().collect_vec();
                 return Ok(Err(if cuts.is_empty() { vec![middle] } else { cuts }));
             }
         };
