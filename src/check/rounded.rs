@@ -108,13 +108,15 @@ impl Judge<'_> {
             measured.allowed.to_f64(),
             &measured.sides[0] - &measured.sides[1],
         );
+        // A difference that may be zero asks for no more digits.
+        let apart = gap.sign().map_or(0.0, |_| gap.to_f64().abs());
         let finest = [
-            allowed.min(gap.to_f64().abs().max(if step.within.is_some() {
+            allowed.min(apart.max(if step.within.is_some() {
                 allowed / 1e4
             } else {
                 allowed
             })),
-            gap.to_f64().abs(),
+            apart,
         ];
         let finest = finest.into_iter().find(|size| *size > 0.0);
         let decimals = finest.map_or(6, |size| {
