@@ -1,6 +1,6 @@
-//! The functions of a status, and their names.
+//! The functions of a status. What is known of each stands in the catalogue.
 
-use super::expr::name_in;
+use super::{Second, Subject};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Timing {
@@ -45,57 +45,21 @@ pub(crate) enum Function {
 }
 
 impl Function {
-    #[rustfmt::skip]
-    pub(crate) const NAMES: [(&str, Self); 30] = {
-        use {Column::{C, D, M, N, R, S}, Timing::{Advance, Arrear, Continuous}};
-        [
-            ("l", Self::Living), ("d", Self::Dying), ("mu", Self::Force), ("p", Self::Survival), ("q", Self::Failure),
-            ("e", Self::Expectation(Arrear)), ("ebar", Self::Expectation(Continuous)),
-            ("D", Self::Commutation(D)), ("N", Self::Commutation(N)), ("S", Self::Commutation(S)),
-            ("C", Self::Commutation(C)), ("M", Self::Commutation(M)), ("R", Self::Commutation(R)),
-            ("adue", Self::Annuity(Advance)), ("a", Self::Annuity(Arrear)), ("abar", Self::Annuity(Continuous)),
-            ("sdue", Self::Accumulated(Advance)), ("s", Self::Accumulated(Arrear)),
-            ("Iadue", Self::IncreasingAnnuity(Advance)), ("Ia", Self::IncreasingAnnuity(Arrear)),
-            ("A", Self::Insurance(Arrear)), ("Abar", Self::Insurance(Continuous)), ("IA", Self::IncreasingInsurance),
-            ("A1", Self::First(Arrear)), ("Abar1", Self::First(Continuous)),
-            ("IA1", Self::IncreasingFirst), ("DA1", Self::DecreasingFirst),
-            ("E", Self::Endowment), ("P", Self::Premium), ("V", Self::Reserve),
-        ]
-    };
-
     pub(crate) fn name(self) -> &'static str {
-        name_in(&Self::NAMES, &self)
+        self.entry().name
     }
 
     /// Whether a second argument is the number of payments a year, and not a time.
     pub(crate) fn takes_frequency(self) -> bool {
-        use Timing::{Advance, Arrear};
-        matches!(
-            self,
-            Self::Annuity(Advance | Arrear)
-                | Self::Accumulated(_)
-                | Self::Insurance(Arrear)
-                | Self::First(Arrear)
-        )
+        self.entry().second == Second::Frequency
     }
 
     pub(crate) fn is_first(self) -> bool {
-        matches!(
-            self,
-            Self::First(_) | Self::IncreasingFirst | Self::DecreasingFirst
-        )
+        matches!(self.entry().subject, Subject::First(_))
     }
 
     pub(crate) fn is_continuous(self) -> bool {
-        use Timing::Continuous;
-        matches!(
-            self,
-            Self::Force
-                | Self::Expectation(Continuous)
-                | Self::Annuity(Continuous)
-                | Self::Insurance(Continuous)
-                | Self::First(Continuous)
-        )
+        self.entry().is_continuous
     }
 
     /// Whether a lone sum such as `n + 1` is an age in it, since a term would make little sense.
@@ -104,14 +68,6 @@ impl Function {
     }
 
     pub(crate) fn uses_interest(self) -> bool {
-        !matches!(
-            self,
-            Self::Living
-                | Self::Dying
-                | Self::Force
-                | Self::Survival
-                | Self::Failure
-                | Self::Expectation(_)
-        )
+        self.entry().uses_interest
     }
 }

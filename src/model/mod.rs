@@ -1,6 +1,7 @@
 //! Names, statuses and assumptions: the checked expressions that everything else reads.
 
 mod capture;
+mod catalogue;
 mod document;
 mod expr;
 mod function;
@@ -13,6 +14,7 @@ mod states;
 mod status;
 mod walk;
 
+pub(crate) use catalogue::{FUNCTIONS, Period, Race, STATE_FUNCTIONS, Second, Subject};
 pub(crate) use document::{
     Citation, Claim, Document, Fact, Grid, Item, Rule, RuleKind, Step, Tolerance, Values,
 };

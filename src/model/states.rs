@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::expr::name_in;
-use super::{Expr, Formula, Handle, Life, Timing};
+use super::{Expr, Formula, Handle, Life, Period, Timing};
 use crate::algebra::Rational;
 use crate::syntax::Span;
 
@@ -130,29 +129,16 @@ pub(crate) enum StateFunction {
 }
 
 impl StateFunction {
-    #[rustfmt::skip]
-    pub(crate) const NAMES: [(&str, Self); 8] = [
-        ("p", Self::Probability), ("mu", Self::Intensity), ("qind", Self::IndependentRate),
-        ("adue", Self::Annuity(Timing::Advance)), ("a", Self::Annuity(Timing::Arrear)),
-        ("abar", Self::Annuity(Timing::Continuous)),
-        ("A", Self::Insurance(Timing::Arrear)), ("Abar", Self::Insurance(Timing::Continuous)),
-    ];
-
     pub(crate) fn name(self) -> &'static str {
-        name_in(&Self::NAMES, &self)
+        self.entry().name
     }
 
     pub(crate) fn is_continuous(self) -> bool {
-        matches!(
-            self,
-            Self::Intensity
-                | Self::Annuity(Timing::Continuous)
-                | Self::Insurance(Timing::Continuous)
-        )
+        self.entry().is_continuous
     }
 
     pub(crate) fn uses_interest(self) -> bool {
-        matches!(self, Self::Annuity(_) | Self::Insurance(_))
+        self.entry().period == Period::Term
     }
 }
 

@@ -3,7 +3,9 @@
 use super::names::{Binding, Env, Meaning, STATUS_FORMS, plain_name};
 use super::{Read, Reader};
 use crate::error::counted;
-use crate::model::{Expr, Function, Interest, Math, Node, Status, Timing, Value};
+use crate::model::{
+    Expr, Function, Interest, Math, Node, Race, StateFunction, Status, Subject, Value,
+};
 use crate::syntax::{self, Kind, Span, Word, decimal_comma, is_decimal_comma};
 
 impl Reader {
@@ -174,8 +176,8 @@ impl Reader {
         if let Some(Meaning::Declared(function)) = self.names.functions.get(text, env.epoch) {
             return Ok(Node::Declared(function.clone(), self.all_scalars(arguments, env)?).into());
         }
-        if let Some((_, function)) = Function::NAMES.iter().find(|entry| entry.0 == text) {
-            return self.value(*function, name, arguments, env);
+        if let Some(function) = Function::named(text) {
+            return self.value(function, name, arguments, env);
         }
         if let Some((_, function)) = Math::NAMES.iter().find(|entry| entry.0 == text) {
             let (least, most) = match function {
@@ -206,7 +208,9 @@ impl Reader {
                 .error(format!("`{text}` has no range"))
                 .help(format!("write `{text}(t = 0..n, …)`"))),
             _ if STATUS_FORMS.contains(&text) => Err(not_a_number(span)),
-            "qind" => Err(span.error("`qind` needs two states, as in `qind[active, dead](x)`")),
+            _ if StateFunction::named(text).is_some() => Err(span.error(format!(
+                "`{text}` needs two states, as in `{text}[active, dead](x)`"
+            ))),
             _ => Err(self.unknown_function(name, env)),
         }
     }
@@ -218,18 +222,13 @@ impl Reader {
         arguments: &[syntax::Node],
         env: Env,
     ) -> Read<Expr> {
-        let (least, most) = match function {
-            Function::Endowment | Function::Reserve => (2, 2),
-            Function::Survival | Function::Failure => (1, 2),
-            _ => (1, 1 + usize::from(function.takes_frequency())),
-        };
+        let entry = function.entry();
+        let (least, most) = entry.second.arity();
         self.check_arity(name, arguments, least, most)?;
         let (span, guesses) = (arguments[0].span, self.guesses_so_far());
-        let status = match function {
-            Function::Accumulated(_) => Status::Term(self.term(&arguments[0], env)?),
-            Function::Living | Function::Dying | Function::Force | Function::Commutation(_) => {
-                self.ages(&arguments[0], env)?
-            }
+        let status = match entry.subject {
+            Subject::Term => Status::Term(self.term(&arguments[0], env)?),
+            Subject::Ages => self.ages(&arguments[0], env)?,
             _ => self.status(&arguments[0], env, function.expects_a_life())?,
         };
         let argument = arguments
@@ -260,42 +259,31 @@ impl Reader {
 }
 
 /// Whether a function makes sense for a status, and if not, what would.
-fn fits(function: Function, status: &Status) -> Result<(), &'static str> {
+fn fits(function: Function, status: &Status) -> Result<(), String> {
     let inner = status.undeferred().1;
-    let fails_once =
-        "an insurance needs a status that is in force from the start, or deferred, and fails once";
-    match function {
-        Function::Insurance(_)
-        | Function::IncreasingInsurance
-        | Function::Premium
-        | Function::Reserve
-            if !inner.only_fails() =>
+    let race = match function.entry().subject {
+        Subject::Failing | Subject::First(_) if !inner.only_fails() => {
+            return Err("an insurance needs a status that is in force from the start, or deferred, and fails once".to_owned());
+        }
+        Subject::First(race) => race,
+        _ => return Ok(()),
+    };
+    let is_term = |part: &Status| matches!(part, Status::Term(_));
+    match inner.elements() {
+        [first, ..] if first.has_terms() && !is_term(first) => {
+            Err("the element that fails first is made of lives, or is one term".to_owned())
+        }
+        [first, rest @ ..]
+            if is_term(first)
+                && (rest.iter().any(Status::has_terms) || race != Race::LivesOrTerm) =>
         {
-            Err(fails_once)
+            Err("a term fails first only in `A1(n:x)`, the pure endowment".to_owned())
         }
-        _ if !function.is_first() => Ok(()),
-        _ => {
-            let parts = inner.elements();
-            let is_term = |part: &Status| matches!(part, Status::Term(_));
-            match parts {
-                _ if !inner.only_fails() => Err(fails_once),
-                [first, ..] if first.has_terms() && !is_term(first) => {
-                    Err("the element that fails first is made of lives, or is one term")
-                }
-                [first, rest @ ..]
-                    if is_term(first)
-                        && (rest.iter().any(Status::has_terms)
-                            || function != Function::First(Timing::Arrear)) =>
-                {
-                    Err("a term fails first only in `A1(n:x)`, the pure endowment")
-                }
-                [_, term] if is_term(term) => Ok(()),
-                _ if function == Function::DecreasingFirst => {
-                    Err("write `DA1(x:n)`, with one term")
-                }
-                _ => Ok(()),
-            }
+        [_, term] if is_term(term) => Ok(()),
+        _ if race == Race::LivesAgainstTerm => {
+            Err(format!("write `{}(x:n)`, with one term", function.name()))
         }
+        _ => Ok(()),
     }
 }
 

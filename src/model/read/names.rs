@@ -9,7 +9,8 @@ use super::traps::Basis;
 use super::{Read, Reader};
 use crate::error::{counted, grouped, nearest};
 use crate::model::{
-    Declared, Expr, Fact, Function, Handle, Interest, Item, Math, Model, Node, Sort, Table, Var,
+    Declared, Expr, FUNCTIONS, Fact, Handle, Interest, Item, Math, Model, Node, STATE_FUNCTIONS,
+    Sort, Table, Var,
 };
 use crate::syntax::{self, Definition, Diagnostic, Span, Word};
 
@@ -20,7 +21,7 @@ const MOST_PARAMETERS: usize = 50;
 const MOST_NAMES: u32 = 1_000_000_000;
 
 /// Functions that the reader takes apart itself: those that give a number, and those that give a status.
-const FORMS: [&str; 6] = ["at", "diff", "sum", "integral", "qind", "if"];
+const FORMS: [&str; 5] = ["at", "diff", "sum", "integral", "if"];
 pub(super) const STATUS_FORMS: [&str; 6] = ["last", "atleast", "exactly", "order", "term", "age"];
 
 /// Built-in functions that a file may define for itself, since stored files may do so.
@@ -191,26 +192,22 @@ impl<'a> Env<'a> {
 /// The plain spelling of a sign that people type.
 pub(super) fn plain_name(name: &str) -> &str {
     match name {
-        "ä" => "adue",
-        "ā" => "abar",
-        "Ā" => "Abar",
-        "Ā1" => "Abar1",
-        "Iä" => "Iadue",
-        "s\u{308}" => "sdue",
-        "ē" | "e\u{30a}" => "ebar",
+        _ if name.is_ascii() => name,
         "δ" => "delta",
-        "μ" | "µ" => "mu",
-        "ℓ" => "l",
-        _ => name,
+        _ => FUNCTIONS
+            .iter()
+            .find(|entry| entry.spellings.contains(&name))
+            .map_or(name, |entry| entry.name),
     }
 }
 
 fn built_in_functions<'a>() -> impl Iterator<Item = &'a str> {
-    let named = Function::NAMES
-        .iter()
-        .map(|entry| entry.0)
-        .chain(Math::NAMES.iter().map(|entry| entry.0));
-    named.chain(FORMS).chain(STATUS_FORMS)
+    let of_statuses = FUNCTIONS.iter().map(|entry| entry.name);
+    of_statuses
+        .chain(Math::NAMES.iter().map(|entry| entry.0))
+        .chain(FORMS)
+        .chain(STATE_FUNCTIONS.iter().map(|entry| entry.name))
+        .chain(STATUS_FORMS)
 }
 
 /// An error that is not shown, because its cause was.

@@ -35,6 +35,7 @@ impl Reader {
             () => Known::Nothing,
         };
         parse(Dictionary {
+            printed_as: crate::model::catalogue::printed_as,
             source: &self.document.source.text,
             macros: &self.macros,
             known: &known,

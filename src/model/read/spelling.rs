@@ -34,13 +34,13 @@ pub(super) fn as_a_function(name: &str) -> Option<String> {
         let mut cuts = rest.char_indices().rev().map(|(at, _)| rest.split_at(at));
         cuts.find_map(|(letters, subscript)| {
             let function = plain_name(letters);
-            Function::NAMES.iter().find(|entry| entry.0 == function)?;
+            let second = Function::named(function)?.entry().second;
             let status = status(subscript, subscript.starts_with('_') || function != letters)?;
             match time {
                 "" => Some(format!("{function}({status})")),
-                _ => ["p", "q", "E", "V"]
-                    .contains(&function)
-                    .then(|| format!("{function}({status}, {time})")),
+                _ => second
+                    .time()
+                    .map(|_| format!("{function}({status}, {time})")),
             }
         })
     })

@@ -12,8 +12,8 @@ use crate::algebra::Rational;
 use crate::input::{Columns, folded};
 use crate::model::states::Arrow;
 use crate::model::{
-    Condition, Expr, Formula, Handle, Item, Life, Model, ModelKind, Node, Person, Rate, Relation,
-    Sort, StateFunction, StateValue, Status,
+    Condition, Expr, Formula, Handle, Item, Life, Model, ModelKind, Node, Period, Person, Rate,
+    Relation, STATE_FUNCTIONS, Sort, StateFunction, StateValue, Status,
 };
 use crate::syntax::{self, FileSyntax, Kind, ModelSyntax, RateSyntax, Word};
 
@@ -207,11 +207,8 @@ impl Reader {
         arguments: &[syntax::Node],
         env: Env,
     ) -> Read<Expr> {
-        let Some((_, function)) = StateFunction::NAMES
-            .iter()
-            .find(|entry| entry.0 == plain_name(&name.text))
-        else {
-            let names = StateFunction::NAMES.map(|entry| entry.0).join(", ");
+        let Some(function) = StateFunction::named(plain_name(&name.text)) else {
+            let names = STATE_FUNCTIONS.iter().map(|entry| entry.name).join(", ");
             return Err(name
                 .span
                 .error(format!("`{}` takes no states", name.text))
@@ -222,10 +219,7 @@ impl Reader {
                 .span
                 .error("two states are needed: the present one, and the one asked about"));
         };
-        let takes_time = matches!(
-            function,
-            StateFunction::Probability | StateFunction::IndependentRate
-        );
+        let takes_time = function.entry().period == Period::Time;
         self.check_arity(name, arguments, 1, 1 + usize::from(takes_time))?;
         let count = from.text.split('&').count();
         let mut parts = match &arguments[0].kind {
@@ -259,18 +253,14 @@ impl Reader {
             .iter()
             .filter(|person| person.from != person.to)
             .count();
-        if matches!(
-            function,
-            StateFunction::Intensity | StateFunction::IndependentRate
-        ) && (moves != 1 || (count > 1 && takes_time))
-        {
+        if function.entry().is_of_one_move && (moves != 1 || (count > 1 && takes_time)) {
             return Err(from
                 .span
                 .to(to.span)
                 .error(format!("`{}` is for one move of one person", name.text)));
         }
         Ok(Node::State(StateValue {
-            function: *function,
+            function,
             people,
             time,
         })

@@ -324,11 +324,7 @@ impl Reader {
                 })
                 .sum(),
             // An annuity on a life is a number of years, not an age.
-            Kind::Call { name, .. }
-                if crate::model::Function::NAMES
-                    .iter()
-                    .any(|entry| entry.0 == name.text) =>
-            {
+            Kind::Call { name, .. } if crate::model::Function::named(&name.text).is_some() => {
                 Rational::ZERO
             }
             _ => parts

@@ -13,5 +13,5 @@ pub(crate) use formula::Dialect;
 pub(super) use formula::relation;
 pub(super) use layout::fill;
 pub(super) use page::LatexPage;
-pub(super) use symbols::Symbol;
+pub(super) use symbols::{Symbol, letter};
 pub(super) use width::width;

@@ -2,9 +2,8 @@
 
 use super::Dialect;
 use super::escape;
-use crate::model::{
-    Count, Function, Life, Node, Sort, StateFunction, StateValue, Status, Timing, Value,
-};
+use crate::model::{Count, Life, Node, Sort, StateValue, Status, Subject, Value};
+use crate::syntax::latex::{Accent, Glyph};
 use itertools::Itertools;
 
 /// A letter with its scripts.
@@ -22,11 +21,24 @@ const PACKAGE_MACROS: [(&str, &str); 11] = [
     ("p", "\\px"), ("q", "\\qx"), ("\\ddot{s}", "\\sx**"), ("s", "\\sx"), ("V", "\\Vx"),
 ];
 
-fn letter_of_annuity(timing: Timing, letter: char) -> String {
-    match timing {
-        Timing::Advance => format!("\\ddot{{{letter}}}"),
-        Timing::Arrear => letter.to_string(),
-        Timing::Continuous => format!("\\bar{{{letter}}}"),
+/// A symbol without its scripts.
+pub(crate) fn letter(glyph: Glyph) -> String {
+    let plain = match glyph.letter {
+        'ℓ' => "\\ell".to_owned(),
+        'μ' => "\\mu".to_owned(),
+        other => other.to_string(),
+    };
+    let accented = match glyph.accent {
+        Some(Accent::Dots) => format!("\\ddot{{{plain}}}"),
+        Some(Accent::Bar) => format!("\\bar{{{plain}}}"),
+        Some(Accent::Ring) => format!("\\mathring{{{plain}}}"),
+        None => plain,
+    };
+    match glyph.prefix {
+        // Two capitals stand too far apart.
+        Some(prefix) if glyph.letter.is_uppercase() => format!("({prefix}\\!{accented})"),
+        Some(prefix) => format!("({prefix}{accented})"),
+        None => accented,
     }
 }
 
@@ -219,10 +231,9 @@ impl Dialect {
             .as_ref()
             .map(|argument| self.script(argument))
             .unwrap_or_default();
-        let takes_deferral = function.name().contains(['a', 'A'])
-            || *function == Function::Expectation(Timing::Arrear);
+        let entry = function.entry();
         let (before, status) = match status {
-            Status::Deferred(time, inner) if takes_deferral => {
+            Status::Deferred(time, inner) if entry.defers_in_front => {
                 (format!("{}|", self.script(time)), &**inner)
             }
             _ => (
@@ -257,31 +268,12 @@ impl Dialect {
                 age,
                 selected: None,
                 table,
-            }) if table.name.is_none()
-                && matches!(
-                    function,
-                    Function::Living | Function::Dying | Function::Force | Function::Commutation(_)
-                ) =>
-            {
-                self.script(age)
-            }
+            }) if table.name.is_none() && entry.subject == Subject::Ages => self.script(age),
             _ => self.status(status),
-        };
-        let letter = match *function {
-            Function::Living => "\\ell".to_owned(),
-            Function::Force => "\\mu".to_owned(),
-            Function::Expectation(Timing::Continuous) => "\\mathring{e}".to_owned(),
-            Function::Annuity(timing) => letter_of_annuity(timing, 'a'),
-            Function::Accumulated(timing) => letter_of_annuity(timing, 's'),
-            Function::IncreasingAnnuity(timing) => format!("(I{})", letter_of_annuity(timing, 'a')),
-            Function::Insurance(timing) | Function::First(timing) => letter_of_annuity(timing, 'A'),
-            Function::IncreasingInsurance | Function::IncreasingFirst => "(I\\!A)".to_owned(),
-            Function::DecreasingFirst => "(D\\!A)".to_owned(),
-            other => other.name().to_owned(),
         };
         self.symbol(Symbol {
             before: &before,
-            letter: &letter,
+            letter: &letter(entry.glyph),
             below: &below,
             above: &above,
         })
@@ -312,13 +304,6 @@ impl Dialect {
         if function.uses_interest() && time.is_some() {
             below.push(self.angle(&std::mem::take(&mut before)));
         }
-        let letter = match *function {
-            StateFunction::Probability => "p".to_owned(),
-            StateFunction::Intensity => "\\mu".to_owned(),
-            StateFunction::IndependentRate => "q".to_owned(),
-            StateFunction::Annuity(timing) => letter_of_annuity(timing, 'a'),
-            StateFunction::Insurance(timing) => letter_of_annuity(timing, 'A'),
-        };
         let above = format!(
             "{},\\,{}",
             states(|person| person.from),
@@ -326,7 +311,7 @@ impl Dialect {
         );
         self.symbol(Symbol {
             before: &before,
-            letter: &letter,
+            letter: &letter(function.entry().glyph),
             below: &Self::side_by_side(&below),
             above: &above,
         })

@@ -2,14 +2,20 @@
 
 use std::collections::HashSet;
 
+use itertools::Itertools;
+
 use crate::Report;
-use crate::model::{Count, Expr, Item, Node, Status};
-use crate::render::latex::{Dialect, Symbol};
+use crate::model::{
+    Count, Expr, FUNCTIONS, Function, Item, Node, STATE_FUNCTIONS, Status, Subject, Timing,
+};
+use crate::render::latex::{Dialect, Symbol, letter};
 
 /// What is looked for, the symbol as its left script, letter, subscript and superscript, and its meaning.
 /// `⌝` stands for a term of n years.
+type Row<'a> = (&'a str, [&'a str; 4], &'static str);
+
 #[rustfmt::skip]
-const KEY: &[(&str, [&str; 4], &str)] = &[
+const RATES: &[Row] = &[
     ("i", ["", "i", "", ""], "yearly rate of interest"),
     ("v", ["", "v", "", ""], "value now of 1 due in a year"),
     ("d", ["", "d", "", ""], "rate of discount"),
@@ -17,34 +23,16 @@ const KEY: &[(&str, [&str; 4], &str)] = &[
     ("im(", ["", "i", "", "(m)"], "nominal rate of interest, paid m times a year"),
     ("dm(", ["", "d", "", "(m)"], "nominal rate of discount, paid m times a year"),
     ("at(", ["", "[\\,\\cdot\\,]", "i=j", ""], "the value at the rate j"),
-    ("l(", ["", "\\ell", "x", ""], "number alive at age x"),
-    ("d(", ["", "d", "x", ""], "number who die aged x"),
-    ("mu(", ["", "\\mu", "x", ""], "force of mortality"),
-    ("p(", ["t", "p", "x", ""], "chance of living t more years"),
-    ("q(", ["t", "q", "x", ""], "chance of dying within t years"),
-    ("e(", ["", "e", "x", ""], "curtate expectation of life"),
-    ("ebar(", ["", "\\mathring{e}", "x", ""], "complete expectation of life"),
-    ("D(", ["", "D", "x", ""], "number alive, discounted to age 0"),
-    ("N(", ["", "N", "x", ""], "sum of D from age x on"),
-    ("S(", ["", "S", "x", ""], "sum of N from age x on"),
-    ("C(", ["", "C", "x", ""], "number who die, discounted to age 0"),
-    ("M(", ["", "M", "x", ""], "sum of C from age x on"),
-    ("R(", ["", "R", "x", ""], "sum of M from age x on"),
-    ("adue(", ["", "\\ddot{a}", "x", ""], "annuity in advance"),
-    ("a(", ["", "a", "x", ""], "annuity in arrear"),
-    ("abar(", ["", "\\bar{a}", "x", ""], "continuous annuity"),
-    ("frequency", ["", "\\ddot{a}", "x", "(m)"], "paid m times a year"),
-    ("sdue(", ["", "\\ddot{s}", "⌝", ""], "accumulated annuity in advance"),
-    ("s(", ["", "s", "⌝", ""], "accumulated annuity in arrear"),
-    ("Iadue(", ["", "(I\\ddot{a})", "x", ""], "increasing annuity in advance"),
-    ("Ia(", ["", "(Ia)", "x", ""], "increasing annuity in arrear"),
-    ("A(", ["", "A", "x", ""], "insurance paid at the end of the year of failure"),
-    ("Abar(", ["", "\\bar{A}", "x", ""], "insurance paid at the moment of failure"),
-    ("IA(", ["", "(I\\!A)", "x", ""], "increasing insurance"),
-    ("DA1(", ["", "(D\\!A)", "x", ""], "decreasing insurance"),
-    ("E(", ["n", "E", "x", ""], "pure endowment"),
-    ("P(", ["", "P", "x", ""], "net yearly premium"),
-    ("V(", ["t", "V", "x", ""], "net premium reserve after t years"),
+];
+
+const FREQUENCY: Row = (
+    "frequency",
+    ["", "\\ddot{a}", "x", "(m)"],
+    "paid m times a year",
+);
+
+#[rustfmt::skip]
+const STATUSES: &[Row] = &[
     ("term", ["", "⌝", "", ""], "a term certain of n years"),
     ("joint", ["", "x{:}y", "", ""], "while both are in force"),
     ("first", ["", "A", "¹{:}y", ""], "paid only if x fails first"),
@@ -56,8 +44,12 @@ const KEY: &[(&str, [&str; 4], &str)] = &[
     ("deferred", ["n|", "\\ddot{a}", "x", ""], "deferred n years"),
     ("select", ["", "[x]+t", "", ""], "selected at age x, t years ago"),
     ("states", ["t", "p", "x", "\\text{u},\\,\\text{w}"], "now in state u, and in w after t years; payments are made in w, or on entering it"),
-    ("qind", ["", "q", "x", "\\text{u},\\,\\text{w}"], "independent rate of the move from u to w"),
 ];
+
+/// Functions that share a symbol, such as `A` and `A1`, share a row.
+fn symbol_of(function: Function) -> String {
+    format!("{}_", letter(function.entry().glyph))
+}
 
 fn note_status(status: &Status, used: &mut HashSet<String>) {
     let name = match status {
@@ -84,17 +76,13 @@ fn note(part: &Expr, used: &mut HashSet<String>) {
         Node::Interest(_) => used.extend([part.to_string()]),
         Node::Math(function, _) => used.extend([format!("{}(", function.name())]),
         Node::At { .. } => used.extend(["at(".to_owned()]),
-        Node::State(value) => used.extend([
-            "states".to_owned(),
-            value.function.name().to_owned(),
-            format!("{}(", value.function.name()),
-        ]),
-        Node::Value(value) => {
+        Node::State(value) => {
             let name = value.function.name();
-            used.extend([
-                format!("{name}("),
-                format!("{}(", name.trim_end_matches('1')),
-            ]);
+            let symbol = Function::named(name).map_or(name.to_owned(), symbol_of);
+            used.extend(["states".to_owned(), symbol]);
+        }
+        Node::Value(value) => {
+            used.insert(symbol_of(value.function));
             used.extend(value.function.is_first().then(|| "first".to_owned()));
             used.extend(
                 (value.function.takes_frequency() && value.argument.is_some())
@@ -129,7 +117,10 @@ pub(super) fn entries(report: &Report, dialect: Dialect) -> Vec<(String, &'stati
         expressions
             .into_iter()
             .for_each(|expression| expression.visit(&mut |part| note(part, &mut used)));
-        used.extend(matches!(item, Item::Derive { .. }).then(|| "adue(".to_owned()));
+        used.extend(
+            matches!(item, Item::Derive { .. })
+                .then(|| symbol_of(Function::Annuity(Timing::Advance))),
+        );
     }
     let written = |[before, letter, below, above]: [&str; 4]| {
         dialect
@@ -143,8 +134,30 @@ pub(super) fn entries(report: &Report, dialect: Dialect) -> Vec<(String, &'stati
             .replace('¹', &dialect.ordered(1, "x", true))
             .replace("₁{:}²", &dialect.order_of_deaths(&["x", "y"]))
     };
-    KEY.iter()
-        .filter(|entry| used.contains(entry.0))
-        .map(|entry| (written(entry.1), entry.2))
-        .collect()
+    let mut key = Vec::new();
+    let mut add = |(name, symbol, words): Row| {
+        key.extend(used.contains(name).then(|| (written(symbol), words)));
+    };
+    RATES.iter().copied().for_each(&mut add);
+    for entry in FUNCTIONS.iter().unique_by(|entry| entry.glyph) {
+        let before = entry.second.time().unwrap_or_default();
+        let below = if entry.subject == Subject::Term {
+            "⌝"
+        } else {
+            "x"
+        };
+        let symbol = [before, &letter(entry.glyph), below, ""];
+        add((&symbol_of(entry.function), symbol, entry.words));
+        if entry.function == Function::Annuity(Timing::Continuous) {
+            add(FREQUENCY);
+        }
+    }
+    STATUSES.iter().copied().for_each(&mut add);
+    // The others are explained by their namesakes and by the row on states.
+    let is_new = |name: &str| Function::named(name).is_none();
+    for entry in STATE_FUNCTIONS.iter().filter(|entry| is_new(entry.name)) {
+        let symbol = ["", &letter(entry.glyph), "x", "\\text{u},\\,\\text{w}"];
+        add((entry.name, symbol, entry.words));
+    }
+    key
 }

@@ -3,6 +3,7 @@
 use super::boxes::{Core, Item, OPENING_BAR, Row, row};
 use super::cases::is_condition;
 use super::determinant;
+use super::glyph::{Glyph, Printed};
 use super::macros::Macros;
 use super::nodes::{call, product};
 use super::tokens::{GREEK, Token, raw_tokens};
@@ -28,6 +29,8 @@ pub(crate) struct Dictionary<'a> {
     pub(crate) macros: &'a Macros,
     /// What the user has declared a name to be.
     pub(crate) known: &'a dyn Fn(&str) -> Known,
+    /// The actuarial function that a glyph stands for.
+    pub(crate) printed_as: fn(Glyph) -> Option<Printed>,
     pub(crate) bare_a_is_due: bool,
     /// In a paper, `R_1` is far more often an amount than a commutation function.
     pub(crate) digits_are_labels: bool,

@@ -2,6 +2,7 @@
 
 use super::boxes::{Core, Item};
 use super::formula::{Dictionary, Known, span_of, without_spaces};
+use super::glyph::{Glyph, Prescript, Printed};
 use super::nodes::{call, node, product, sum, term};
 use super::statuses::{is_one, split_off_rate};
 use crate::syntax::expression::{Parsed, whole};
@@ -44,57 +45,6 @@ fn is_a_rate(items: &[Item]) -> bool {
 }
 
 impl Dictionary<'_> {
-    fn function_name(self, item: &Item) -> Option<&'static str> {
-        let by_letter = |core: &Core| match core {
-            Core::Letter('a') if self.bare_a_is_due => Some("adue"),
-            Core::Letter('s') if self.bare_a_is_due => Some("sdue"),
-            Core::Letter('ℓ') => Some("l"),
-            Core::Letter('μ') => Some("mu"),
-            Core::Letter(letter) => "a s A E P V p q l d e D N S C M R"
-                .split(' ')
-                .find(|name| name.starts_with(*letter)),
-            Core::Accented(letter, accent) => {
-                let names = [
-                    ('a', '¨', "adue"),
-                    ('a', '¯', "abar"),
-                    ('s', '¨', "sdue"),
-                    ('A', '¯', "Abar"),
-                    ('e', '˚', "ebar"),
-                    ('e', '¯', "ebar"),
-                ];
-                names
-                    .iter()
-                    .find(|entry| (entry.0, entry.1) == (*letter, *accent))
-                    .map(|entry| entry.2)
-            }
-            _ => None,
-        };
-        let core = match &item.core {
-            Core::Group(inside) if let [only] = &inside[..] => &only.core,
-            core => core,
-        };
-        match core {
-            Core::Bracketed('(', inside)
-                if let [
-                    Item {
-                        core: Core::Letter(first),
-                        ..
-                    },
-                    second,
-                ] = &without_spaces(inside)[..] =>
-            {
-                match (first, by_letter(&second.core)?) {
-                    ('I', "A") => Some("IA"),
-                    ('I', "a") => Some("Ia"),
-                    ('I', "adue") => Some("Iadue"),
-                    ('D', "A") => Some("DA"),
-                    _ => None,
-                }
-            }
-            core => by_letter(core),
-        }
-    }
-
     /// The function that an item stands for, if it is one of the notation's.
     pub(super) fn actuarial(self, item: &Item) -> Parsed<Option<Node>> {
         let span = item.span;
@@ -126,7 +76,8 @@ impl Dictionary<'_> {
                 ..item.clone()
             });
         }
-        let Some(name) = self.function_name(item).filter(|_| !item.sub.is_empty()) else {
+        let glyph = Glyph::read(item, self.bare_a_is_due).filter(|_| !item.sub.is_empty());
+        let Some((glyph, function)) = glyph.zip(glyph.and_then(self.printed_as)) else {
             return Ok(None);
         };
         let is_declared = self
@@ -153,14 +104,14 @@ impl Dictionary<'_> {
         };
         let mut status = self.status(below, span, &mut marks.first)?;
         let value = if marks.states.is_empty() {
-            self.with_prescript(name, &mut status, &mut marks, item)?
+            self.with_prescript(function, &mut status, &mut marks, item)?
         } else {
             let time = (!item.pre_sub.is_empty())
                 .then(|| self.sum(&item.pre_sub, span))
                 .transpose()?;
             let name = Word {
                 span,
-                text: if name == "q" { "qind" } else { name }.to_owned(),
+                text: function.name_with_states.to_owned(),
             };
             node(
                 Kind::Call {
@@ -182,7 +133,7 @@ impl Dictionary<'_> {
                     core: Core::Digits(_),
                     ..
                 },
-            ] if name.starts_with(['A', 'a', 'E']) => {
+            ] if glyph.prefix.is_none() && matches!(glyph.letter, 'A' | 'a' | 'E') => {
                 let growth = sum(
                     vec![
                         (false, whole(1, span)),
@@ -312,7 +263,9 @@ impl Dictionary<'_> {
 
     fn with_prescript(
         self,
-        name: &str,
+        Printed {
+            name, prescript, ..
+        }: Printed,
         status: &mut Node,
         marks: &mut Marks,
         item: &Item,
@@ -339,7 +292,9 @@ impl Dictionary<'_> {
         }
         let frequency = marks.frequency.take();
         match (name, deferral, time) {
-            ("p" | "q" | "E" | "V", None, time) if first.is_none() && frequency.is_none() => {
+            (_, None, time)
+                if prescript == Prescript::Time && first.is_none() && frequency.is_none() =>
+            {
                 Ok(of(name, [status.clone()].into_iter().chain(time).collect()))
             }
             ("q", Some(wait), time) if first.is_none() && frequency.is_none() => {
@@ -376,13 +331,15 @@ impl Dictionary<'_> {
             }
             ("P", None, None) if frequency.is_none() => Ok(of(name, vec![status.clone()])),
             (_, deferral, time)
-                if name.contains(['a', 'A'])
-                    || name == "e"
-                    || (deferral.is_none() && time.is_none() && !"pqEVP".contains(name)) =>
+                if match prescript {
+                    Prescript::Payments | Prescript::Cover => true,
+                    Prescript::Nothing => deferral.is_none() && time.is_none() && name != "P",
+                    Prescript::Time => false,
+                } =>
             {
                 if let Some(time) = time {
                     // In older papers, `{}_nA_x` is term insurance.
-                    first = first.or(name.contains('A').then_some(0));
+                    first = first.or((prescript == Prescript::Cover).then_some(0));
                     *status = limited(status, time);
                 }
                 let status = deferral.map_or(status.clone(), |wait| {

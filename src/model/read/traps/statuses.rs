@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::model::read::Reader;
 use crate::model::{
-    Claim, Expr, Function, Life, Node, Relation, Sort, Status, Table, TableKind, Value,
+    Claim, Expr, Function, Life, Node, Relation, Sort, Status, Subject, Table, TableKind, Value,
 };
 use crate::syntax::Span;
 
@@ -86,10 +86,7 @@ impl Reader {
         };
         // In `p(60:30, 10)` the time is given apart, so both are ages.
         let has_time = value.argument.is_some() && value.function.expects_a_life();
-        let takes_only_ages = matches!(
-            value.function,
-            Function::Living | Function::Dying | Function::Force | Function::Commutation(_)
-        );
+        let takes_only_ages = value.function.entry().subject == Subject::Ages;
         let status = if has_time || takes_only_ages {
             value.status.clone()
         } else {
