@@ -161,8 +161,10 @@ impl Evaluator<'_> {
                     "three lives die at the same instant, in no order",
                 ));
             }
+            // A term that ends at this instant still covers the deaths of the period before.
+            let covers = if died_before { &ran } else { &runs };
             let in_force = others.map_or(Jet::ONE, |others| {
-                others.chance(&amid[own..], &runs[group.ends.len()..])
+                others.chance(&amid[own..], &covers[group.ends.len()..])
             });
             let fails = &(&group.chance(&before, &ran) - &group.chance(&after, &runs)) * &in_force;
             total = &total

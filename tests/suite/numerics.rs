@@ -54,6 +54,10 @@ fn an_intensity_may_jump_anywhere_in_a_step() {
 fn deaths_at_one_instant_are_counted_once_or_refused() {
     assert_close("table l from 0: 2, 1\nfractional balducci\ninterest 0%\nAbar1(0:0) ~ 1/2");
     assert_close("law l(x) = exp(-x/20) until 100\ninterest 0%\nA1(99:99) ~ 1/2");
+    // Of 22, two die evenly, and twenty just as the term ends.
+    assert_close(
+        "law l(x) = 120 - x until 100\ninterest 25%\nAbar1(98:2|) ~ (2*(1 - v^2)/(2*delta) + 20*v^2)/22",
+    );
     assert_ne!(
         check("law l(x) = 100 - floor(x) until 100\ninterest 0%\nAbar(50) ~ 1").code,
         1
