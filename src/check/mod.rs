@@ -16,11 +16,10 @@ mod report;
 mod rounded;
 mod sample;
 mod slips;
-mod solving;
 #[cfg(test)]
 mod soundness;
-mod steering;
 mod steps;
+mod survey;
 mod trial;
 mod values;
 mod whole_terms;

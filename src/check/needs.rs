@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::steering::switches_in;
+use super::sample::switches_in;
 use crate::algebra::Rational;
 use crate::model::{
     Calculus, Declared, Expr, Handle, Model, Node, Setting, Sources, Table, TableKind, Var,

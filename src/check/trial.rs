@@ -1,7 +1,6 @@
-//! Comparing the two sides of a step in numbers, at one point or at many.
+//! Comparing the two sides of a step in numbers at one point.
 
 use super::needs::Needs;
-use super::sample::{Sample, Sampler};
 use crate::algebra::{Precision, Rational, Real};
 use crate::model::{Expr, Setting};
 use crate::numeric::{Effort, Evaluator, Fault, Point};
@@ -26,17 +25,6 @@ pub(super) struct Comparison {
     pub(super) is_integrated: bool,
 }
 
-/// What a run over samples showed.
-#[derive(Default)]
-pub(super) struct Survey {
-    pub(super) agreements: usize,
-    pub(super) difference: Option<(Sample, Comparison)>,
-    pub(super) is_estimated: bool,
-    /// Whether any sample met the assumptions.
-    pub(super) had_points: bool,
-    pub(super) last_fault: Option<Fault>,
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Trial<'a> {
     pub(super) sides: [&'a Expr; 2],
@@ -55,7 +43,12 @@ impl Trial<'_> {
         }
     }
 
-    fn once(&self, point: &Point, effort: Effort, work: &mut u64) -> Result<Comparison, Fault> {
+    pub(super) fn once(
+        &self,
+        point: &Point,
+        effort: Effort,
+        work: &mut u64,
+    ) -> Result<Comparison, Fault> {
         let allowed = (*work).min(Evaluator::BUDGET * 3 / 4);
         let mut evaluator = Evaluator::new(self.setting, point, effort, allowed);
         let sides = evaluator
@@ -136,71 +129,6 @@ impl Trial<'_> {
         )
         .ok()
         .map(|comparison| comparison.finding)
-    }
-
-    /// Compares at samples until `wanted` agree or one differs. An error is a mistake in the input.
-    pub(super) fn survey(
-        &self,
-        sampler: &mut Sampler,
-        wanted: usize,
-        precision: Option<Precision>,
-    ) -> Result<Survey, Fault> {
-        let (mut survey, mut work) = (Survey::default(), Evaluator::BUDGET);
-        let mut is_costly = false;
-        for _ in 0..300 + wanted {
-            let Some(sample) = sampler.next() else {
-                work = work.saturating_sub(Evaluator::BUDGET / 400);
-                continue;
-            };
-            survey.had_points = true;
-            match self.compare(
-                &sample.point,
-                precision.unwrap_or(self.usual_precision(sampler.smooth)),
-                &mut work,
-            ) {
-                Ok(comparison) if comparison.finding == Finding::Differ => {
-                    survey.difference = Some((sample, comparison));
-                    break;
-                }
-                Ok(comparison) => {
-                    survey.agreements += usize::from(comparison.finding != Finding::Unclear);
-                    survey.is_estimated |= comparison.is_estimated;
-                    is_costly |= comparison.is_integrated;
-                }
-                Err(Fault::WholeYearsOnly(true)) if !sampler.smooth => sampler.smooth = true,
-                // With open parameters, a rate may be out of range for this sample alone.
-                Err(fault @ Fault::ImpossibleRate(..)) if !self.needs.is_closed() => {
-                    survey.last_fault = Some(fault)
-                }
-                Err(
-                    fault @ (Fault::Input(..)
-                    | Fault::ImpossibleRate(..)
-                    | Fault::WholeYearsOnly(false)),
-                ) => {
-                    return Err(fault);
-                }
-                Err(fault) => survey.last_fault = Some(fault),
-            }
-            // A point with quadrature in it costs as much as a hundred without.
-            if work == 0
-                || survey.agreements
-                    >= if is_costly {
-                        (wanted / 12).max(2)
-                    } else {
-                        wanted
-                    }
-            {
-                break;
-            }
-        }
-        match survey.last_fault {
-            Some(fault @ Fault::ImpossibleRate(..))
-                if survey.agreements == 0 && survey.difference.is_none() =>
-            {
-                Err(fault)
-            }
-            _ => Ok(survey),
-        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Moving one number of a sample until an assumed equation holds.
 
-use super::needs::Needs;
-use super::sample::{CONDITION_BUDGET, Sample, Sampler};
+use super::assumptions::CONDITION_BUDGET;
+use super::{Sample, Sampler};
 use crate::algebra::{Precision, Rational, Real};
+use crate::check::needs::Needs;
 use crate::model::{Condition, Handle, Setting, Sort, Table, Var};
 use crate::numeric::Number;
 use itertools::Itertools;
