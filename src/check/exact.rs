@@ -158,14 +158,8 @@ impl<'a> Equation<'a> {
                 })
             });
         if comparison.finding == Finding::Equal && is_exact && self.goal.rule.is_none() {
-            let method = crate::prove::Case {
-                conditions: Vec::new(),
-                method: "exact arithmetic".to_owned(),
-                forms: None,
-            };
             return Ok(StepReport {
                 verdict: Verdict::Proved,
-                cases: vec![method],
                 ..StepReport::default()
             });
         }
@@ -366,7 +360,7 @@ fn proved(proof: Proof, is_estimated: bool) -> StepReport {
         remarks,
         taken_as_whole,
         whole,
-        cases,
+        ..
     } = proof;
     let inherited = remarks.clone();
     let remarks = taken_as_whole
@@ -387,7 +381,6 @@ fn proved(proof: Proof, is_estimated: bool) -> StepReport {
         remarks,
         whole,
         inherited,
-        cases,
         is_estimated,
         ..StepReport::default()
     }

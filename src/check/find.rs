@@ -7,19 +7,12 @@ use crate::prove::{Goal, rates_that_close};
 
 impl Judge<'_> {
     /// Each candidate is assumed in turn, and is kept only if the property is then proved.
-    pub(super) fn find(&self, claim: &Claim) -> ClaimReport {
+    pub(super) fn find(&mut self, claim: &Claim) -> ClaimReport {
         let step = &claim.steps[0];
         let line = self.document.source.line(step.span);
-        let judged = |setting: &crate::model::Setting| {
-            let equation = Equation::plain(&step.left, &step.right, setting);
-            Equation {
-                goal: Goal {
-                    explain: self.explain,
-                    ..equation.goal
-                },
-                ..equation
-            }
-            .if_proved()
+        let mut judged = |setting: &crate::model::Setting| {
+            let report = Equation::plain(&step.left, &step.right, setting).if_proved()?;
+            Some(self.explained(claim, step, setting, report))
         };
         if let Some(report) = judged(&claim.setting) {
             return ClaimReport {

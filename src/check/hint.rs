@@ -65,7 +65,6 @@ impl Equation<'_> {
             let goal = Goal {
                 left: sides[0],
                 right: sides[1],
-                explain: false,
                 budget: Goal::BUDGET / 10,
                 ..self.goal
             };

@@ -4,6 +4,7 @@ mod calculator;
 mod causes;
 mod conditions;
 mod counterexample;
+mod derivation;
 mod doubtful;
 mod exact;
 mod expand;
@@ -30,6 +31,7 @@ use std::panic::RefUnwindSafe;
 
 use itertools::Itertools;
 
+pub(crate) use derivation::{Formula, Line, Reason, Working};
 pub use expand::{Expansion, Target};
 pub(crate) use report::{Checked, ClaimReport, Counterexample, Entry, Figures, StepReport, Table};
 pub use report::{Outcome, Report, Verdict};
@@ -80,7 +82,7 @@ impl Checker {
         Self::default()
     }
 
-    /// Keeps each proof in a form that a person can follow.
+    /// Gives each proved step a derivation, line by line with its reasons.
     pub fn explaining(self) -> Self {
         Self {
             explain: true,
@@ -268,7 +270,8 @@ impl Judge<'_> {
         for step in &claim.steps {
             let report = match step.relation {
                 Relation::Near => self.rounded_step(claim, step, &mut calculator),
-                _ => self.exact_step(claim, step),
+                _ => (self.exact_step(claim, step))
+                    .map(|report| self.explained(claim, step, &claim.setting, report)),
             };
             let mut report = report.map_err(|mut error| {
                 // The fault may be in the left side, which a step's own span leaves out.

@@ -1,8 +1,8 @@
 //! What checking found.
 
+use super::Working;
 use crate::Derivation;
 use crate::model::{Claim, Condition, Document, Expr, Item};
-use crate::prove::Case;
 
 /// What is known of a step or a claim, from worst to best.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +78,8 @@ pub(crate) struct StepReport {
     pub(crate) whole: Vec<Expr>,
     /// Those remarks that whatever cites the step takes on.
     pub(crate) inherited: Vec<String>,
-    pub(crate) cases: Vec<Case>,
+    /// Its derivation, or one for each case. Made only on request.
+    pub(crate) workings: Vec<Working>,
     /// The analytic rules that it rests on, its own and those of what it cites.
     pub(crate) rules: Vec<&'static str>,
     pub(crate) is_assumed: bool,

@@ -58,6 +58,16 @@ impl Judge<'_> {
         })
     }
 
+    pub(super) fn citations(&self, claim: &Claim) -> Vec<Cited> {
+        let cited = |citation: &crate::model::Citation| Cited {
+            citation: citation.clone(),
+            provisos: (self.lemmas.get(&citation.fact.span.start))
+                .map(|lemma| lemma.provisos.clone())
+                .unwrap_or_default(),
+        };
+        claim.citations.iter().map(cited).collect()
+    }
+
     fn equation(&mut self, claim: &Claim, step: &Step, setting: &Setting) -> Judged<StepReport> {
         let witnesses = self.valid_witnesses(setting);
         let lemma = |citation: &crate::model::Citation| self.lemmas.get(&citation.fact.span.start);
@@ -77,17 +87,10 @@ impl Judge<'_> {
             )),
             None => None,
         };
-        let cited = |citation: &crate::model::Citation| Cited {
-            citation: citation.clone(),
-            provisos: lemma(citation)
-                .map(|lemma| lemma.provisos.clone())
-                .unwrap_or_default(),
-        };
-        let citations = claim.citations.iter().map(cited).collect_vec();
+        let citations = self.citations(claim);
         let goal = Goal {
             citations: &citations,
             rule: claim.rule.as_ref(),
-            explain: self.explain,
             ..Goal::new(&step.left, &step.right, setting)
         };
         if witnesses.is_empty() && !setting.suppositions.is_empty() {

@@ -73,7 +73,6 @@ impl Equation<'_> {
         let setting = self.goal.setting.assuming(assumptions.clone());
         let goal = Goal {
             setting: &setting,
-            explain: false,
             ..self.goal
         };
         let conditions = Equation { goal, ..*self }.if_proved()?.conditions;

@@ -23,7 +23,7 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     sources: Sources,
-    /// Show each proof: both sides in commutation functions, and the cases
+    /// Derive each proved step line by line, with the reasons
     #[arg(long)]
     explain: bool,
     /// Check again whenever a file changes

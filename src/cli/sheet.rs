@@ -30,6 +30,9 @@ pub struct Arguments {
     /// [default: report for files, reference for topics]
     #[arg(long, value_enum)]
     layout: Option<LayoutName>,
+    /// Derive each proved step line by line, with the reasons
+    #[arg(long)]
+    explain: bool,
     /// Use amsmath alone, and not the package actuarialsymbol
     #[arg(long)]
     plain: bool,
@@ -80,7 +83,12 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let protect =
         |inputs: &[PathBuf]| output.map_or(Ok(()), |path| refuse_to_overwrite(path, inputs));
     protect(&arguments.sources.files)?;
-    let report = arguments.sources.check(Checker::new())?;
+    let checker = if arguments.explain {
+        Checker::new().explaining()
+    } else {
+        Checker::new()
+    };
+    let report = arguments.sources.check(checker)?;
     protect(&report.files_read())?;
     let layout = match arguments.layout {
         Some(LayoutName::Reference) => Layout::Reference,

@@ -13,18 +13,9 @@ use super::regularity::{
 use super::switches::switch_in_the_way;
 use super::{Goal, Proof};
 use crate::algebra::{Fraction, Polynomial};
-use crate::model::{Condition, Expr, ModelKind, Node, Sources, TableKind};
+use crate::model::{ModelKind, Node, Sources, TableKind};
 
 const MOST_CASES: usize = 600;
-
-/// One case of a proof, for a person to follow.
-#[derive(Clone, Debug)]
-pub(crate) struct Case {
-    pub(crate) conditions: Vec<Condition>,
-    pub(crate) method: String,
-    /// Each side with its functions written out, and what both then come to. Kept only on request.
-    pub(crate) forms: Option<[Expr; 3]>,
-}
 
 /// A proof, or why none was found.
 pub(crate) fn prove(goal: &Goal) -> Result<Proof, &'static str> {
@@ -181,7 +172,7 @@ fn by_each_insight(goal: &Goal, sources: &Sources) -> Result<Proof, &'static str
 }
 
 enum Outcome {
-    Holds(Case),
+    Holds,
     /// No point of the case has both sides defined.
     Empty,
     Open,
@@ -217,10 +208,10 @@ impl Engine<'_> {
             vec![Constraints::new()],
             Requirements::default(),
         );
-
+        let mut holds_somewhere = false;
         for _ in 0..MOST_CASES {
             let Some(constraints) = open.pop() else {
-                if proof.cases.is_empty() {
+                if !holds_somewhere {
                     return Err(Stop::Undefined);
                 }
                 if self.continuity.has_lapsed(&self.whole.borrow()) {
@@ -232,8 +223,8 @@ impl Engine<'_> {
             };
             let with = |form: &Fraction, is| [&constraints[..], &[(form.clone(), is)]].concat();
             let split = match self.one_case(goal, &constraints) {
-                Ok(Outcome::Holds(case)) => {
-                    proof.cases.push(case);
+                Ok(Outcome::Holds) => {
+                    holds_somewhere = true;
                     self.collect(&mut required, &constraints);
                     continue;
                 }
@@ -298,58 +289,20 @@ impl Engine<'_> {
             equations.push(self.cited(cited)?);
         }
         let hypotheses = self.hypotheses(&equations)?;
-        let name = |symbol| self.readable(&Fraction::symbol(symbol));
-        let method = match goal.rule {
-            Some(rule) => self
-                .by_rule(goal, rule, [&left, &right], &hypotheses)?
-                .then(|| format!("the rule {}", rule.kind.name())),
-            None if self.follows(&difference, &hypotheses)? => Some(
-                if is_plain {
-                    "the normal form"
-                } else {
-                    "the normal form and the hypotheses"
-                }
-                .to_owned(),
-            ),
-            None if !is_plain => None,
-            None => match self.by_induction(&difference)? {
-                Some(variable) => Some(format!("induction on {}", name(variable)?)),
-                None => match self.by_differential_equation(&difference)? {
-                    Some(variable) => Some(format!(
-                        "the same differential equation and first value in {}",
-                        name(variable)?
-                    )),
-                    None => None,
-                },
-            },
+        let holds = match goal.rule {
+            Some(rule) => self.by_rule(goal, rule, [&left, &right], &hypotheses)?,
+            None => {
+                self.follows(&difference, &hypotheses)?
+                    || is_plain
+                        && (self.by_induction(&difference)?.is_some()
+                            || self.by_differential_equation(&difference)?.is_some())
+            }
         };
-        let Some(method) = method else {
+        if !holds {
             return Ok(Outcome::Open);
-        };
+        }
         self.keep_presumptions_from(needed_by_sides);
-        let required = self.required.borrow().clone();
-        let conditions = constraints
-            .iter()
-            .filter(|_| goal.explain)
-            .map(|(form, is)| self.condition(form, *is))
-            .collect::<Normal<_>>()?;
-        let forms = goal.explain.then(|| {
-            Ok::<_, Stop>([
-                self.written_out(goal.left)?,
-                self.written_out(goal.right)?,
-                self.tidied(&right)?,
-            ])
-        });
-        *self.required.borrow_mut() = required;
-        let forms = match forms {
-            Some(Err(Stop::Restart)) => return Err(Stop::Restart),
-            forms => forms.and_then(Result::ok),
-        };
-        Ok(Outcome::Holds(Case {
-            conditions,
-            method,
-            forms,
-        }))
+        Ok(Outcome::Holds)
     }
 
     /// A form that is at least zero and, by the facts, either is zero or is whole and has few values left.

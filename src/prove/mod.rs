@@ -32,7 +32,7 @@ mod translate;
 mod vanishing;
 mod whole;
 
-pub(crate) use cases::{Case, prove};
+pub(crate) use cases::prove;
 pub(crate) use commutation::{collected, in_commutation};
 pub(crate) use rules::rates_that_close;
 
@@ -70,8 +70,6 @@ pub(crate) struct Goal<'a> {
     pub(crate) rule: Option<&'a Rule>,
     /// The work allowed for each attempt.
     pub(crate) budget: u64,
-    /// Whether to keep what a person needs to follow the proof.
-    pub(crate) explain: bool,
 }
 
 impl<'a> Goal<'a> {
@@ -85,7 +83,6 @@ impl<'a> Goal<'a> {
             citations: &[],
             rule: None,
             budget: Self::BUDGET,
-            explain: false,
         }
     }
 }
@@ -101,5 +98,4 @@ pub(crate) struct Proof {
     pub(crate) taken_as_whole: Vec<Expr>,
     /// All variables that were taken as whole.
     pub(crate) whole: Vec<Var>,
-    pub(crate) cases: Vec<Case>,
 }

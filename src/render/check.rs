@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::Format;
+use super::{Format, workings};
 use crate::check::{Checked, ClaimReport, Entry, Figures, StepReport};
 use crate::error::counted;
 use crate::model::{Claim, Item, Step};
@@ -251,7 +251,7 @@ impl Text<'_> {
                 &format!(": {}, line {}{name}", file.document.source.name, found.line),
             )?;
             self.line(2, &equation(step))?;
-            self.details(found, 2)?;
+            self.details(step, found, 2)?;
             writeln!(self.out)?;
         }
         for file in &report.files {
@@ -356,8 +356,7 @@ impl Text<'_> {
             .iter()
             .try_for_each(|relation| self.line(4, &format!("it holds if {relation}")))?;
         for (step, found) in claim.steps.iter().zip(&report.steps) {
-            let is_quiet = found.verdict >= Verdict::Agrees
-                && found.cases.iter().all(|case| case.forms.is_none());
+            let is_quiet = found.verdict >= Verdict::Agrees && found.workings.is_empty();
             let notes = findings(found, typed_hint(found));
             match () {
                 () if shown.is_some_and(|shown| std::ptr::eq(shown, found)) && !claim.is_audit => {
@@ -381,14 +380,14 @@ impl Text<'_> {
                             equation(step)
                         ),
                     )?;
-                    self.details(found, 6)?;
+                    self.details(step, found, 6)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn details(&mut self, report: &StepReport, indent: usize) -> io::Result<()> {
+    fn details(&mut self, step: &Step, report: &StepReport, indent: usize) -> io::Result<()> {
         if let (Some(case), None) = (&report.counterexample, &report.figures) {
             self.line(indent, "counterexample:")?;
             case.setup
@@ -397,21 +396,8 @@ impl Text<'_> {
             self.line(indent + 2, &format!("left  = {}", case.left))?;
             self.line(indent + 2, &format!("right = {}", case.right))?;
         }
-        for case in &report.cases {
-            let Some([left, right, both]) = &case.forms else {
-                continue;
-            };
-            let heading = if case.conditions.is_empty() {
-                String::new()
-            } else {
-                format!("case {}, ", case.conditions.iter().join(" and "))
-            };
-            self.line(indent, &format!("{heading}by {}:", case.method))?;
-            self.line(indent + 2, &format!("left  = {left}"))?;
-            self.line(indent + 2, &format!("right = {right}"))?;
-            if both != left && both != right || left != right {
-                self.line(indent + 2, &format!("both  = {both}"))?;
-            }
+        for line in workings::text(step, &report.workings) {
+            self.line(indent, &line)?;
         }
         findings(report, typed_hint(report))
             .iter()
@@ -421,11 +407,6 @@ impl Text<'_> {
 
 fn step_json(step: &Step, report: &StepReport) -> Value {
     let mut object = json!({"line": report.line, "verdict": report.verdict.name(), "conditions": report.all_conditions(), "step": equation(step)});
-    let cases = report.cases.iter().filter_map(|case| {
-        let [left, right, both] = case.forms.as_ref()?.each_ref().map(ToString::to_string);
-        Some(json!({"conditions": case.conditions.iter().map(ToString::to_string).collect_vec(), "method": case.method, "left": left, "right": right, "both": both}))
-    });
-    let cases = cases.collect_vec();
     let optional = [
         ("counterexample", report.counterexample.as_ref().map(|case| json!({"setup": case.setup, "left": case.left, "right": case.right}))),
         ("hint", typed_hint(report).map(Value::from)),
@@ -434,7 +415,6 @@ fn step_json(step: &Step, report: &StepReport) -> Value {
         ("rules", (!report.rules.is_empty()).then(|| json!(report.rules))),
         ("assumed", report.is_assumed.then_some(true.into())),
         ("estimated", report.is_estimated.then_some(true.into())),
-        ("proof", (!cases.is_empty()).then(|| cases.into())),
         ("numbers", report.figures.as_ref().map(|figures| {
             let Figures { left, right, difference, tolerance, at, points, failures, .. } = figures;
             json!({"left": left, "right": right, "difference": difference, "tolerance": tolerance, "at": at, "points": points, "failures": failures})
@@ -443,6 +423,7 @@ fn step_json(step: &Step, report: &StepReport) -> Value {
     optional
         .into_iter()
         .filter_map(|(key, value)| Some((key, value?)))
+        .chain(workings::json(step, &report.workings))
         .for_each(|(key, value)| object[key] = value);
     object
 }

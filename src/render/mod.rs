@@ -11,6 +11,7 @@ mod page;
 mod read_back;
 mod sheet;
 mod style;
+mod workings;
 
 pub use derivation::DerivationReport;
 pub use sheet::{Layout, Sheet};

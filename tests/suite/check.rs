@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{check, steps, verdict, viager, viager_reading, ways_of_saving};
+use crate::support::{check, steps, verdict, viager_reading, ways_of_saving};
 
 #[test]
 fn a_counterexample_can_be_redone_from_its_own_lines() {
@@ -89,19 +89,6 @@ fn a_definition_does_not_capture_a_bound_variable() {
         verdict("let f(n) = sum(t = 1..3, t*n)\nsum(t = 1..2, f(t)) = 18"),
         "proved"
     );
-}
-
-#[test]
-fn an_explanation_has_both_sides_in_commutation_functions_and_the_cases() {
-    viager(&["check", "--explain", "-e", "adue(x:n) = 1 + a(x:n - 1)"])
-        .shows("(N(x) - N(x + n))/D(x)");
-    viager(&[
-        "check",
-        "--explain",
-        "-e",
-        "adue(x:n:m) = adue(x:min(n, m))",
-    ])
-    .shows("case");
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod collections;
 mod conditions;
 mod constants;
 mod derive;
+mod explain;
 mod format_1;
 mod life_tables;
 mod limits;

@@ -104,6 +104,12 @@ fn everything_is_typeset_with_no_overfull_line() {
         ["--layout=report", "--layout=reference --plain"]
             .map(|options| format!("sheet {source} {options}"))
     });
+    let explained = [
+        "--topic=annuities",
+        "--topic=reserves --plain",
+        "proofs/wenk.via",
+    ];
+    let sheets = sheets.chain(explained.map(|source| format!("sheet --explain {source}")));
     let derivations = [
         "examples/jecklin-four-lives.csv --steps",
         "--lives 8",

@@ -103,7 +103,7 @@ fn tidy(parts: Vec<Status>) -> Status {
     )
 }
 
-pub(super) fn in_joint_lives(value: &Value) -> Option<Expr> {
+pub(in crate::check) fn in_joint_lives(value: &Value) -> Option<Expr> {
     let Value {
         function,
         status,

@@ -9,7 +9,8 @@ use crate::Error;
 use crate::model::{Expr, Function, Node, Setting, Value};
 use crate::prove::{collected, in_commutation};
 use annuities::in_annuities;
-use joint::{in_joint_lives, is_joint};
+pub(super) use joint::in_joint_lives;
+use joint::is_joint;
 
 /// What an expression is expanded into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

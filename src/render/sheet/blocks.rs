@@ -17,12 +17,19 @@ pub(super) struct Line {
     pub(super) verdict: Option<Verdict>,
 }
 
+/// One row of a derivation. A formula that goes on in the next row has no reason yet.
+pub(super) struct Row {
+    pub(super) formula: String,
+    pub(super) reason: Vec<Inline>,
+}
+
 pub(super) enum Block {
     Section(String),
     Paragraph(Vec<Inline>),
     /// What heads a claim, and its verdict in words where that is to be seen.
     Caption(String, Option<(Verdict, String)>),
     Lines(Vec<Line>),
+    Working(Vec<Row>),
     /// Small print under a formula.
     Remark(Vec<Inline>),
     Listing(Vec<String>),

@@ -1,9 +1,9 @@
 //! From a checked document to the blocks of its sheet.
 
-use super::blocks::{Block, Inline, Line};
+use super::blocks::{Block, Inline, Line, Row};
 use super::plot::Plot;
 use super::{Layout, Sheet};
-use crate::check::{Checked, ClaimReport, Entry, StepReport, Table};
+use crate::check::{Checked, ClaimReport, Entry, Formula, Reason, StepReport, Table, Working};
 use crate::model::{Claim, Condition, Expr, Item, Node, Relation, Values};
 use crate::render::chain::Chain;
 use crate::render::check::{figures_in_words, findings, verdict_in_words};
@@ -371,6 +371,11 @@ impl Builder<'_> {
                     .join(", ")
             ))]));
         }
+        for (step, found) in claim.steps.iter().zip(&report.steps) {
+            for working in &found.workings {
+                self.working(&step.left, working);
+            }
+        }
         for (place, found) in report.steps.iter().enumerate() {
             self.findings(
                 claim,
@@ -382,6 +387,56 @@ impl Builder<'_> {
                 },
             );
         }
+    }
+
+    fn reason(&self, reason: &Reason) -> Vec<Inline> {
+        let formulas = reason
+            .formulas
+            .iter()
+            .enumerate()
+            .flat_map(|(place, formula)| {
+                let written = match formula {
+                    Formula::Term(term) => self.dialect.formula(term),
+                    Formula::Relation(relation) => self.dialect.condition(relation),
+                };
+                [
+                    text(if place == 0 { " " } else { " and " }),
+                    Inline::Math(written),
+                ]
+            });
+        [text(&reason.words)].into_iter().chain(formulas).collect()
+    }
+
+    fn working(&mut self, first: &Expr, working: &Working) {
+        let heading = match working.case.is_empty() {
+            true => vec![text("Derivation:")],
+            false => [
+                vec![text("Case ")],
+                self.conditions(&working.case),
+                vec![text(":")],
+            ]
+            .concat(),
+        };
+        let rows_of = |sign, side| {
+            let formulas = self.broken(sign, side, self.room - 100).into_iter();
+            formulas.map(|formula| Row {
+                formula,
+                reason: Vec::new(),
+            })
+        };
+        let mut rows = rows_of("", first).collect_vec();
+        for line in &working.lines {
+            rows.extend(rows_of("= ", &line.expression));
+            let mut reason = self.reason(&line.reason);
+            if !line.conditions.is_empty() {
+                reason.extend([text(", where "), Inline::Code(line.conditions.join(", "))]);
+            }
+            if let Some(last) = rows.last_mut() {
+                last.reason = reason;
+            }
+        }
+        self.blocks
+            .extend([Block::Remark(heading), Block::Working(rows)]);
     }
 
     fn provisos(&mut self, claim: &Claim, reports: &[StepReport]) {

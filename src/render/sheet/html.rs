@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::blocks::{Block, Inline, Line, unshrunk};
+use super::blocks::{Block, Inline, Line, Row, unshrunk};
 use super::mathml::math;
 use super::{Layout, Sheet};
 use crate::Verdict;
@@ -19,6 +19,9 @@ p { margin: .5em 0 }
 .remark, pre { font-size: .85em; margin: .1em 0 .1em 1.2em; white-space: pre-wrap; break-before: avoid }
 .steps { display: grid; grid-template-columns: max-content minmax(max-content, 1fr) max-content; align-items: baseline; row-gap: .3em; margin: .2em 0 .2em 1em; padding: .3em 0; overflow-x: auto; overflow-y: hidden; break-inside: avoid }
 .steps > :nth-child(3n) { font-size: .85em; padding-left: 1em }
+.working { margin-left: 2em; overflow-x: auto; overflow-y: hidden }
+.working > div { display: flex; flex-wrap: wrap; align-items: baseline; column-gap: 1em; padding: .2em 0 }
+.working > div > span { margin-left: auto; font-size: .85em; text-align: right }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math }
 mover[accent] > mo { padding-bottom: .07em }
 .bar { border-top: .06em solid; padding-top: .1em }
@@ -97,6 +100,19 @@ fn block(block: &Block) -> Option<String> {
             "<div class=\"steps\">{}</div>",
             lines.iter().map(line).join("\n")
         ),
+        Block::Working(rows) => {
+            let row = |Row { formula, reason }: &Row| {
+                format!(
+                    "<div>{}<span>{}</span></div>",
+                    math(&unshrunk(formula), true),
+                    inline(reason)
+                )
+            };
+            format!(
+                "<div class=\"working\">{}</div>",
+                rows.iter().map(row).join("\n")
+            )
+        }
         Block::Listing(lines) => format!(
             "<pre>{}</pre>",
             lines.iter().map(|line| escape(line)).join("\n")

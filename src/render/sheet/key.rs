@@ -114,8 +114,15 @@ pub(super) fn entries(report: &Report, dialect: Dialect) -> Vec<(String, &'stati
             }
             _ => Vec::new(),
         };
+        let steps = match entry {
+            crate::check::Entry::Claim(report) => &report.steps[..],
+            _ => &[],
+        };
+        let workings = steps.iter().flat_map(|step| &step.workings);
+        let lines = workings.flat_map(|working| &working.lines);
         expressions
             .into_iter()
+            .chain(lines.map(|line| &line.expression))
             .for_each(|expression| expression.visit(&mut |part| note(part, &mut used)));
         used.extend(
             matches!(item, Item::Derive { .. })

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::blocks::{Block, Inline, Line};
+use super::blocks::{Block, Inline, Line, Row};
 use super::{Layout, Sheet};
 use crate::Verdict;
 use crate::render::latex::{Dialect, comment, escape, width};
@@ -139,6 +139,16 @@ fn block(block: &Block, room: usize) -> String {
                 format!(
                     "{skip}\\nointerlineskip\\noindent\\begin{{align*}}\n{}\n\\end{{align*}}\\par",
                     part.iter().map(line).join(" \\\\\n")
+                )
+            })
+            .join("\n"),
+        // The reason stands at the right, on the next line if there is no room beside the formula.
+        Block::Working(rows) => rows
+            .iter()
+            .map(|Row { formula, reason }| {
+                format!(
+                    "{{\\leftskip=2em\\rightskip=0pt\\parfillskip=0pt\\noindent\\mbox{{$\\displaystyle {{}}{formula}$}}\\nobreak\\hfill\\penalty50\\hspace{{1em}}\\mbox{{}}\\nobreak\\hfill\\adjustbox{{max width=0.85\\linewidth}}{{\\footnotesize {}}}\\par}}",
+                    inline(reason, 4 * room)
                 )
             })
             .join("\n"),

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Sheet;
-use super::blocks::{Block, Inline, Line, unshrunk};
+use super::blocks::{Block, Inline, Line, Row, unshrunk};
 
 /// Text in which nothing is markup, HTML or a formula.
 fn escape(text: &str) -> String {
@@ -83,6 +83,21 @@ fn block(block: &Block) -> String {
                 "$$\n\\begin{{aligned}}\n{}\n\\end{{aligned}}\n$$",
                 lines.iter().map(line).join(" \\\\\n")
             )
+        }
+        Block::Working(rows) => {
+            let cell = |parts: &[Inline]| {
+                let each = parts.iter().map(|part| match part {
+                    Inline::Math(formula) => format!("${}$", formula.replace('|', "\\vert ")),
+                    Inline::Text(words) | Inline::Code(words) => escape(words),
+                });
+                each.collect::<String>()
+            };
+            let row = |Row { formula, reason }: &Row| {
+                let formula = Inline::Math(format!("\\displaystyle {}", unshrunk(formula)));
+                vec![cell(&[formula]), cell(reason)]
+            };
+            let headings = ["Line", "Reason"].map(|word| Inline::Text(word.to_owned()));
+            table(&headings, rows.iter().map(row), "---")
         }
         Block::Listing(lines) => lines.iter().map(|line| format!("    {line}")).join("\n"),
         Block::Table(headings, rows) => table(headings, escaped(rows), "--:"),
