@@ -162,6 +162,14 @@ fn each_technique_is_named() {
         ),
         ("diff(A(x), i) = -v*IA(x)", "differentiate term by term"),
         ("IA(x) = sum(t = 0..inf, A(t|x))", "swap the two sums"),
+        (
+            "sum(t = 1..n, adue(x:t)) = sum(k = 0..n - 1, (n - k)*v^k*p(x, k))",
+            "swap the two sums",
+        ),
+        (
+            "real g, c\nassume 0 < g < 1, c > 1\nlaw l(x) = g^(c^x)\nlet u = ln(c^x + c^y)/ln(c)\np(x:y, t) = p(age(u), t)",
+            "put in the law",
+        ),
         ("Ia(n) = (adue(n) - n*v^n)/i", "sum by parts"),
         ("A([x]) = v*q([x]) + v*p([x])*A([x] + 1)", "shift the index"),
         (
@@ -231,6 +239,10 @@ fn cases_come_from_the_expressions() {
     assert_eq!(
         conditions("if(n < m or n < k, 1, 0) = 1 - if(m <= n and k <= n, 1, 0)"),
         "n < m; n >= m and n < k; n >= m and n >= k"
+    );
+    assert_eq!(
+        conditions("abs(n - m) = max(n - m, m - n)"),
+        "n - m >= 0; n - m < 0"
     );
     viager(&[
         "check",

@@ -19,14 +19,21 @@ fn count(expression: &Expr, test: &dyn Fn(&Node) -> bool) -> usize {
     usize::from(test(expression)) + parts.iter().map(|part| count(part, test)).sum::<usize>()
 }
 
+/// The sizes of all parts of one kind, added up.
+fn size_of_all(expression: &Expr, test: fn(&Node) -> bool) -> usize {
+    let mut total = 0;
+    expression.visit(&mut |part| total += if test(part) { size(part) } else { 0 });
+    total
+}
+
 /// Whether only the order of terms and factors differs, which needs no line.
 pub(super) fn is_reordering(from: &Expr, to: &Expr) -> bool {
-    fn brackets(expression: &Expr) -> Vec<Fingerprint> {
+    fn brackets(expression: &Expr) -> Vec<usize> {
         let own = matches!(&**expression, Node::Sum(terms) if terms.len() > 1);
         let inner = shown_parts(expression)
             .into_iter()
             .flat_map(|part| brackets(&part));
-        let sizes = own.then(|| PLAIN.of(expression));
+        let sizes = own.then(|| expression.children().len());
         inner.chain(sizes).sorted().collect()
     }
     let leaves = |side: &Expr| {
@@ -114,13 +121,7 @@ fn words_for_series(from: &Expr, to: &Expr) -> String {
         true => "sum",
         false => "integral",
     };
-    let inside = |side: &Expr| {
-        let mut total = 0;
-        side.visit(&mut |part| {
-            total += usize::from(matches!(**part, Node::Series(_))) * size(part)
-        });
-        total
-    };
+    let inside = |side: &Expr| size_of_all(side, |node| matches!(node, Node::Series(_)));
     match series(from).cmp(&series(to)) {
         std::cmp::Ordering::Less => format!("split the {noun}"),
         std::cmp::Ordering::Greater => format!("join the {noun}s"),
@@ -143,7 +144,7 @@ pub(super) fn reason_for(from: &Expr, to: &Expr) -> Reason {
     let is_sum = |side: &Expr| matches!(&**side, Node::Sum(terms) if terms.len() > 1);
     let divides =
         |side: &Expr| matches!(&**side, Node::Product(all) if all.iter().any(|one| one.0));
-    let rates = |side: &Expr| count(side, &|node| matches!(node, Node::At { .. }));
+    let at_other_rates = |side: &Expr| size_of_all(side, |node| matches!(node, Node::At { .. }));
     let added = cancelling(&b, &a).filter(|_| !needs_rates && !divides(&b));
     let is_constant = |node: &Node| {
         matches!(
@@ -167,7 +168,8 @@ pub(super) fn reason_for(from: &Expr, to: &Expr) -> Reason {
     let words = match () {
         () if needs_linearity => words_for_series(from, to),
         () if let Some(term) = added => return Reason::naming("add and subtract", term.written()),
-        () if rates(&a) > rates(&b) => "put in the rate".to_owned(),
+        () if at_other_rates(&a) > at_other_rates(&b) => return "put in the rate".into(),
+        () if from == to => "the sides are the same".to_owned(),
         () if let [only] = &relations[..]
             && [[&a, &b], [&b, &a]].contains(&[&only.left, &only.right])
             && a == *from =>

@@ -169,7 +169,7 @@ impl Deriver<'_> {
                 .sides()
                 .into_iter()
                 .filter(|_| case.len() < DEEPEST_CASES);
-            let Switch(branches) = sides.find_map(|side| Switch::open_in(side, setting))?;
+            let Switch { branches, .. } = sides.find_map(|side| Switch::open_in(side, setting))?;
             let each = branches.map(|(condition, _)| [case, &[condition]].concat());
             let each = each.iter().map(|case| self.in_cases(case));
             Some(each.collect::<Option<Vec<_>>>()?.concat())

@@ -98,7 +98,36 @@ impl Term {
         }
     }
 
+    /// `c^(t + ln(z)/ln(c))` as `z*c^t`.
+    fn without_logarithm(base: &Expr, exponent: &Expr) -> Option<Self> {
+        if !exponent.contains(|node| matches!(node, Node::Math(Math::Ln, _))) {
+            return None;
+        }
+        let divisor = (Expr::math(Math::Ln, base.clone()), Expr::from(-1));
+        let mut terms = unlike_terms(exponent);
+        let place = terms
+            .iter()
+            .position(|term| term.powers.contains(&divisor))?;
+        let term = terms.remove(place);
+        let other = term
+            .powers
+            .iter()
+            .filter(|power| **power != divisor)
+            .exactly_one()
+            .ok()?;
+        match (&*other.0, other.1.is_number(1)) {
+            (Node::Math(Math::Ln, inner), true) => {
+                let factor = Self::raised(&inner[0], &term.coefficient.clone().into());
+                Some(factor.times(&Self::raised(base, &added(terms))))
+            }
+            _ => None,
+        }
+    }
+
     fn raised(base: &Expr, exponent: &Expr) -> Self {
+        if let Some(term) = Self::without_logarithm(base, exponent) {
+            return term;
+        }
         let inner = Self::of(base);
         let number = &inner.coefficient;
         let front = match modest_power(exponent) {

@@ -139,6 +139,16 @@ fn in_advance(value: &Value, shape: &Shape) -> Vec<Rewrite> {
             let longer = frequency.is_none().then_some(longer);
             [known(4, moved, words)].into_iter().chain(longer).collect()
         }
+        (Function::Annuity(Timing::Advance), Some(_))
+            if shape.is_certain() && frequency.is_none() =>
+        {
+            let later = shape.value(Function::Annuity(Timing::Arrear), None);
+            vec![known(
+                5,
+                (one() + Interest::I.into()) * later,
+                "in advance, each payment comes a year earlier",
+            )]
+        }
         (Function::IncreasingAnnuity(Timing::Arrear), term) => {
             let rising = shape.value(Function::IncreasingAnnuity(Timing::Advance), None);
             let last = term
@@ -316,7 +326,8 @@ fn in_periods(site: &Site, value: &Value, shape: &Shape) -> Vec<Rewrite> {
 }
 
 fn by_joint_lives(value: &Value) -> Option<Rewrite> {
-    if matches!(value.function, Function::Premium | Function::Reserve) {
+    let is_complement = value.function == Function::Failure && !value.status.only_fails();
+    if is_complement || matches!(value.function, Function::Premium | Function::Reserve) {
         return None;
     }
     let is_empty =

@@ -247,7 +247,31 @@ fn with_differences(range: &Series) -> Vec<Rewrite> {
     found
 }
 
-/// A sum of tails, or an integral of them, in the other order.
+/// The ranges of the inner and of the outer variable once they are swapped, if they span a triangle.
+fn triangle(outer: &Series, inner: &Series) -> Option<[(Expr, Option<Expr>); 2]> {
+    let lag = |bound: &Expr| {
+        let lag = simplified(&(bound.clone() - Expr::from(&outer.variable)));
+        (!depends_on(&lag, &outer.variable)).then_some(lag)
+    };
+    let reached = |lag: &Expr| Expr::from(&inner.variable) - lag.clone();
+    if let Some(lag) = lag(&inner.from) {
+        let ends = [outer, inner].map(|range| range.to.as_ref().map(fingerprint));
+        let ranges = [
+            (outer.from.clone() + lag.clone(), inner.to.clone()),
+            (outer.from.clone(), Some(reached(&lag))),
+        ];
+        return (ends[0] == ends[1]).then_some(ranges);
+    }
+    let lag = lag(inner.to.as_ref()?)?;
+    let last = outer.to.clone().map(|to| to + lag.clone());
+    let ranges = [
+        (inner.from.clone(), last),
+        (reached(&lag), outer.to.clone()),
+    ];
+    same(&inner.from, &(outer.from.clone() + lag)).then_some(ranges)
+}
+
+/// A double sum or integral in the other order.
 fn swapped(outer: &Series) -> Option<Rewrite> {
     let term = Term::of(&outer.body);
     let is_inner =
@@ -256,28 +280,17 @@ fn swapped(outer: &Series) -> Option<Rewrite> {
     let Node::Series(inner) = &*term.powers[place].0 else {
         return None;
     };
-    let ends = [outer, inner].map(|range| range.to.as_ref().map(fingerprint));
-    let lag = simplified(&(inner.from.clone() - Expr::from(&outer.variable)));
-    let latest = Expr::from(&inner.variable) - lag.clone();
-    if inner.calculus != outer.calculus || ends[0] != ends[1] || depends_on(&lag, &outer.variable) {
-        return None;
-    }
+    let [(first, last), (from, to)] =
+        triangle(outer, inner).filter(|_| inner.calculus == outer.calculus)?;
     let (fixed, moving) =
         (term.without(&[place]).times(&Term::of(&inner.body))).split(&outer.variable);
-    let count = series(
-        outer.calculus,
-        &outer.variable,
-        outer.from.clone(),
-        Some(latest),
-        moving.written(),
-    );
-    let body = count * fixed.written();
+    let count = series(outer.calculus, &outer.variable, from, to, moving.written());
     let total = series(
         inner.calculus,
         &inner.variable,
-        outer.from.clone() + lag,
-        inner.to.clone(),
-        body,
+        first,
+        last,
+        count * fixed.written(),
     );
     Some(Rewrite::costing(4).by(total, format!("swap the two {}s", noun(outer.calculus))))
 }

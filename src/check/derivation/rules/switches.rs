@@ -7,7 +7,11 @@ use crate::check::conditions::follows;
 use crate::model::{Condition, Expr, Math, Node, Predicate, Relation, Setting, Status};
 
 /// Two conditions, each the denial of the other, with what a part is under each.
-pub(in super::super) struct Switch(pub(in super::super) [(Condition, Expr); 2]);
+pub(in super::super) struct Switch {
+    pub(in super::super) branches: [(Condition, Expr); 2],
+    /// Whether both branches are right where the two values are equal.
+    is_continuous: bool,
+}
 
 fn denial(relation: Relation) -> Relation {
     match relation {
@@ -62,10 +66,13 @@ impl Switch {
             relation,
             right: right.clone(),
         };
-        Self([
-            (condition(relation), then),
-            (condition(denial(relation)), otherwise),
-        ])
+        Self {
+            branches: [
+                (condition(relation), then),
+                (condition(denial(relation)), otherwise),
+            ],
+            is_continuous: true,
+        }
     }
 
     fn at(part: &Expr) -> Option<Self> {
@@ -95,7 +102,10 @@ impl Switch {
             } => {
                 let (left, relation, right) = *condition.relations().first()?;
                 let branch = |holds| after_first_relation(condition, holds, [then, otherwise]);
-                Self::on(left, relation, right, [true, false].map(branch))
+                Self {
+                    is_continuous: false,
+                    ..Self::on(left, relation, right, [true, false].map(branch))
+                }
             }
             Node::Value(value) => {
                 let parts = value.status.elements();
@@ -117,12 +127,22 @@ impl Switch {
         })
     }
 
-    fn settled(&self, setting: &Setting) -> Option<&(Condition, Expr)> {
-        let assumed = self
-            .0
+    fn settled(&self, setting: &Setting) -> Option<(Condition, Expr)> {
+        let mut branches = self.branches.to_vec();
+        if self.is_continuous {
+            let mut wider = branches[1].clone();
+            wider.0.relation = match wider.0.relation {
+                Relation::Less => Relation::AtMost,
+                _ => Relation::AtLeast,
+            };
+            branches.push(wider);
+        }
+        let assumed = branches
             .iter()
             .find(|side| setting.assumptions.contains(&side.0));
-        assumed.or_else(|| self.0.iter().find(|side| follows(&side.0, setting)))
+        assumed
+            .or_else(|| branches.iter().find(|side| follows(&side.0, setting)))
+            .cloned()
     }
 
     /// The first switch in a side that the setting leaves open, and that has no bound variable.
@@ -131,14 +151,14 @@ impl Switch {
         let mut parts = vec![side.clone()];
         while let Some(part) = parts.pop() {
             let switch = Self::at(&part).filter(|switch| {
-                let Condition { left, right, .. } = &switch.0[0].0;
+                let Condition { left, right, .. } = &switch.branches[0].0;
                 [left, right]
                     .iter()
                     .all(|side| side.free_variables().is_subset(&free))
             });
             match switch.as_ref().map(|switch| switch.settled(setting)) {
                 Some(None) => return switch,
-                Some(Some((_, branch))) => parts.push(branch.clone()),
+                Some(Some((_, branch))) => parts.push(branch),
                 None if let Node::Defined { body, .. } = &*part => parts.push(body.clone()),
                 None => parts.extend(shown_parts(&part).into_iter().rev()),
             }
@@ -153,10 +173,7 @@ pub(super) fn rewrites(site: &Site) -> Vec<Rewrite> {
         .as_ref()
         .and_then(|switch| switch.settled(site.context.setting));
     let rewrite = settled.map(|(condition, branch)| {
-        Rewrite::costing(2).by(
-            branch.clone(),
-            Reason::stating("since", [condition.clone()]),
-        )
+        Rewrite::costing(2).by(branch, Reason::stating("since", [condition]))
     });
     rewrite.into_iter().collect()
 }
