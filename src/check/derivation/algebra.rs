@@ -26,6 +26,10 @@ fn size_of_all(expression: &Expr, test: fn(&Node) -> bool) -> usize {
     total
 }
 
+fn at_other_rates(expression: &Expr) -> usize {
+    size_of_all(expression, |node| matches!(node, Node::At { .. }))
+}
+
 /// Whether only the order of terms and factors differs, which needs no line.
 pub(super) fn is_reordering(from: &Expr, to: &Expr) -> bool {
     fn brackets(expression: &Expr) -> Vec<usize> {
@@ -41,7 +45,10 @@ pub(super) fn is_reordering(from: &Expr, to: &Expr) -> bool {
             !matches!(node, Node::Sum(_) | Node::Product(_) | Node::Number(_))
         })
     };
-    PLAIN.equates(from, to) && brackets(from) == brackets(to) && leaves(from) == leaves(to)
+    at_other_rates(from) == at_other_rates(to)
+        && PLAIN.equates(from, to)
+        && brackets(from) == brackets(to)
+        && leaves(from) == leaves(to)
 }
 
 /// The expression with its terms collected, if that leaves at most so many hundredths of it.
@@ -144,7 +151,6 @@ pub(super) fn reason_for(from: &Expr, to: &Expr) -> Reason {
     let is_sum = |side: &Expr| matches!(&**side, Node::Sum(terms) if terms.len() > 1);
     let divides =
         |side: &Expr| matches!(&**side, Node::Product(all) if all.iter().any(|one| one.0));
-    let at_other_rates = |side: &Expr| size_of_all(side, |node| matches!(node, Node::At { .. }));
     let added = cancelling(&b, &a).filter(|_| !needs_rates && !divides(&b));
     let is_constant = |node: &Node| {
         matches!(

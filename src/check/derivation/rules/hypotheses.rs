@@ -207,6 +207,13 @@ pub(super) fn of(context: &Context, citations: &[Citation]) -> Vec<Hypothesis> {
     found
 }
 
+impl Hypothesis {
+    pub(super) fn uses_rate(&self) -> bool {
+        let mut results = self.rewrite.stages.iter().map(|stage| &stage.result);
+        self.replaces.uses_rate() || results.any(Expr::uses_rate)
+    }
+}
+
 pub(super) fn rewrites(site: &Site) -> Vec<Rewrite> {
     let hypotheses = &site.context.hypotheses;
     if hypotheses.is_empty() {

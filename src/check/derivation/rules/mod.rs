@@ -145,6 +145,13 @@ impl<'a> Context<'a> {
             found: RefCell::default(),
         };
         context.hypotheses = hypotheses::of(&context, citations);
+        // What is assumed at the rate i is no reason for anything at another.
+        if sides
+            .iter()
+            .any(|side| side.contains(|node| matches!(node, Node::At { .. })))
+        {
+            context.hypotheses.retain(|one| !one.uses_rate());
+        }
         context
     }
 
