@@ -13,14 +13,16 @@
 mod algebra;
 mod check;
 mod constant;
+mod definitions;
 mod error;
 mod input;
+mod kernel;
 mod model;
 mod mortality;
 mod numeric;
 mod progress;
-mod prove;
 mod render;
+mod search;
 mod survivors;
 mod syntax;
 mod topics;

@@ -49,13 +49,6 @@ impl Fraction {
         self.as_polynomial()?.as_constant()
     }
 
-    /// Every symbol that occurs, some of them more than once.
-    pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
-        self.numerator
-            .symbols()
-            .chain(self.denominator.keys().flat_map(Polynomial::symbols))
-    }
-
     pub(crate) fn scaled(&self, factor: &Rational) -> Self {
         if factor.is_zero() {
             return Self::zero();
@@ -81,25 +74,6 @@ impl Fraction {
             denominator: self.denominator.clone(),
         }
         .cancelled(budget)
-    }
-
-    /// One over the factors of the denominator that pass the test, and one over the others.
-    pub(crate) fn split_denominator(&self, test: impl Fn(&Polynomial) -> bool) -> (Self, Self) {
-        let (passed, others) = self
-            .denominator
-            .clone()
-            .into_iter()
-            .partition(|(factor, _)| test(factor));
-        (
-            Self {
-                denominator: passed,
-                ..Self::one()
-            },
-            Self {
-                denominator: others,
-                ..Self::one()
-            },
-        )
     }
 
     fn cancelled(mut self, budget: &Budget) -> Result<Self, OverBudget> {

@@ -135,7 +135,7 @@ fn definition(name: &str, formula: &Formula, arity: usize) -> String {
         .skip(arity)
         .map(|parameter| (parameter.clone(), Expr::from(0)))
         .collect_vec();
-    let body = crate::prove::collected(&formula.body.substituted(&spare));
+    let body = crate::search::collected(&formula.body.substituted(&spare));
     format!(
         "{name}({}) = {body}",
         formula

@@ -11,12 +11,14 @@ use super::survey::Survey;
 use super::trial::{Comparison, Finding, Trial};
 use super::{StepReport, Verdict};
 use crate::algebra::{Precision, Real};
+use crate::definitions::Goal;
 use crate::model::{Condition, Expr, Relation, Setting, Sort, Var, Witness};
 use crate::numeric::{Evaluator, Fault, Point};
-use crate::prove::{Goal, Proof, prove};
+use crate::search::{Proven, prove};
 
 const POINTS_TO_CONFIRM: usize = 8;
 const POINTS_TO_REFUTE: usize = 260;
+const EXACT_SUMS_BUDGET: u64 = 100_000_000;
 
 /// An equation, with what it may lean on.
 #[derive(Clone, Copy)]
@@ -55,9 +57,12 @@ impl<'a> Equation<'a> {
         if needs.is_closed() && self.witnesses.is_empty() && self.barred.is_none() {
             return self.judge_closed(&trial);
         }
-        match self.barred.map_or_else(|| prove(&self.goal), Err) {
+        if let Some(why) = self.barred {
+            return self.refute(&trial, why);
+        }
+        match prove(&self.goal) {
             Ok(proof) => self.confirm(&trial, proof),
-            Err(why) => self.refute(&trial, why),
+            Err(obstacle) => self.refute(&trial, &obstacle.to_string()),
         }
     }
 
@@ -89,7 +94,7 @@ impl<'a> Equation<'a> {
         report.filter(|report| report.verdict == Verdict::Proved)
     }
 
-    /// With nothing left open there is one point, and exact arithmetic at it is a proof.
+    /// With nothing left open there is one point to compare.
     fn judge_closed(&self, trial: &Trial) -> Result<StepReport, Fault> {
         let (point, mut work) = (Point::default(), 2 * Evaluator::BUDGET);
         for assumption in &trial.setting.assumptions {
@@ -148,22 +153,16 @@ impl<'a> Equation<'a> {
                 });
             }
         };
-        // Calculus and sums to infinity are left to the prover, however exact their numbers came out.
-        let is_endless = |node: &crate::model::Node| matches!(node, crate::model::Node::Series(series) if series.to.is_none());
-        let is_exact = !comparison.is_estimated
-            && !comparison.is_integrated
-            && !trial.sides.iter().any(|side| {
-                side.contains(|node| {
-                    is_endless(node) || matches!(node, crate::model::Node::Diff { .. })
-                })
-            });
-        if comparison.finding == Finding::Equal && is_exact && self.goal.rule.is_none() {
-            return Ok(StepReport {
-                verdict: Verdict::Proved,
-                ..StepReport::default()
-            });
-        }
-        let proof = prove(&self.goal);
+        // Sides that are exactly equal are worth the long arithmetic of a whole table.
+        let allowance = if comparison.finding == Finding::Equal {
+            EXACT_SUMS_BUDGET
+        } else {
+            0
+        };
+        let proof = prove(&Goal {
+            budget: self.goal.budget + allowance,
+            ..self.goal
+        });
         if proof.is_err()
             && comparison.finding != Finding::Differ
             && !trial.needs.has_calculus
@@ -188,7 +187,7 @@ impl<'a> Equation<'a> {
         })
     }
 
-    fn confirm(&self, trial: &Trial, proof: Proof) -> Result<StepReport, Fault> {
+    fn confirm(&self, trial: &Trial, proof: Proven) -> Result<StepReport, Fault> {
         let mut sampler = Sampler::new(trial.needs, trial.setting, self.witnesses, None);
         let points = POINTS_TO_CONFIRM * (1 + trial.needs.switches.len().min(4));
         let mut survey = trial.survey(&mut sampler, points, None)?;
@@ -198,7 +197,7 @@ impl<'a> Equation<'a> {
                     trial.needs,
                     trial.setting,
                     self.witnesses,
-                    Some(&proof.whole),
+                    Some(&proof.whole()),
                 ),
                 points,
                 None,
@@ -221,9 +220,9 @@ impl<'a> Equation<'a> {
         trial: &Trial,
         sample: &Sample,
         comparison: &Comparison,
-        proof: &Proof,
+        proof: &Proven,
     ) -> StepReport {
-        if unmet(trial, sample, &proof.conditions, &proof.taken_as_whole).is_empty() {
+        if unmet(trial, sample, &proof.conditions(), &proof.taken_as_whole()).is_empty() {
             disagreement(trial, sample, comparison, proof)
         } else {
             self.refuted(trial, sample, comparison)
@@ -354,14 +353,9 @@ pub(super) fn undecided(reason: String) -> StepReport {
     }
 }
 
-fn proved(proof: Proof, is_estimated: bool) -> StepReport {
-    let Proof {
-        conditions,
-        remarks,
-        taken_as_whole,
-        whole,
-        ..
-    } = proof;
+fn proved(proof: Proven, is_estimated: bool) -> StepReport {
+    let (conditions, remarks) = (proof.conditions(), proof.remarks());
+    let (taken_as_whole, whole) = (proof.taken_as_whole(), proof.whole());
     let inherited = remarks.clone();
     let remarks = taken_as_whole
         .iter()
@@ -402,19 +396,19 @@ fn disagreement(
     trial: &Trial,
     sample: &Sample,
     comparison: &Comparison,
-    proof: &Proof,
+    proof: &Proven,
 ) -> StepReport {
     let case = described(trial, sample, comparison);
     let setup = case.setup.iter().map(|line| format!("; {line}")).join("");
     let numbers = format!("{} against {}{setup}", case.left, case.right);
-    undecided(if proof.remarks.is_empty() {
+    undecided(if proof.remarks().is_empty() {
         format!(
             "the prover and the numeric back-end disagree ({numbers}). This is a bug in viager; please report it with the input"
         )
     } else {
         format!(
             "the proof needs that {}, and the prover and the numeric back-end disagree ({numbers})",
-            proof.remarks.join(" and ")
+            proof.remarks().join(" and ")
         )
     })
 }

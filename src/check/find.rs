@@ -2,8 +2,9 @@
 
 use super::exact::Equation;
 use super::{ClaimReport, Judge, StepReport, Verdict};
+use crate::definitions::Goal;
 use crate::model::Claim;
-use crate::prove::{Goal, rates_that_close};
+use crate::search::rates_that_close;
 
 impl Judge<'_> {
     /// Each candidate is assumed in turn, and is kept only if the property is then proved.

@@ -6,9 +6,9 @@ use super::sample::{Sample, Sampler};
 use super::slips::{Context, mends};
 use super::trial::{Comparison, Finding, Trial};
 use crate::algebra::Precision;
+use crate::definitions::Goal;
 use crate::model::{Condition, Relation};
 use crate::numeric::Evaluator;
-use crate::prove::Goal;
 use itertools::Itertools;
 
 impl Equation<'_> {

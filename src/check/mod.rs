@@ -37,9 +37,9 @@ pub(crate) use report::{Checked, ClaimReport, Counterexample, Entry, Figures, St
 pub use report::{Outcome, Report, Verdict};
 pub use values::{Calculation, Numbers};
 
+use crate::definitions::Provisos;
 use crate::model::{Claim, Document, Item, OnOpen, ReadOptions, Relation};
 use crate::numeric::{Evaluator, Fault, Point};
-use crate::prove::Provisos;
 use crate::syntax::{Diagnostic, Span};
 use crate::{Error, Input, Progress};
 

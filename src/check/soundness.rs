@@ -2,8 +2,9 @@
 
 use super::trial::{Finding, Trial};
 use super::{Calculation, needs::Needs, sample::Sampler};
+use crate::definitions::Goal;
 use crate::model::{Expr, Node, Setting};
-use crate::prove::{Goal, in_commutation, prove};
+use crate::search::{in_commutation, prove};
 
 struct Maker(fastrand::Rng);
 

@@ -2,8 +2,8 @@
 
 use super::exact::{Equation, undecided};
 use super::{Judge, Judged, StepReport, Verdict, fault_at};
+use crate::definitions::{Cited, Goal};
 use crate::model::{Claim, Expr, RuleKind, Setting, Step};
-use crate::prove::{Cited, Goal};
 use itertools::Itertools;
 use std::sync::Arc;
 

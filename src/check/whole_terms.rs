@@ -6,13 +6,21 @@ use super::StepReport;
 use super::exact::{Equation, unmet};
 use super::sample::{Sample, Sampler};
 use super::trial::Trial;
+use crate::definitions::Goal;
 use crate::model::{Condition, Expr, Math, Relation, Sort};
-use crate::prove::{Goal, Proof};
+use crate::search::Proven;
 
 impl Equation<'_> {
-    pub(super) fn refuted_between_years(&self, trial: &Trial, proof: &Proof) -> Option<StepReport> {
+    pub(super) fn refuted_between_years(
+        &self,
+        trial: &Trial,
+        proof: &Proven,
+    ) -> Option<StepReport> {
         const POINTS: usize = 100;
-        let taken = proof.taken_as_whole.iter().flat_map(Expr::free_variables);
+        let taken = proof
+            .taken_as_whole()
+            .into_iter()
+            .flat_map(|value| value.free_variables());
         let terms = taken
             .filter(|variable| variable.sort == Sort::Term)
             .unique()
@@ -46,7 +54,7 @@ impl Equation<'_> {
         &self,
         trial: &Trial,
         failing: &Sample,
-        proof: &Proof,
+        proof: &Proven,
     ) -> Option<String> {
         let has_a_term = |value: &&Expr| {
             value
@@ -55,7 +63,7 @@ impl Equation<'_> {
                 .any(|variable| variable.sort == Sort::Term)
         };
         let values = proof
-            .taken_as_whole
+            .taken_as_whole()
             .iter()
             .filter(has_a_term)
             .unique()

@@ -7,11 +7,12 @@ use itertools::Itertools;
 use super::Judge;
 use super::conditions::follows;
 use super::exact::Equation;
+use crate::definitions::Goal;
 use crate::model::{
     Condition, Expr, Fact, Formula, Handle, Law, Life, Math, Node, Relation, Setting, Sort, Status,
     Table, TableKind, Value, Witness,
 };
-use crate::prove::{Goal, prove};
+use crate::search::{Proven, prove};
 
 /// Above the numbers of declared things.
 const WITNESS_TABLE_ID: u32 = u32::MAX - 20;
@@ -123,7 +124,16 @@ fn meets(witness: &Witness, fact: &Fact, setting: &Setting) -> Option<Vec<Condit
         ..Setting::default()
     };
     let both = fact.sides[0].clone() - fact.sides[1].clone();
-    let defined = prove(&Goal::new(&both, &both, &stated)).unwrap_or_default();
+    let defined = prove(&Goal::new(&both, &both, &stated)).ok();
+    let where_defined = defined.iter().flat_map(Proven::conditions).collect_vec();
+    let counts = defined.iter().flat_map(|defined| {
+        let variables = defined
+            .whole()
+            .into_iter()
+            .map(|variable| Expr::from(&variable));
+        variables.chain(defined.taken_as_whole())
+    });
+    let counts = counts.collect_vec();
     let on_witness = |condition: &Condition| {
         let [left, right] = [&condition.left, &condition.right].map(|side| instance(side, witness));
         Some(compared(left?, condition.relation, right?))
@@ -132,21 +142,14 @@ fn meets(witness: &Witness, fact: &Fact, setting: &Setting) -> Option<Vec<Condit
         .conditions
         .iter()
         .chain(&witness.conditions)
-        .chain(&defined.conditions);
+        .chain(&where_defined);
     let plain = Setting {
         assumptions: conditions.map(on_witness).collect::<Option<_>>()?,
         ..stated
     };
     let [left, right] = [0, 1].map(|side| instance(&fact.sides[side], witness));
     let report = Equation::plain(&left?, &right?, &plain).if_proved()?;
-    let is_new = |value: &&Expr| {
-        setting.fractional.is_none()
-            && !defined.taken_as_whole.contains(value)
-            && !defined
-                .whole
-                .iter()
-                .any(|variable| Expr::from(variable) == **value)
-    };
+    let is_new = |value: &&Expr| setting.fractional.is_none() && !counts.contains(value);
     let whole = report.whole.iter().filter(is_new).map(|value| {
         compared(
             value.clone(),
@@ -158,7 +161,7 @@ fn meets(witness: &Witness, fact: &Fact, setting: &Setting) -> Option<Vec<Condit
     if !needed.iter().chain(&witness.conditions).all(is_general) {
         return None;
     }
-    needed.extend(defined.conditions.into_iter().filter(is_general));
+    needed.extend(where_defined.into_iter().filter(is_general));
     // A sign holds at all ages, and not only where the supposition speaks.
     let mut general = plain;
     general.assumptions.retain(is_general);

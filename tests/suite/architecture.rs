@@ -41,3 +41,26 @@ fn each_module_uses_what_the_manual_says() {
         }
     }
 }
+
+/// A report is given that verdict in one place, from a proof, which only a theorem can give.
+#[test]
+fn proved_is_made_from_a_proof_alone() {
+    let code = code_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/check"));
+    let is_a_test = |before: &str| {
+        ["== ", "!= ", "== (", "Verdict::Proved, ", "\", "]
+            .iter()
+            .any(|test| before.ends_with(test))
+    };
+    let uses = code
+        .match_indices("Verdict::Proved")
+        .map(|(at, _)| code.split_at(at));
+    let made = uses
+        .filter(|(before, after)| !is_a_test(before) && !after.starts_with("Verdict::Proved =>"));
+    let functions: Vec<_> = made
+        .map(|(before, _)| before.rsplit("fn ").next().unwrap().lines().next().unwrap())
+        .collect();
+    assert_eq!(
+        functions,
+        ["proved(proof: Proven, is_estimated: bool) -> StepReport {"]
+    );
+}

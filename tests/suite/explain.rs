@@ -293,14 +293,14 @@ fn a_rule_is_not_used_where_it_does_not_hold() {
 
 #[test]
 fn a_line_says_what_more_it_needs() {
-    let step = &explained("adue(x:n, m) = adue(x, m) - E(x, n)*adue(x + n, m)")[0];
-    assert_eq!(step["conditions"], serde_json::json!(["m >= 1"]));
-    let first = &step["derivation"][1];
-    assert_eq!(
-        first["expression"],
-        "sum(t = 0..n*m - 1, v^(t/m)*p(x, t/m)/m)"
-    );
-    assert_eq!(first["conditions"], serde_json::json!(["n is whole"]));
+    let step = &explained("sdue(n) = s(n + 1) - 1")[0];
+    assert_eq!(step["conditions"], serde_json::json!([]));
+    let lines = step["derivation"].as_array().unwrap();
+    let narrower = lines
+        .iter()
+        .find(|line| !line["conditions"].is_null())
+        .unwrap();
+    assert_eq!(narrower["conditions"], serde_json::json!(["i != 0"]));
 }
 
 #[test]

@@ -219,7 +219,7 @@ fn a_sign_that_a_proof_needs_is_printed() {
     assert_narrowed("real c, r\nassume c^r = 4\nmin(c, -900) = -900", "c > 0");
     assert_narrowed(
         "model m yearly:\n  h -> s: 1/10\nsum(k = 0..inf, v^k*p[h, h](x, k)*(1 - v*p[h, h](x + k))) = 1",
-        "converge",
+        "i > -1/10",
     );
     assert_narrowed("real c\ndiff(max(t, 0), t, c + 900) = 1", "900");
     assert_narrowed(
@@ -301,4 +301,41 @@ fn a_falling_age_is_not_differentiated_through_a_kink() {
         verdict("fractional udd\ndiff(p(x + t, n - t), t) = p(x + t, n - t)*mu(x + t)"),
         "proved"
     );
+}
+
+#[test]
+fn a_claim_that_fails_at_an_edge_is_refuted_there() {
+    for source in [
+        "integral(t = 0..n, p(x, t)*mu(x + t)/q(x, n)) = 1",
+        "sum(k = 0..n - 1, D(x + k)/(N(x) - N(x + n))) = 1",
+        "integral(k = t..2*t, 1/k) = ln(2)",
+        "integral(k = 0..1, t/(t + k)^2) = 1/(1 + t)",
+        "diff(sqrt((x - y)^2), x) + diff(sqrt((x - y)^2), y) = 0",
+        "law l(x) = 120 - x until 100\ndiff(ebar(x:y), x) + diff(ebar(x:y), y) = (mu(x) + mu(y))*ebar(x:y) - 1",
+    ] {
+        assert_eq!(verdict(source), "refuted", "{source}");
+    }
+}
+
+#[test]
+fn the_conditions_say_where_the_sides_have_a_value() {
+    for (source, condition) in [
+        ("adue(x:min(n, 101/2)) = adue(x:n)", "n <= 50"),
+        ("sum(k = 3..floor(t), 1) = floor(t) - 2", "t >= 2"),
+        (
+            "integral(k = 0..t, 1/(k - 50)^2) = -1/50 - 1/(t - 50)",
+            "t < 50",
+        ),
+        (
+            "law l(x) = 100 - x until 100\nebar(x) = (100 - x)/2",
+            "x < 100",
+        ),
+    ] {
+        let step = &steps(source)[0];
+        assert_eq!(
+            (&step["verdict"], &step["conditions"]),
+            (&json!("proved"), &json!([condition])),
+            "{source}"
+        );
+    }
 }

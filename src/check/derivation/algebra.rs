@@ -6,7 +6,7 @@ use super::fingerprint::{Fingerprint, Sight, fingerprint};
 use super::reason::{Reason, equation};
 use super::terms::{Term, multiplied_out, shown_parts, size, tidied};
 use crate::model::{Calculus, Condition, Expr, Interest, Math, Node};
-use crate::prove::collected;
+use crate::search::collected;
 
 const PLAIN: Sight = Sight {
     rates: false,

@@ -22,8 +22,9 @@ use super::conditions::follows;
 use super::exact::Equation;
 use super::needs::Needs;
 use super::{Judge, StepReport, Verdict};
+use crate::definitions::{Cited, Goal};
 use crate::model::{Citation, Claim, Condition, Expr, Function, Node, Setting, Step, Witness};
-use crate::prove::{Cited, Goal, in_commutation};
+use crate::search::in_commutation;
 use rules::{Context, Rank, Switch};
 use search::{Draft, IMPROVING_BUDGET, SEARCH_BUDGET, Search, Use};
 

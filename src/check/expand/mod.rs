@@ -7,7 +7,7 @@ use super::exact::Equation;
 use super::{Calculation, on_large_stack};
 use crate::Error;
 use crate::model::{Expr, Function, Node, Setting, Value};
-use crate::prove::{collected, in_commutation};
+use crate::search::{collected, in_commutation};
 use annuities::in_annuities;
 pub(super) use joint::in_joint_lives;
 use joint::is_joint;

@@ -6,7 +6,7 @@ use super::shape::Shape;
 use super::survival::{consecutive, factors_on_lives};
 use super::{Rank, Rewrite, Site, one, over, series, v};
 use crate::model::{Calculus, Column, Expr, Function, Interest, Node, Series, Status, Value};
-use crate::prove::in_commutation;
+use crate::search::in_commutation;
 
 /// Each column with the one that holds its sums.
 const TOTALS: [(Column, Column); 4] = [
