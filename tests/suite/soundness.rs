@@ -215,7 +215,7 @@ fn a_sign_that_a_proof_needs_is_printed() {
         verdict("table l from 0: 2, 2, 1\nsum(k = 0..inf, q(0)*p(0)^k) = 1"),
         "refuted"
     );
-    assert_narrowed("law mu(x) = ceil(n)\nat(0, Abar(x)) = 1", "ceil(n)");
+    assert_narrowed("law mu(x) = ceil(n)\nat(0, Abar(x)) = 1", "n > 0");
     assert_narrowed("real c, r\nassume c^r = 4\nmin(c, -900) = -900", "c > 0");
     assert_narrowed(
         "model m yearly:\n  h -> s: 1/10\nsum(k = 0..inf, v^k*p[h, h](x, k)*(1 - v*p[h, h](x + k))) = 1",
